@@ -1,0 +1,1 @@
+"""Example projects. `floorcycle init` starts from `wuhan`."""

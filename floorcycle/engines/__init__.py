@@ -1,0 +1,1 @@
+"""What the steps share: the CP-SAT pieces, the schedule builders and the annealers."""

@@ -1,0 +1,1 @@
+"""Plain frozen data, and the rules that judge a plan. No pandas and no solver."""
