@@ -1,0 +1,73 @@
+import math
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from floorcycle.buffering import instability
+from floorcycle.buffering.instability import instability_starts, instability_weights
+from floorcycle.engines.serial import Builder
+from floorcycle.model.rules import crew_faults, link_faults
+from floorcycle.model.slack import buffer_days
+from tests.builders import activity, zone
+from tests.strategies import zones
+
+CHAIN = zone(
+    "Z",
+    activity("a", 1, penalty=9),
+    activity("b", 1, "a", penalty=4),
+    activity("c", 1, "b", penalty=1),
+    end_penalty=4,
+)
+
+
+def finishes(z, starts):
+    return [start + days for start, days in zip(starts, z.durations, strict=True)]
+
+
+def worth(z, crew, starts, end):
+    buffers = buffer_days(z, crew, starts, finishes(z, starts), end)
+    pairs = zip(instability_weights(z), buffers, strict=True)
+    return sum(weight * math.exp(-m) for weight, days in pairs for m in range(1, days + 1))
+
+
+def test_weights_set_predecessors_against_successors_or_the_end():
+    assert instability_weights(CHAIN) == [0, 900_000, 500_000]
+
+
+@pytest.mark.parametrize("budget", [instability.PRICING_BUDGET, 0], ids=["single days", "rounds"])
+@pytest.mark.parametrize(("end", "buffers"), [(3, [0, 0, 0]), (5, [0, 1, 1]), (6, [0, 2, 1]), (7, [0, 2, 2])])
+def test_days_go_where_they_gain_most(monkeypatch, budget, end, buffers):
+    monkeypatch.setattr(instability, "PRICING_BUDGET", budget)
+    starts = instability_starts(CHAIN, (1,), (0, 1, 2), end)
+    assert buffer_days(CHAIN, (1,), starts, finishes(CHAIN, starts), end) == buffers
+
+
+def test_the_only_day_is_taken_from_the_end_for_a_weightier_activity():
+    assert instability_starts(CHAIN, (1,), (0, 1, 2), 4) == (0, 1, 3)
+
+
+def test_work_that_waits_only_for_workers_is_moved_to_make_a_buffer():
+    z = zone("Z", activity("a", 1), activity("b", 1, "a"), activity("c", 1), end_penalty=1)
+    assert instability_starts(z, (1,), (0, 1, 2), 4) == (0, 1, 3)
+    assert instability_starts(z, (2,), (0, 1, 0), 4) == (0, 1, 0)
+
+
+def test_a_vast_float_is_not_given_out_once_gains_vanish():
+    assert instability_starts(CHAIN, (1,), (0, 1, 2), 10**6) == (0, 1, 2 + instability.LONGEST_DAYS)
+
+
+@settings(max_examples=150)
+@given(zones(most=7), st.integers(0, 9), st.integers(3, 5), st.booleans())
+def test_any_floor_keeps_the_rules_and_gains(z, float_days, size, in_rounds):
+    crew = (size,) * len(z.resources)
+    compact = Builder(z, crew, z.durations).place_all(z.in_order(z.durations), [0] * len(z.activities))
+    end = max(finishes(z, compact)) + float_days
+    with pytest.MonkeyPatch.context() as patch:
+        if in_rounds:
+            patch.setattr(instability, "PRICING_BUDGET", 0)
+        starts = instability_starts(z, crew, compact, end)
+    assert not [*link_faults(z, starts, finishes(z, starts)), *crew_faults(z, crew, starts, finishes(z, starts))]
+    assert min(starts) >= 0
+    assert max(finishes(z, starts)) <= end
+    assert in_rounds or worth(z, crew, starts, end) >= worth(z, crew, compact, end) - 1e-6
