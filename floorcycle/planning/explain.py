@@ -1,0 +1,129 @@
+"""Says why no plan exists, and what would help."""
+
+from collections.abc import Iterator, Sequence
+
+from floorcycle.engines.search import Deadline, Search
+from floorcycle.errors import NoPlanError, OutOfTimeError
+from floorcycle.model.project import Resource, Zone
+from floorcycle.planning.crews import CrewRange
+from floorcycle.planning.first_floors import start_off, trim
+from floorcycle.planning.frontier import Frontier
+from floorcycle.planning.pursuit import pursue
+from floorcycle.planning.staircase import Cheapest, Limit, Question, Shortest, Staircase
+
+
+def refuse_oversized_needs(zones: Sequence[Zone]) -> None:
+    lines = []
+    for zone in zones:
+        for k, resource in enumerate(zone.resources):
+            need, id = max((a.needs[k] if a.duration else 0, a.id) for a in zone.activities)
+            if (limit := _limit(resource)) is not None and need > limit:
+                lines.append(
+                    f'{zone.id}: "{id}" alone needs {need} {resource.name}, but its {_key(resource)} is {limit}. '
+                    f"No cycle_days works until that is at least {need}."
+                )
+    if lines:
+        raise NoPlanError("\n".join(["No plan exists.", *lines]))
+
+
+def why_no_plan(frontier: Frontier, search: Search, deadline: Deadline) -> NoPlanError | OutOfTimeError:
+    """Uses the time that is left to make its figures the least."""
+    days = frontier.typical.cycle_days
+    if frontier.first_possible() <= days:
+        found = ", ".join(f"{stairs.zone.id} {stairs.floors[0].days} days" for stairs in frontier.unfitted())
+        return OutOfTimeError(
+            f"The search ended with no plan for cycle_days = {days}, and no proof that there is none. "
+            f"The shortest floors found: {found}. Allow a longer --time-limit, or set cycle_days = "
+            f"{frontier.first_found()}."
+        )
+    remedies = {stairs: _Remedies(stairs, days) for stairs in frontier.unfitted()}
+
+    def agenda() -> list[Question]:
+        questions = [question for stairs in frontier.unfitted() for question in remedies[stairs].questions()]
+        return [question for question in questions if not question.settled]
+
+    for remedy in remedies.values():
+        remedy.start_off(deadline)
+    pursue(agenda, search, deadline)
+    lines = [f"No plan fits cycle_days = {days}."]
+    for stairs in frontier.unfitted():
+        lines += remedies[stairs].lines()
+    works, least = frontier.first_found(), frontier.first_possible()
+    if works == least:
+        lines.append(f"With the crews allowed now, the shortest cycle_days that works is {works}.")
+    else:
+        lines.append(f"With the crews allowed now, cycle_days = {works} works, and none below {least} can.")
+    return NoPlanError("\n".join(lines))
+
+
+class _Remedies:
+    """One zone that does not fit, tried with each crew limit lifted alone, and with all of them lifted."""
+
+    def __init__(self, stairs: Staircase, days: int) -> None:
+        self._stairs, self._days, self._zone = stairs, days, stairs.zone
+        self._useful: list[int] = stairs.network.needs.sum(axis=0).tolist()
+        limited = [k for k, most in enumerate(stairs.crews.most) if most < self._useful[k]]
+        if stairs.network.chain_days > days:
+            limited = []
+        self._alone = {k: self._lifted([k]) for k in limited}
+        self._together = self._lifted(limited) if len(limited) > 1 else None
+
+    def _lifted(self, resources: list[int]) -> Cheapest:
+        now = self._stairs.crews.most
+        most = tuple(self._useful[k] if k in resources else size for k, size in enumerate(now))
+        return Cheapest(Staircase(self._stairs.network, CrewRange(now, most, (1,) * len(now))), self._days)
+
+    def start_off(self, deadline: Deadline) -> None:
+        """The first that is tried has no limits left, so it fits even when there is no time for the others."""
+        for n, question in enumerate(filter(None, [self._together, *self._alone.values()])):
+            if not n or deadline.left:
+                start_off(question.stairs)
+                trim(question.stairs, self._days, deadline)
+
+    def questions(self) -> Iterator[Question]:
+        yield Shortest(self._stairs, self._stairs.crews.top_price)
+        too_short = self._stairs.days_bound(self._stairs.crews.top_price) - 1
+        for question in self._alone.values():
+            question.stairs.prove(Limit(too_short, 1))
+            yield question
+        if self._together and not any(question.best for question in self._alone.values()):
+            yield self._together
+
+    def lines(self) -> Iterator[str]:
+        zone, network = self._zone, self._stairs.network
+        found, least = self._stairs.floors[0].days, self._stairs.days_bound(self._stairs.crews.top_price)
+        takes = f"{found} days" if found == least else f"at least {least} days (the shortest found takes {found})"
+        if least <= self._days:
+            yield f"{zone.id} may not fit either: the shortest floor found in the time takes {found} days."
+        elif network.chain_days > self._days:
+            chain = " -> ".join(f'"{zone.activities[n].id}"' for n in network.longest_chain())
+            yield f"{zone.id}: the chain of links {chain} takes {network.chain_days} days, whatever the crews."
+            if found > network.chain_days:
+                yield f"  With the largest crews allowed, a floor takes {takes}."
+        else:
+            cures = [question for question in self._alone.values() if question.best]
+            cures = cures or [question for question in [self._together] if question]
+            raised = [self._raised(question) for question in cures]
+            short = dict.fromkeys(zone.resources[k] for sizes in raised for k in sizes)
+            names = ", ".join(f"{r.name} ({_key(r)} = {_limit(r)})" for r in short)
+            yield f"{zone.id}: too little {names}. With the largest crews allowed, a floor takes {takes}."
+            for question, sizes in zip(cures, raised, strict=True):
+                change = " and ".join(
+                    f"{zone.resources[k].name} {_key(zone.resources[k])} = {size}" for k, size in sizes.items()
+                )
+                if question.settled:
+                    yield f"  The smallest that would do: {change}."
+                else:
+                    yield f"  {change} would do; less may too, but the search ended before that was settled."
+
+    def _raised(self, question: Cheapest) -> dict[int, int]:
+        crew = question.best.crew if question.best else question.stairs.crews.most
+        return {k: size for k, size in enumerate(crew) if size > self._stairs.crews.most[k]}
+
+
+def _key(resource: Resource) -> str:
+    return "max" if resource.size is None else "size"
+
+
+def _limit(resource: Resource) -> int | None:
+    return resource.max if resource.size is None else resource.size

@@ -1,0 +1,31 @@
+"""The static plan, from first floors to the frontier."""
+
+from collections.abc import Callable
+
+from floorcycle.engines.search import Deadline, Search
+from floorcycle.model.cycle import StaticPlan
+from floorcycle.model.project import TypicalFloor
+from floorcycle.planning.agenda import open_questions
+from floorcycle.planning.explain import refuse_oversized_needs, why_no_plan
+from floorcycle.planning.first_floors import start_off, trim
+from floorcycle.planning.frontier import Frontier
+from floorcycle.planning.pursuit import pursue
+
+
+def plan_static(typical: TypicalFloor, search: Search, progress: Callable[[str], None] = lambda _: None) -> StaticPlan:
+    """The `work_days` and crews of least P. Raises NoPlanError on proof that there are none, else OutOfTimeError."""
+    deadline = Deadline(search.time_limit)
+    refuse_oversized_needs(typical.zones)
+    frontier = Frontier(typical)
+    for stairs in frontier.zones:
+        if stairs.zone.agreed_starts is not None:
+            stairs.offer(stairs.floor_of(stairs.zone.agreed_starts))
+        start_off(stairs)
+    trimming = deadline.share(0.2)
+    for stairs in frontier.paced:
+        trim(stairs, typical.cycle_days, trimming)
+    progress("Choosing crews")
+    pursue(lambda: open_questions(frontier), search, deadline)
+    if frontier.unfitted():
+        raise why_no_plan(frontier, search, deadline)
+    return frontier.plan(search.engine, deadline.elapsed)
