@@ -101,7 +101,7 @@ class _Layout:
             place=place,
             zone=zone,
             rates=cycle.typical.rates,
-            crew=cycle.static.zones[zone.id].crew,
+            static=cycle.static.zones[zone.id],
             baseline=Timing(tuple(opens + day for day in cycle.starts[zone.id]), end, (0,) * len(zone.resources)),
             below=below,
             durations=durations,

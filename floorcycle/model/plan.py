@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from floorcycle.model.cycle import ZonePlan
 from floorcycle.model.project import Rates, Zone
 from floorcycle.model.work import finish_day
 
@@ -54,7 +55,7 @@ class ZoneFloor:
     place: Place
     zone: Zone
     rates: Rates
-    crew: tuple[int, ...]
+    static: ZonePlan
     baseline: Timing
     below: Place | None
     durations: tuple[int, ...]
@@ -62,6 +63,10 @@ class ZoneFloor:
     stopped: frozenset[int]
     delivery: Delivery | None
     suppliers: tuple[Place, ...]
+
+    @property
+    def crew(self) -> tuple[int, ...]:
+        return self.static.crew
 
     @property
     def is_site(self) -> bool:
