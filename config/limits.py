@@ -1,0 +1,37 @@
+"""The most that floorcycle reads. Past these a file is refused at once, before it can exhaust the machine."""
+
+import datetime as dt
+
+MEGABYTE = 1_000_000
+
+SETTINGS_BYTES = 1 * MEGABYTE
+FILE_BYTES = 10 * MEGABYTE  # one table: .csv, .xlsx or .json
+UNPACKED_BYTES = 30 * MEGABYTE  # one workbook, unzipped
+IMPORT_BYTES = 200 * MEGABYTE  # one .xer or .xml export
+INBOX_BYTES = 100 * MEGABYTE
+ROWS = 50_000  # of one table
+COLUMNS = 1_000
+CELLS = 2_000_000
+CELL_CHARACTERS = 32_767  # as in Excel
+ID_CHARACTERS = 200
+
+FLOORS = 1_000
+SUPPLIERS = 200
+ACTIVITIES = 10_000  # of one zone
+LINKS = 100_000  # of one zone
+RESOURCES = 500  # of one zone
+TOWER_ACTIVITIES = 1_000_000  # floors x the activities of all zones
+
+DAYS = 10_000  # a cycle, duration, lag, notice or transit
+TOWER_DAYS = 100_000  # floors x cycle_days
+REPORT_DAYS = 3_650
+# With TOWER_DAYS this keeps every date before the year 9999, even on a week of one working day.
+TOTAL_DELAY_DAYS = 200_000
+FIRST_DATE = dt.date(1970, 1, 1)
+LAST_DATE = dt.date(2199, 12, 31)
+
+CREW = 100_000  # a need, size or max
+MONEY = 10**10
+MONEY_DECIMALS = 6
+WEIGHT = 1_000
+QUANTITY = 10**6  # types, pieces or cubic metres in one row of components

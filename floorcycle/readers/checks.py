@@ -1,0 +1,76 @@
+"""What must hold between the rows of a zone's file, and between that file and project.toml."""
+
+from collections.abc import Sequence
+from graphlib import CycleError, TopologicalSorter
+
+from floorcycle.config import limits
+from floorcycle.model.project import Resource, Zone, natural_key
+from floorcycle.model.rules import crew_faults, link_faults
+from floorcycle.readers.findings import quoted
+from floorcycle.readers.headings import NEED
+from floorcycle.readers.records import Record
+
+LONGEST_LOOP_SHOWN = 30
+
+
+def ids_are_unique(records: Sequence[Record]) -> None:
+    first: dict[str, int] = {}
+    for record in records:
+        name = record["activity"]
+        if name and first.setdefault(name, record.row) != record.row:
+            record.fault("activity", f"{quoted(name)} is a duplicate: it is already the id of row {first[name]}")
+
+
+def links_form_no_loop(records: Sequence[Record]) -> None:
+    by_id = {record["activity"]: record for record in records if record["activity"]}
+    waits_for = {name: [link.predecessor for link in record["links"] or ()] for name, record in by_id.items()}
+    for _ in range(10):  # each loop found is cut, to find the next
+        try:
+            TopologicalSorter(waits_for).prepare()
+        except CycleError as error:
+            loop = error.args[1][:-1]
+        else:
+            return
+        first = loop.index(min(loop, key=natural_key))
+        loop = [*loop[first:], *loop[:first], loop[first]]
+        waits_for[loop[0]] = [name for name in waits_for[loop[0]] if name != loop[-2]]
+        shown = loop if len(loop) <= LONGEST_LOOP_SHOWN else [*loop[: LONGEST_LOOP_SHOWN - 3], "...", *loop[-2:]]
+        record = by_id[loop[0]]
+        record.table.fault(f"the links form a loop: {' -> '.join(shown)}", record.row, "predecessors")
+
+
+def needs_fit_the_crew(records: Sequence[Record], resources: Sequence[Resource]) -> None:
+    for resource in resources:
+        key, most = ("max", resource.max) if resource.size is None else ("size", resource.size)
+        for record in records:
+            need = record[NEED + resource.name] or 0
+            if most is not None and need > most:
+                record.fault(NEED + resource.name, f"needs {need}, but the {key} of {resource.name} is {most}")
+
+
+def starts_are_all_or_none(records: Sequence[Record]) -> None:
+    if any(record["planned_start"] is not None for record in records):
+        for record in records:
+            if record["planned_start"] is None:
+                record.fault("planned_start", "is empty, but an agreed cycle needs a start for every activity")
+
+
+def agreed_cycle_holds(zone: Zone, records: Sequence[Record], cycle_days: int, is_site: bool) -> None:
+    if (starts := zone.agreed_starts) is None:
+        return
+    finishes = [start + days for start, days in zip(starts, zone.durations, strict=True)]
+    opens = 0 if is_site else min(starts)
+    broken = list(link_faults(zone, starts, finishes))
+    for n, (start, finish) in enumerate(zip(starts, finishes, strict=True)):
+        if start < opens:
+            broken.append((n, "starts before day 0"))
+        elif finish > opens + cycle_days:
+            since = "" if is_site else f", {finish - opens} days after the first start"
+            broken.append((n, f"finishes on day {finish}{since}, but cycle_days is {cycle_days}"))
+    unlimited = limits.CREW * limits.ACTIVITIES
+    capacity = [next(most for most in (r.size, r.max, unlimited) if most is not None) for r in zone.resources]
+    broken += crew_faults(zone, capacity, starts, finishes)
+    by_id = {record["activity"]: record for record in records}
+    for n, text in broken:
+        record = by_id[zone.activities[n].id]
+        record.table.fault(f"{quoted(record['activity'])} {text}", record.row, "planned_start")

@@ -1,0 +1,25 @@
+"""What a project's settings say about how its files are written."""
+
+from dataclasses import dataclass
+
+from floorcycle.config.settings import Settings
+from floorcycle.readers.dates import Dates
+from floorcycle.readers.durations import Units
+from floorcycle.readers.encoding import Locale
+
+
+@dataclass(frozen=True)
+class Conventions:
+    locale: Locale
+    dates: Dates
+    units: Units
+
+    @classmethod
+    def of(cls, settings: Settings) -> "Conventions":
+        calendar = settings.calendar
+        every_day = len(calendar.workdays) == 7 and not calendar.holidays and not calendar.country
+        return cls(
+            Locale(settings.encoding, calendar.country, settings.timezone),
+            Dates(settings.timezone, settings.date_order, settings.start_date.year),
+            Units(len(calendar.workdays), calendar.hours_per_day, every_day),
+        )

@@ -1,0 +1,142 @@
+"""A predecessors cell to links. Ids may hold spaces, hyphens or "FS", so it is read against the known ones."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
+from typing import cast
+
+from floorcycle.config import limits
+from floorcycle.model.project import Link, LinkKind
+from floorcycle.readers import cells
+from floorcycle.readers.durations import UNITS, Units
+from floorcycle.readers.findings import SUGGESTED_FAULTS, did_you_mean, listed, quoted
+
+SEPARATORS = ",;、 "
+UNIT = "|".join(map(re.escape, sorted(UNITS, key=len, reverse=True)))
+AMOUNT = r"\d{1,9}(?:\.\d{1,9}|,\d{1,9}(?= ?(?:" + UNIT + r")(?!\w)))?"
+KIND = r"(?P<kind>FS|SS|FF|SF)"
+LAG = rf"(?P<lag>[-+−–] ?{AMOUNT}(?: ?(?:{UNIT}))?\??)"
+LOOSE_LAG = rf"(?P<lag>[-+−–]? ?{AMOUNT}(?: ?(?:{UNIT}))?\??)"
+END = rf"(?=[{SEPARATORS}]|$)"
+SUFFIXES = [
+    re.compile(pattern + END, re.IGNORECASE)
+    for pattern in (
+        "",
+        rf" ?{KIND}(?: ?{LAG})?",  # Microsoft Project: 3FS+2 days
+        rf" ?: ?{KIND}(?: ?{LOOSE_LAG})?",  # Primavera: A1010: FS 2
+        rf" ?[(\[]{KIND}(?:,? ?{LOOSE_LAG})?[)\]]",
+        rf"(?: ?(?=\+)| (?=-)|(?=-\d+ ?[^\W\d])){LAG}",  # 3+2 and 3-1d, but 3-5 might be a range
+    )
+]
+
+
+class Ids:
+    """Finds an id that is spelt a little differently: in another case, or changed by being taken for a number."""
+
+    def __init__(self, ids: Iterable[str]) -> None:
+        self.all = dict.fromkeys(ids)
+        self._alike: defaultdict[str | Decimal, list[str]] = defaultdict(list)
+        for name in self.all:
+            self._alike[_likeness(name)].append(name)
+
+    def matches(self, name: str) -> list[str]:
+        alike = self._alike.get(_likeness(name), [])
+        if isinstance(name, cells.Stored):
+            return alike
+        if name in self.all:
+            return [name]
+        if isinstance(_likeness(name), Decimal):
+            # "3.0" is how a data frame writes 3, but "03" and "3" are two ids.
+            return [other for other in alike if re.fullmatch(rf"{re.escape(other)}\.0+", name) and "." not in other]
+        return alike
+
+
+def _likeness(name: str) -> str | Decimal:
+    return Decimal(name) if re.fullmatch(r"[0-9]{1,30}(\.[0-9]{1,30})?", name) else name.casefold()
+
+
+class LinkReader:
+    def __init__(self, ids: Iterable[str], zone: str, units: Units) -> None:
+        self._ids, self._zone, self._units = Ids(ids), zone, units
+        self._longest = min(max(map(len, self._ids.all), default=0) + 3, limits.ID_CHARACTERS)
+        self._faults = 0
+
+    def read(self, cell: str) -> tuple[Link, ...]:
+        if isinstance(cell, cells.Stored):
+            return self._stored_number(cell)
+        written = cells.plain(cell)
+        if written not in self._ids.all and (cells.is_blank(cell) or written == "0"):
+            return ()
+        if written not in self._ids.all and (bracketed := re.fullmatch(r"\[(.*)\]", written)):
+            written = re.sub("['\"]", "", bracketed[1])
+        readings = self._readings(written)
+        if len(readings) > 1:
+            first, second = (listed(map(_spelt, reading)) for reading in readings)
+            raise ValueError(f"{quoted(cell)} can be read two ways: as {first}, or as {second}. Rename one of the ids")
+        return tuple(self._link(*parts) for parts in readings[0])
+
+    def _stored_number(self, cell: cells.Stored) -> tuple[Link, ...]:
+        """Excel makes 3.5 of a typed 3,5, and 3.1 of 3,10."""
+        first, point, second = cell.partition(".")
+        pairs = [(first, second + zeros) for zeros in ("", "0", "00") if point]
+        lists = [",".join(pair) for pair in pairs if all(name in self._ids.all for name in pair)]
+        matches = self._ids.matches(cell)
+        if len(matches) == 1 and not lists:
+            return (Link(matches[0]),)
+        if matches or lists:
+            meant = " or ".join(map(quoted, matches + lists))
+            raise ValueError(f"is stored as the number {cell}, and may mean {meant}. Format it as text and retype it")
+        return self.read(str(cell[:]))
+
+    def _readings(self, written: str) -> list[tuple[tuple[str, str, str], ...]]:
+        """Up to two ways to read the cell as a list of id, link type and lag."""
+        ways: dict[int, list[tuple[tuple[str, str, str], ...]]] = {_skip(written, 0): [()]}
+        furthest = 0
+        for at in range(len(written)):
+            if at in ways:
+                furthest, so_far = at, ways.pop(at)
+                for end, link in self._links_at(written, at):
+                    onward = ways.setdefault(_skip(written, end), [])
+                    onward[:] = list(dict.fromkeys([*onward, *((*way, link) for way in so_far)]))[:2]
+        if len(written) not in ways:
+            raise ValueError(self._unknown(written, furthest))
+        return ways[len(written)]
+
+    def _links_at(self, written: str, at: int) -> Iterator[tuple[int, tuple[str, str, str]]]:
+        for end in range(at + 1, min(at + self._longest, len(written)) + 1):
+            for name in self._ids.matches(written[at:end]):
+                for suffix in SUFFIXES:
+                    if found := suffix.match(written, end):
+                        parts = found.groupdict()
+                        yield found.end(), (name, (parts.get("kind") or "FS").upper(), parts.get("lag") or "")
+
+    def _link(self, name: str, kind: str, lag: str) -> Link:
+        days = self._units.whole_days(re.sub(r"^(\W) ", r"\1", lag.strip()), "usual") if lag else 0
+        if abs(days) > limits.DAYS:
+            raise ValueError(f"a lag of {days:,} days is more than the limit of {limits.DAYS:,}")
+        return Link(str(name[:]), cast(LinkKind, kind), days)
+
+    def _unknown(self, written: str, at: int) -> str:
+        if re.match(r"\d{4}[-/]\d\d?[-/]\d|\d\d?[-/]([A-Z][a-z]{2}\b|\d\d?[-/]\d\d)|\d+月\d+日", written):
+            return f"{quoted(written)} is a date, which Excel made of the list. Format the cell as text and retype it"
+        entry = re.split(r"[,;、]", written[at:])[0].strip()
+        name = re.sub(r"(?i)(?<=.)[ :]*(FS|SS|FF|SF)([-+ ].*)?$", "", entry[:300])
+        if name in self._ids.all:
+            return f"{quoted(entry)} is no link. Write it as {name}FS+2 or {name}SS-1"
+        self._faults += 1
+        hint = did_you_mean(name, self._ids.all) if self._faults <= SUGGESTED_FAULTS else ""
+        if re.fullmatch(r"\d+\.\d+", name) and all(part in self._ids.all for part in name.split(".")):
+            hint = f'. Did Excel make a number of "{name.replace(".", ",")}"?'
+        return f"there is no activity {quoted(name)} in {self._zone}{hint}"
+
+
+def _skip(written: str, at: int) -> int:
+    while at < len(written) and written[at] in SEPARATORS:
+        at += 1
+    return at
+
+
+def _spelt(link: tuple[str, str, str]) -> str:
+    name, kind, lag = link
+    return f"{name} ({kind}{lag})" if lag or kind != "FS" else name

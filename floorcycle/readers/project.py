@@ -1,0 +1,122 @@
+"""A project's folder to `Inputs`."""
+
+import datetime as dt
+from pathlib import Path
+
+from floorcycle.config import limits
+from floorcycle.config.settings import Settings
+from floorcycle.errors import Fault, InputError
+from floorcycle.model.inputs import Inputs
+from floorcycle.model.project import Operation, Project, Rates, TypicalFloor, natural_key
+from floorcycle.model.reports import Report
+from floorcycle.readers.calendar import read_calendar
+from floorcycle.readers.conventions import Conventions
+from floorcycle.readers.findings import Findings, UnreadableError
+from floorcycle.readers.folder import (
+    INBOX,
+    SETTINGS,
+    Folder,
+    MissingError,
+    is_report_file,
+    printable_name,
+    read_bytes,
+)
+from floorcycle.readers.reports import ReportReader
+from floorcycle.readers.settings import SettingsFile, read_settings
+from floorcycle.readers.zones import ZoneReader
+
+
+def read_project(folder: Path) -> Inputs:
+    """Raises InputError with every fault of the project's files. Those of the inbox go to `Inputs.rejected`."""
+    source, findings = Folder(folder), Findings()
+    settings, file = _settings(source, findings)
+    project = _project(source, settings, file)
+    reader = ReportReader(Conventions.of(settings), project.typical.zones)
+    _read_inbox(source, reader)
+    reports, rejected = reader.finish()
+    warnings = tuple(dict.fromkeys(findings.warnings + reader.findings.warnings))
+    return Inputs(project, reports, rejected, warnings, source.files)
+
+
+def read_reports(name: str, content: bytes, folder: Path) -> tuple[tuple[Report, ...], tuple[Fault, ...]]:
+    """One file's good and bad rows, as that project's inbox would read them. Only a bad project.toml raises."""
+    source = Folder(folder)
+    settings, file = _sound_settings(source)
+    reader = ReportReader(Conventions.of(settings), ZoneReader(source, settings, file).read())
+    reader.add(name, content)
+    return reader.finish()
+
+
+def read_date(text: str, folder: Path) -> dt.date:
+    """A typed date, in any spelling that the project's files may use. Raises ValueError with the cause."""
+    return Conventions.of(_sound_settings(Folder(folder))[0]).dates.read(text)
+
+
+def _settings(folder: Folder, findings: Findings) -> tuple[Settings, SettingsFile]:
+    if not folder.path.is_dir():
+        cause = "is a file. Name the project's folder" if folder.path.exists() else "there is no such folder"
+        raise InputError([Fault(str(folder.path), cause)])
+    try:
+        content = folder.read(SETTINGS, limits.SETTINGS_BYTES)
+        settings, file = read_settings(content, printable_name(folder.path.resolve().name), findings)
+    except MissingError:
+        raise InputError([Fault(SETTINGS, f"there is no such file in {folder.path}")]) from None
+    except UnreadableError as error:
+        raise InputError([Fault(SETTINGS, error.cause, error.row)]) from None
+    if settings is None:
+        raise InputError(findings.in_order())
+    return settings, file
+
+
+def _sound_settings(folder: Folder) -> tuple[Settings, SettingsFile]:
+    settings, file = _settings(folder, Findings())
+    if file.findings.faults:
+        raise InputError(file.findings.in_order())
+    return settings, file
+
+
+def _project(folder: Folder, settings: Settings, file: SettingsFile) -> Project:
+    if not file.findings.faults and settings.floors * settings.cycle_days > limits.TOWER_DAYS:
+        length = f"{settings.floors:,} floors of {settings.cycle_days:,} days"
+        file.fault(("floors",), f"{length} are more than the limit of {limits.TOWER_DAYS:,} days in all")
+    calendar = read_calendar(settings, file)
+    rates = Rates(**{key: file.money(("costs", key), amount) for key, amount in settings.costs})
+    zones = ZoneReader(folder, settings, file).read()
+    if file.findings.faults:
+        raise InputError(file.findings.in_order())
+    suppliers = tuple(sorted(zones[1:], key=lambda zone: natural_key(zone.id)))
+    return Project(
+        settings.name,
+        settings.floors,
+        calendar,
+        TypicalFloor(settings.cycle_days, rates, zones[0], suppliers, settings.buffers.method),
+        Operation(settings.timezone, settings.calendar.day_starts, settings.reschedule.option, settings.nightly.cron),
+    )
+
+
+def _read_inbox(folder: Folder, reader: ReportReader) -> None:
+    try:
+        paths = folder.inbox()
+    except UnreadableError as error:
+        reader.findings.fault(INBOX, error.cause)
+        return
+    room = limits.INBOX_BYTES
+    for path in paths:
+        name = f"{INBOX}/{printable_name(path.name)}"
+        try:
+            if not is_report_file(path):
+                raise UnreadableError("is not a report file. Save it as .csv, .xlsx or .json, or move it away")
+            content = read_bytes(path, limits.FILE_BYTES)
+            if len(content) > room:
+                most = limits.INBOX_BYTES // limits.MEGABYTE
+                raise UnreadableError(f"the inbox is past its limit of {most} MB. Move old files to reports/archive/")
+        except MissingError:
+            continue
+        except UnreadableError as error:
+            reader.findings.fault(name, error.cause)
+        except OSError as error:
+            reader.findings.fault(name, f"cannot be read just now: {error.strerror}")
+        else:
+            room -= len(content)
+            folder.files[name] = content
+            reader.add(name, content)

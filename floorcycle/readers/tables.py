@@ -1,0 +1,214 @@
+"""A file's bytes to named columns of text: the one way in for activities, components and reports."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+
+from floorcycle.config import limits
+from floorcycle.readers import cells
+from floorcycle.readers.delimited import HEAD_ROWS, read_delimited
+from floorcycle.readers.encoding import Locale, decode
+from floorcycle.readers.findings import Findings, UnreadableError, did_you_mean, listed, quoted
+from floorcycle.readers.grid import Grid, Row
+from floorcycle.readers.headings import NEED, Heading, Layout, fold
+
+TOTALS = {"total", "totals", "sum", "subtotal", "grandtotal", "summe", "gesamt", "合计", "总计", "小计"}
+ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+@dataclass
+class Table:
+    """`columns` are the known ones, and `others` the rest by their heading. Each has a cell for each of `rows`.
+
+    `complete` is false once a row had to be left out as faulty.
+    """
+
+    file: str
+    findings: Findings
+    rows: list[int] = field(default_factory=list)
+    columns: dict[str, list[str]] = field(default_factory=dict)
+    others: dict[str, list[str]] = field(default_factory=dict)
+    headings: dict[str, str] = field(default_factory=dict)
+    units: dict[str, str | None] = field(default_factory=dict)
+    header_row: int | None = None
+    delimiter: str | None = None
+    sheet: str | None = None
+    complete: bool = True
+
+    def fault(self, cause: str, row: int | None = None, column: str | None = None) -> None:
+        self.findings.fault(self.file, self._on_sheet(cause), row, self._heading(column))
+
+    def warn(self, cause: str, row: int | None = None, column: str | None = None) -> None:
+        self.findings.warn(self.file, self._on_sheet(cause), row, self._heading(column))
+
+    def column(self, name: str) -> list[str]:
+        return self.columns.get(name) or [""] * len(self.rows)
+
+    def _on_sheet(self, cause: str) -> str:
+        return f"on sheet {quoted(self.sheet)}, {cause}" if self.sheet else cause
+
+    def _heading(self, column: str | None) -> str | None:
+        return column and self.headings.get(column, column.removeprefix(NEED))
+
+
+def read_grids(name: str, content: bytes, layout: Layout, locale: Locale) -> list[Grid]:
+    """A file is taken for what it holds, whatever its name says."""
+    if content.startswith(ZIP):
+        from floorcycle.readers.workbook import read_workbook
+
+        return read_workbook(content)
+    if content.startswith(OLD_OFFICE):
+        raise UnreadableError("is an old .xls workbook, or has a password. Save it as .xlsx without one, or as CSV")
+    if name.lower().endswith((".xlsx", ".xlsm")) and (not content or b"\0" in content[:2] or content[:2] == b"PK"):
+        raise UnreadableError("is not a whole .xlsx workbook. Save it again")
+    return [read_delimited(decode(content, locale), layout.count)]
+
+
+def header_of(grid: Grid, layout: Layout) -> Row | None:
+    """The row with most known headings, so that titles above it are passed over."""
+    best = max(grid.rows[:HEAD_ROWS], key=lambda row: layout.count(row.cells), default=None)
+    return best if best and layout.count(best.cells) else None
+
+
+def fits(grid: Grid, layout: Layout) -> bool:
+    header = header_of(grid, layout)
+    named = {found.column for cell in (header.cells if header else ()) if (found := layout.heading(cell))}
+    return len(named) > 1 and named >= set(layout.required)
+
+
+def one_table(file: str, grids: list[Grid], layout: Layout, findings: Findings, sheet: str | None = None) -> Table:
+    """Of a workbook's sheets, the one named, else the only one that holds such a table."""
+    names = [grid.sheet for grid in grids if grid.sheet]
+    if sheet and names:
+        found = [grid for grid in grids if (grid.sheet or "").strip().casefold() == sheet.casefold()]
+        if not found:
+            raise UnreadableError(f"has no visible sheet {quoted(sheet)}, only {listed(names)}")
+    else:
+        found = [grid for grid in grids if fits(grid, layout)]
+        if len(found) > 1:
+            way_out = 'Name one with sheet = "..." in project.toml' if layout.name == "activities" else "Keep one"
+            raise UnreadableError(f"the sheets {listed(g.sheet for g in found)} all hold {layout.name}. {way_out}")
+    best = found[0] if found else likeliest(grids, layout)
+    return read_table(file, best, layout, findings, len(grids) > 1)
+
+
+def likeliest(grids: list[Grid], layout: Layout) -> Grid:
+    def score(grid: Grid) -> int:
+        header = header_of(grid, layout)
+        return layout.count(header.cells) + 1 if header else bool(grid.rows)
+
+    return max(grids, key=score, default=Grid())
+
+
+def read_table(file: str, grid: Grid, layout: Layout, findings: Findings, name_sheet: bool = False) -> Table:
+    table = Table(file, findings, delimiter=grid.delimiter, sheet=grid.sheet if name_sheet else None)
+    if not grid.rows:
+        raise UnreadableError("is empty")
+    header = header_of(grid, layout)
+    if header is None:
+        first = grid.rows[0]
+        cause = f"has no header row with the columns {listed(layout.required)}. It begins {listed(first.cells, 4)}"
+        raise UnreadableError(first.fault or cause, first.number)
+    table.header_row = header.number
+    rows = list(_data_rows(grid, header, table))
+    table.rows = [row.number for row in rows]
+    _warn_of_rows_above(grid, header, table)
+    candidates: defaultdict[str, list[tuple[Heading, str, list[str]]]] = defaultdict(list)
+    for n, written in enumerate(header.cells):
+        column = [row.cells[n] if n < len(row.cells) else "" for row in rows]
+        if found := layout.heading(written):
+            candidates[found.column].append((found, cells.text(written), column))
+        elif written:
+            table.others[cells.text(written)] = column
+        elif any(column) and any(header.cells[:n]):
+            row, cell = next((row, cell) for row, cell in zip(table.rows, column, strict=True) if cell)
+            table.warn(f"{quoted(cell)} stands in a column with no heading, which is not read", row)
+    for name, rivals in candidates.items():
+        _choose(name, sorted(rivals, key=lambda rival: (not any(rival[2]), rival[0].rank)), table)
+    return table
+
+
+def _choose(name: str, rivals: list[tuple[Heading, str, list[str]]], table: Table) -> None:
+    # Primavera's "Predecessors" lists bare ids; the types and lags are in "Predecessor Details".
+    rivals.sort(key=lambda rival: not (any(rival[2]) and fold(rival[1]) in ("predecessordetails", "紧前作业详情")))
+    (best, written, column), *rest = rivals
+    table.columns[name], table.headings[name], table.units[name] = column, written, best.unit
+    for found, other, values in rest:
+        if values == column or not any(values):
+            continue
+        if found.rank == best.rank:
+            raise UnreadableError(f"two columns are headed {quoted(other)}, and they differ", table.header_row)
+        table.others[other] = values
+
+
+def _warn_of_rows_above(grid: Grid, header: Row, table: Table) -> None:
+    for row in grid.rows[: grid.rows.index(header)]:
+        if sum(map(bool, row.cells)) > max(3, sum(map(bool, header.cells)) // 2) and any(map(str.isdigit, row.cells)):
+            table.warn("this row stands above the header, and is not read", row.number)
+
+
+def _data_rows(grid: Grid, header: Row, table: Table) -> Iterator[Row]:
+    below = [row for row in grid.rows if row.number > header.number and (row.fault or row.cells != header.cells)]
+    width = len(header.cells)
+    wide = sum(len(row.cells) > width for row in below)
+    for row in below:
+        filled = [cell for cell in row.cells if cell]
+        if not row.fault and _is_remark(row, filled, header):
+            table.warn(f"{quoted(filled[0])} was taken for a note or total, and its row is not read", row.number)
+        elif fault := row.fault or _misshapen(row, below, width, grid):
+            table.fault(fault, row.number)
+            table.complete = False
+        else:
+            if grid.delimiter and len(row.cells) > width and row.cells[width - 1] and 2 * wide < len(below):
+                table.warn("has more cells than the header. Check that they stand in their columns", row.number)
+            yield row
+
+
+def _is_remark(row: Row, filled: list[str], header: Row) -> bool:
+    """A total, a section's title or a footnote. A lone word or number may be half a row, and is not excused."""
+    first = filled[0]
+    if fold(first) in TOTALS and len(filled) < sum(map(bool, header.cells)) and not _has_words(filled[1:]):
+        return True
+    if first.startswith(("# ", "//")) and first == row.cells[0]:
+        return True
+    worded = len(first.split()) > 1 or (not first.isascii() and len(first) > 3)
+    return len(filled) == 1 and worded and sum(first.count(mark) for mark in ",;\t") < 3
+
+
+def _has_words(filled: list[str]) -> bool:
+    return any(cell[0].isalpha() for cell in filled)
+
+
+def _misshapen(row: Row, rows: list[Row], width: int, grid: Grid) -> str | None:
+    if any(len(cell) > limits.CELL_CHARACTERS for cell in row.cells):
+        return f"a cell is longer than the limit of {limits.CELL_CHARACTERS:,} characters"
+    if not grid.delimiter:
+        return None
+    if any(row.cells[width:]):
+        return (
+            f"has {len(row.cells)} cells, but the header has {width}. "
+            f"A cell that holds {grid.delimiter!r} needs quotation marks around it"
+        )
+    if row is rows[-1] and len(row.cells) < width and len(rows) > 1:
+        above = rows[:-1]
+        all_full = all(len(other.cells) >= width for other in above)
+        if all_full and (grid.ends_abruptly or all(any(other.cells[len(row.cells) :]) for other in above)):
+            return f"has only {len(row.cells)} of {width} cells: the file seems cut off. If not, add the empty cells"
+    return None
+
+
+def has_columns(table: Table, wanted: list[str], layout: Layout) -> bool:
+    """Faults each wanted column that is missing, and warns of an optional one that seems misspelt."""
+    missing = [name for name in wanted if name not in table.columns]
+    for name in missing:
+        label = name.removeprefix(NEED)
+        purpose = ", which project.toml names as a resource" if name != label else ""
+        near = did_you_mean(label, table.others).replace("Did you mean", "Is it")
+        table.fault(f"there is no column {quoted(label)}{purpose}{near}", table.header_row)
+    absent = {fold(name): name for name in layout.aliases if name not in table.columns and name not in wanted}
+    for other in list(table.others):
+        if near_names := get_close_matches(fold(other), absent, 1, 0.75):
+            table.warn(f'the column {quoted(other)} is not read. Did you mean "{absent[near_names[0]]}"?')
+            del table.others[other]
+    return not missing
