@@ -1,0 +1,1 @@
+"""A revision in the planner's own tools: Excel and Microsoft Project."""

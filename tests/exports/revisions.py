@@ -1,0 +1,78 @@
+"""Small revisions that hold everything an export must carry."""
+
+import datetime as dt
+from dataclasses import replace
+
+from floorcycle.engines.serial import Builder
+from floorcycle.model.calendar import Calendar
+from floorcycle.model.plan import Timing, deliveries_to
+from floorcycle.model.reports import Report
+from floorcycle.model.revision import Entry
+from floorcycle.model.rules import plan_faults
+from tests.builders import MONDAY, activity, agreed_cycle, baseline_revision, resource, typical, zone
+
+# Wednesday 3 March is a holiday and Saturday 13 March is worked.
+CALENDAR = Calendar(MONDAY, frozenset(range(5)), frozenset({dt.date(2027, 3, 3)}), frozenset({dt.date(2027, 3, 13)}))
+SITE = zone(
+    "Z",
+    activity("01", 2, needs=2, planned_start=0, name="Set out"),
+    activity("2", 3, "01SS+1,01FF+1", planned_start=2, name="Hoist walls"),
+    activity("3", 2, "2FS-1", planned_start=5, name="Grout"),
+    activity("4", 1, "3SF+3", planned_start=7, name="Inspect"),
+    activity("5", 0, "4", needs=0, planned_start=10, name="Signed off"),
+    resources=[resource(size=3, max=5)],
+)
+
+
+def factory(id="A"):
+    work = activity("cast", 3, planned_start=0), activity("cure", 2, "castFS+1", planned_start=4)
+    return zone(id, *work, transit_days=2, needed_by="2", pieces=62, volume_m3=84.65)
+
+
+def agreed(site=SITE, suppliers=("A",), floors=2):
+    return baseline_revision(agreed_cycle(typical(10, site, *map(factory, suppliers))), floors, CALENDAR)
+
+
+def pushed(revision, *reports):
+    """The revision after these reports, with all work on the first day that the rules allow."""
+    ledger = tuple(Entry(report, 1, False) for report in reports)
+    revision = replace(revision, number=1, kind="reschedule", as_of=MONDAY, ledger=ledger)
+    plan = {}
+    for place, floor in revision.tower.items():
+        earliest = [max(day, plan[floor.below].end) if floor.below else day for day in floor.baseline.starts]
+        for supplier, delivery in deliveries_to(revision.tower, floor):
+            for n in delivery.waiting:
+                earliest[n] = max(earliest[n], plan[supplier].end + delivery.transit_days)
+        builder = Builder(floor.zone, floor.crew, floor.durations, floor.stopped)
+        starts = builder.place_all(floor.zone.in_order(earliest), earliest)
+        plan[place] = Timing(starts, max(floor.baseline.end, *builder.finishes.values()), floor.baseline.extra)
+    assert not list(plan_faults(revision.tower, plan))
+    return replace(revision, plan=plan)
+
+
+def delayed():
+    """The site stops on days 3 and 4, under "2"; the second lorry is five days late."""
+    return pushed(
+        agreed(),
+        Report("r1", MONDAY, "stoppage", "Z", days=2, date=dt.date(2027, 3, 5), cause="=wind"),
+        Report("r2", MONDAY, "transport", "A", 2, days=5),
+        Report("r3", MONDAY, "overrun", "Z", 1, "3", days=1),
+    )
+
+
+def lapsed():
+    """ "01" ran long after "2" had begun, so the FF link between them no longer holds."""
+    ledger = (Entry(Report("r1", MONDAY, "overrun", "Z", 1, "01", days=3), 1, True),)
+    revision = replace(agreed(), number=1, kind="reschedule", as_of=CALENDAR.date(4), ledger=ledger)
+    assert not list(plan_faults(revision.tower, revision.plan, revision.today))
+    return revision
+
+
+def rebaselined():
+    """From floor 2 the site has other work and another crew, and B supplies it in place of A."""
+    work = activity("2", 4, planned_start=0, name="Hoist more"), activity("9", 1, "2", planned_start=5)
+    cycle = agreed_cycle(typical(8, zone("Z", *work, resources=[resource("crane")]), factory("B")))
+    revision = agreed()
+    baseline = revision.baseline.continued(1, cycle, 3)
+    plan = {place: floor.baseline for place, floor in baseline.tower().items()}
+    return replace(revision, number=1, kind="rebaseline", baseline=baseline, plan=plan)
