@@ -107,3 +107,8 @@ def recovered_by_floor(tower: Tower, plan: Plan) -> int | None:
             break
         first = floor.place.floor
     return first
+
+
+def first_use(delivery: Delivery, plan: Plan) -> int:
+    """The day on which the site first works with a delivery's pieces."""
+    return min(plan[delivery.site].starts[n] for n in delivery.waiting)

@@ -66,6 +66,9 @@ class Situation:
                 total += abs(now.end - before.end) + sum(now.extra) - sum(before.extra)
         return total
 
+    def allows(self, plan: Plan) -> bool:
+        return not any(self.faults(plan))
+
     def faults(self, plan: Plan) -> Iterator[str]:
         """The rules of any plan, and those of a reschedule."""
         yield from plan_faults(self.tower, plan, self.today)

@@ -1,0 +1,1 @@
+"""The ways back to the baseline after a delay, priced side by side."""

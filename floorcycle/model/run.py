@@ -1,0 +1,49 @@
+"""What one run on a project is asked to do, and what it did."""
+
+import datetime as dt
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from floorcycle.errors import Fault
+from floorcycle.model.forecast import Forecast
+from floorcycle.model.project import Option
+from floorcycle.model.reports import Report
+from floorcycle.model.revision import Revision
+
+
+@dataclass(frozen=True)
+class Request:
+    """What to follow: `everything`, only changed project `data`, or `nothing` once there is a plan.
+
+    `supposed` reports count as filed, in a dry run. Without `forecast_runs`, a forecast that is up to date is kept.
+    """
+
+    folder: Path
+    out: Path
+    as_of: dt.date | None = None
+    replay: bool = False
+    option: Option | None = None
+    follow: Literal["everything", "data", "nothing"] = "everything"
+    dry_run: bool = False
+    refresh_forecast: bool = False
+    forecast_runs: int | None = None
+    supposed: tuple[Report, ...] = ()
+
+
+@dataclass(frozen=True)
+class Run:
+    """`made` holds the new revisions, published unless it was a dry run. `revision` is the one that now stands."""
+
+    request: Request
+    before: Revision | None
+    made: tuple[Revision, ...]
+    revision: Revision
+    rejected: tuple[Fault, ...] = ()
+    waiting: tuple[Report, ...] = ()
+    warnings: tuple[str, ...] = ()
+    forecast: Forecast | None = None
+
+    @property
+    def exit_status(self) -> int:
+        return 4 if self.rejected and self.request.follow == "everything" else 0
