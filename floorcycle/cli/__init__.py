@@ -1,0 +1,38 @@
+"""The `floorcycle` command. Each command imports its work when it runs, so that `--help` answers at once."""
+
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from floorcycle.cli import files, planning
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"floorcycle {version('floorcycle')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _floorcycle(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Plan a prefabricated tower's site and factories together, and find the cheapest way back after a delay.
+
+    New here? Try: floorcycle init tower && floorcycle plan tower
+
+    Exit status: 0 done, 2 bad input, 3 no plan exists, 4 done but report rows were rejected, 1 anything else.
+    """
+
+
+for command in (files.init, files.check, planning.plan, planning.reschedule, files.report, planning.risk, files.export):
+    app.command()(command)
+
+
+def main() -> None:
+    app(prog_name="floorcycle")

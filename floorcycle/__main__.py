@@ -1,0 +1,3 @@
+from floorcycle.cli import main
+
+main()

@@ -1,0 +1,123 @@
+"""The planner's commands that take files in or hand them out."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from floorcycle.cli import options as shared
+from floorcycle.cli.console import console, plain_failures
+from floorcycle.cli.options import SEARCH
+from floorcycle.cli.planning import run_and_show, run_quickly
+from floorcycle.engines.search import Search
+from floorcycle.errors import Fault, InputError
+from floorcycle.model.run import Request
+
+
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="The new project's folder.")],
+    source: Annotated[
+        Path | None, typer.Option("--from", metavar="FILE", help="A Primavera .xer or Microsoft Project .xml export.")
+    ] = None,
+    branch: Annotated[str | None, typer.Option(metavar="NAME", help="One project or WBS branch of that file.")] = None,
+    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="That file's code page, such as cp1251.")] = None,
+) -> None:
+    """Start a project, from the example or from your own programme."""
+    with plain_failures():
+        from floorcycle.views.printing import say
+        from floorcycle.workflow.starter import example_project, write_project
+
+        if source is None:
+            if branch or encoding:
+                raise InputError([Fault("--branch" if branch else "--encoding", "this goes with --from FILE.")])
+            write_project(folder, example_project(folder.resolve().name))
+            say(console(), f"Made {folder}: the Wuhan tower, with two factories and six delay reports.", "bold")
+        else:
+            from floorcycle.importers import import_programme
+
+            imported = import_programme(source, branch, encoding)
+            write_project(folder, imported.files)
+            say(console(), f"Made {folder} from {source}", "bold")
+            for line in (imported.summary, *imported.notes):
+                say(console(), f"  {line}")
+        say(
+            console(),
+            f"Its settings are in {folder / 'project.toml'}. Next: floorcycle plan {shlex.quote(str(folder))}",
+        )
+
+
+def check(project: shared.ProjectFolder, out: shared.Out = None) -> None:
+    """Read and validate the project's files, and write nothing."""
+    with plain_failures():
+        from floorcycle.views.terminal import show_check
+        from floorcycle.workflow.checking import check_project
+
+        inputs = check_project(project, shared.out_folder(project, out))
+        show_check(console(), inputs)
+        raise typer.Exit(4 if inputs.rejected else 0)
+
+
+def report(
+    project: shared.ProjectFolder,
+    kind: Annotated[
+        Literal["overrun", "hold", "transport", "stoppage"] | None, typer.Option(help="[default: overrun]")
+    ] = None,
+    zone: Annotated[str | None, typer.Option(metavar="ID", help="The site's or a supplier's id.")] = None,
+    floor: Annotated[str | None, typer.Option(metavar="N", help="Not for a stoppage.")] = None,
+    activity: Annotated[str | None, typer.Option(metavar="ID", help="For an overrun or a hold.")] = None,
+    days: Annotated[str | None, typer.Option(metavar="N", help="Working days lost. 0 withdraws a report.")] = None,
+    date: Annotated[
+        str | None, typer.Option("--date", metavar="DATE", help="When a hold ends, or a stoppage begins.")
+    ] = None,
+    cause: Annotated[str | None, typer.Option(metavar="TEXT", help="Why, in your own words.")] = None,
+    report_id: Annotated[
+        str | None, typer.Option("--id", "--report-id", metavar="ID", help="A known id corrects that report.")
+    ] = None,
+    reported_on: Annotated[str | None, typer.Option(metavar="DATE", help="[default: today]")] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Price the ways out, and file nothing.")] = False,
+    out: shared.Out = None,
+    time_limit: shared.TimeLimit = SEARCH["time_limit"],
+    engine: shared.EngineName = SEARCH["engine"],
+    seed: shared.Seed = SEARCH["seed"],
+) -> None:
+    """Check a delay report and file it in the inbox."""
+    with plain_failures():
+        from floorcycle.views.printing import say
+        from floorcycle.views.wording import what_happened
+        from floorcycle.workflow.filing import draft_report, file_report
+
+        fields = {"report_id": report_id, "reported_on": reported_on, "kind": kind, "zone": zone, "floor": floor}
+        fields |= {"activity": activity, "days": days, "date": date, "cause": cause}
+        folder = shared.out_folder(project, out)
+        draft = draft_report(project, folder, fields)
+        if dry_run:
+            request = Request(project, folder, draft.due, dry_run=True, supposed=(draft.report,))
+            run_and_show(request, Search(time_limit, engine, seed))
+        path = file_report(project, draft)
+        verb = "Corrected" if draft.corrects and draft.corrects != draft.report else "Filed"
+        say(console(), f"{verb} {draft.report.report_id}: {what_happened(draft.report)}. It is in {path}", "bold")
+        waits = f" --as-of {draft.due}" if draft.due else ""
+        again = f"floorcycle reschedule {shlex.quote(str(project))}{waits}"
+        say(console(), f"`floorcycle serve` applies it when it is due. Otherwise run: {again}")
+
+
+def export(
+    project: shared.ProjectFolder,
+    kind: Annotated[
+        Literal["xlsx", "mspdi"], typer.Option("--format", help="An Excel workbook, or Microsoft Project XML.")
+    ] = "xlsx",
+    to: Annotated[Path | None, typer.Option(metavar="FILE", help="[default: in OUT/exports]")] = None,
+    out: shared.Out = None,
+) -> None:
+    """Write the newest plan for Excel or Microsoft Project."""
+    with plain_failures():
+        from floorcycle.store.folder import Store
+        from floorcycle.views.printing import say
+        from floorcycle.workflow import exporting
+
+        folder = shared.out_folder(project, out)
+        request = Request(project, folder, follow="nothing")
+        revision = Store(folder).newest() or run_quickly(request, Search(**SEARCH)).revision
+        path = exporting.export(revision, kind, folder, to)
+        say(console(), f"Revision {revision.number} of {revision.project.name} is in {path}")

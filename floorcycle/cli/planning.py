@@ -1,0 +1,80 @@
+"""The planner's commands that solve."""
+
+from typing import Annotated
+
+import typer
+
+from floorcycle.cli import options as shared
+from floorcycle.cli.console import console, plain_failures, progress
+from floorcycle.cli.options import SEARCH
+from floorcycle.engines.search import Search
+from floorcycle.model.run import Request, Run
+
+
+def plan(
+    project: shared.ProjectFolder,
+    out: shared.Out = None,
+    time_limit: shared.TimeLimit = SEARCH["time_limit"],
+    engine: shared.EngineName = SEARCH["engine"],
+    seed: shared.Seed = SEARCH["seed"],
+) -> None:
+    """Choose crews, place buffers and publish the baseline."""
+    with plain_failures():
+        request = Request(project, shared.out_folder(project, out), follow="data")
+        run_and_show(request, Search(time_limit, engine, seed))
+
+
+def reschedule(
+    project: shared.ProjectFolder,
+    as_of: shared.AsOf = None,
+    replay: shared.Replay = False,
+    option: shared.NamedOption = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Show the options and write nothing.")] = False,
+    out: shared.Out = None,
+    time_limit: shared.TimeLimit = SEARCH["time_limit"],
+    engine: shared.EngineName = SEARCH["engine"],
+    seed: shared.Seed = SEARCH["seed"],
+) -> None:
+    """Apply the delay reports, price the ways out and publish one."""
+    with plain_failures():
+        date = shared.as_of_date(as_of, project, replay)
+        request = Request(project, shared.out_folder(project, out), date, replay, option, dry_run=dry_run)
+        run_and_show(request, Search(time_limit, engine, seed))
+
+
+def risk(
+    project: shared.ProjectFolder,
+    runs: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, max=10**7, help="Monte Carlo runs.  [default: 10000, fewer on a huge tower]"),
+    ] = None,
+    as_of: shared.AsOf = None,
+    out: shared.Out = None,
+    time_limit: shared.TimeLimit = SEARCH["time_limit"],
+    engine: shared.EngineName = SEARCH["engine"],
+    seed: shared.Seed = SEARCH["seed"],
+) -> None:
+    """Forecast when each floor will end, and what drives the slip."""
+    with plain_failures():
+        from floorcycle.views.terminal_risk import show_forecast
+
+        date, folder = shared.as_of_date(as_of, project), shared.out_folder(project, out)
+        request = Request(project, folder, date, follow="nothing", refresh_forecast=True, forecast_runs=runs)
+        run = run_quickly(request, Search(time_limit, engine, seed))
+        assert run.forecast
+        show_forecast(console(), run, run.forecast)
+
+
+def run_quickly(request: Request, search: Search) -> Run:
+    with progress() as tell:
+        from floorcycle.workflow.pipeline import run_project
+
+        return run_project(request, search, tell)
+
+
+def run_and_show(request: Request, search: Search) -> None:
+    from floorcycle.views.terminal import show_run
+
+    run = run_quickly(request, search)
+    show_run(console(), run)
+    raise typer.Exit(run.exit_status)

@@ -1,0 +1,137 @@
+"""What a planner reads at the end of a command."""
+
+from collections.abc import Iterator, Sequence
+
+from rich.console import Console
+from rich.table import Table
+
+from floorcycle.model.inputs import Inputs
+from floorcycle.model.revision import Revision
+from floorcycle.model.run import Run
+from floorcycle.views import wording
+from floorcycle.views.printing import LONG_LIST, SHORT_LIST, marked, plain, say, shortened, show_notes, table
+from floorcycle.views.terminal_moves import show_moves
+from floorcycle.views.wording import count, money
+
+
+def show_run(console: Console, run: Run) -> None:
+    revision = run.revision
+    say(console, _headline(run), "bold")
+    if len(run.made) > 1:
+        console.print(_history(run.made))
+    for label, text in _facts(run):
+        console.print(plain(f"  {label:<8}", "bold") + plain(text), soft_wrap=True)
+    if run.made and revision.options:
+        console.print(_options(revision))
+        show_moves(console, run)
+    elif revision.kind == "baseline" and len(revision.cycle.static.frontier) > 1:
+        console.print(_frontier(revision))
+    show_notes(console, run.warnings, run.rejected)
+    if run.request.dry_run:
+        say(console, "Dry run: nothing was written.", "bold")
+    else:
+        latest = run.request.out / "latest"
+        say(console, f"Tables in {latest}. Open {latest / 'report.html'}")
+
+
+def show_check(console: Console, inputs: Inputs) -> None:
+    project, typical = inputs.project, inputs.project.typical
+    floors = f"{count(project.floors, 'floor')} of {count(typical.cycle_days, 'day')} from {project.calendar.date(0)}"
+    say(console, f"{project.name} is valid: {floors}", "bold")
+    for zone in typical.zones:
+        resources = ", ".join(resource.name for resource in zone.resources) or "no resources"
+        agreed = "; an agreed cycle" if zone.agreed_starts else ""
+        work = f"{count(len(zone.activities), 'activity', 'activities')}, {count(len(zone.arcs), 'link')}"
+        say(console, f"  {'site' if zone is typical.site else 'supplier'} {zone.id}: {work}; {resources}{agreed}")
+    say(console, f"  inbox: {count(len(inputs.reports), 'usable report row')}")
+    show_notes(console, inputs.warnings, inputs.rejected)
+
+
+def _headline(run: Run) -> str:
+    revision = run.revision
+    what = f"revision {revision.number} ({revision.kind}{f' as of {revision.as_of}' if revision.as_of else ''})"
+    if not run.made:
+        return f"{revision.project.name}: no news, so {what} stands"
+    return f"{revision.project.name}: {'would publish' if run.request.dry_run else 'published'} {what}"
+
+
+def _facts(run: Run) -> Iterator[tuple[str, str]]:
+    revision = run.revision
+    typical, static = revision.cycle.typical, revision.cycle.static
+    yield "Finish", wording.finish(revision)
+    if revision.kind != "baseline":
+        yield "Cost", f"Q = {money(revision.outcome.objective)} ({wording.proof(revision.outcome)}). {revision.reason}"
+    yield (
+        "Cycle",
+        (
+            f"{count(typical.cycle_days, 'day')} a floor, {static.work_days} of them work; "
+            f"P = {money(static.outcome.objective)} ({wording.proof(static.outcome)})"
+        ),
+    )
+    crews = [
+        f"{zone.id}: "
+        + ", ".join(f"{n} {r.name}" for r, n in zip(zone.resources, static.zones[zone.id].crew, strict=True))
+        for zone in typical.zones
+        if zone.resources
+    ]
+    yield from _labelled("Crews", ["; ".join(crews)] if 0 < sum(map(len, crews)) < 70 else crews, LONG_LIST + 1)
+    yield from _labelled("Extra", list(_extra_crew(revision)))
+    made = {made.number for made in run.made}
+    applied = [
+        f"{entry.report.report_id}: {wording.what_happened(entry.report)}{' (absorbed)' if entry.absorbed else ''}"
+        for entry in revision.ledger
+        if entry.revision in made
+    ]
+    yield from _labelled("Applied", applied, LONG_LIST)
+    if run.waiting:
+        first = min(report.reported_on for report in run.waiting)
+        yield "Waiting", f"{count(len(run.waiting), 'report')} not yet applied, the first dated {first}"
+
+
+def _extra_crew(revision: Revision) -> Iterator[str]:
+    for place, floor in revision.tower.items():
+        timing = revision.plan[place]
+        if any(timing.extra) and timing.end >= (revision.today or 0):
+            hired = zip(floor.zone.resources, timing.extra, strict=True)
+            crew = ", ".join(f"+{extra} {resource.name}" for resource, extra in hired if extra)
+            dates = f"{revision.calendar.date(min(timing.starts))} to {revision.end_date(timing.end)}"
+            yield f"{place.zone} floor {place.floor}: {crew}, {dates}"
+
+
+def _options(revision: Revision) -> Table:
+    rows = [
+        (marked(o.option, o.chosen), money(o.cost), o.status, revision.end_date(o.finish_day), wording.recovery(o))
+        for o in revision.options
+    ]
+    return table("Options (* chosen)", ["option", "cost", "status", "finish", "back on the baseline"], rows)
+
+
+def _frontier(revision: Revision) -> Table:
+    static, zones = revision.cycle.static, revision.cycle.typical.zones
+    nearest = sorted(static.frontier, key=lambda point: abs(point.work_days - static.work_days))[:10]
+    shown = zones if len(zones) <= 5 else zones[:1]
+    rows = [
+        (
+            *(marked(point.work_days, point.work_days == static.work_days), money(point.objective), point.status),
+            *("/".join(map(str, point.zones[zone.id].crew)) for zone in shown),
+        )
+        for point in sorted(nearest, key=lambda point: point.work_days)
+    ]
+    return table("Crews for other working times (* chosen)", ["work days", "P", "status", *(z.id for z in shown)], rows)
+
+
+def _labelled(label: str, lines: list[str], most: int = SHORT_LIST) -> Iterator[tuple[str, str]]:
+    for n, line in enumerate(shortened(lines, most)):
+        yield "" if n else label, line
+
+
+def _history(revisions: Sequence[Revision]) -> Table:
+    rows = [
+        (
+            *(r.number, r.as_of or "", r.chosen.option if r.chosen else r.kind),
+            *(f"{'Q' if r.chosen else 'P'} = {money(r.outcome.objective)}", r.outcome.status),
+            *(r.end_date(r.finish_day), len(r.changes)),
+        )
+        for r in revisions
+    ]
+    return table("", ["revision", "as of", "plan", "cost", "status", "finish", "moved"], rows)

@@ -1,0 +1,31 @@
+"""Reads and validates a project, and writes nothing."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from floorcycle.model.inputs import Inputs
+from floorcycle.model.ledger import screen
+from floorcycle.model.project import Project, TypicalFloor
+from floorcycle.model.revision import Revision
+from floorcycle.readers import read_project
+from floorcycle.rescheduling.rebaseline import begun_floors
+from floorcycle.store.folder import Store
+from floorcycle.workflow.clock import as_of_date
+
+
+def check_project(folder: Path, out: Path) -> Inputs:
+    """The inputs, with the reports that a run would refuse moved to `rejected`."""
+    inputs = read_project(folder)
+    usable, rejected = screen(inputs.reports, floor_data(inputs.project, Store(out).newest()))
+    reports = tuple(report for versions in usable.values() for report in versions)
+    return replace(inputs, reports=reports, rejected=(*inputs.rejected, *rejected))
+
+
+def floor_data(project: Project, current: Revision | None) -> list[TypicalFloor]:
+    """The data that the next run will hold each floor to: begun floors keep theirs."""
+    if current is None:
+        return [project.typical] * project.floors
+    if current.project == project:
+        return current.baseline.typicals
+    kept = begun_floors(current, as_of_date(project, current, None))
+    return current.baseline.typicals[:kept] + [project.typical] * (project.floors - kept)
