@@ -1,0 +1,110 @@
+"""A `cycle_days` and a `max` for each crew under which a plan certainly exists, because one has been built."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from floorcycle.config import limits
+from floorcycle.engines.serial import Builder
+from floorcycle.importers.crews import Crew
+from floorcycle.importers.notes import Notes, Topic, counted, figure
+from floorcycle.importers.records import refusal
+from floorcycle.importers.rounding import is_whole
+from floorcycle.model.project import Zone
+from floorcycle.model.work import Load
+
+SPARE_SHARE = Fraction(1, 10)  # of the floor's length, for buffers
+PARTS = 1000  # of one unit, so that shares can be levelled in whole numbers
+UNLIMITED = limits.CREW * limits.ACTIVITIES * PARTS
+
+
+def fit(file: str, zone: Zone, keys: Sequence[str], crews: Sequence[Crew], notes: Notes) -> tuple[Zone, int]:
+    """The zone with its `max` set, and its `cycle_days`. `keys` are its activities' keys in the programme."""
+    order = _longest_way_first(zone)
+    free = _starts(_without_needs(zone), (), order)
+    by_links = _length(zone, free)
+    if by_links > limits.DAYS:
+        cause = f"the work lasts {by_links:,} days, more than the limit of {limits.DAYS:,}"
+        raise refusal(file, f"{cause}. Choose a part with --branch")
+
+    # Levelled with the true shares: ten activities at a tenth of an inspector each must not come to queue for one.
+    shares = replace(
+        zone,
+        activities=tuple(
+            replace(activity, needs=tuple(_parts(crew.units[key]) if key in crew.units else 0 for crew in crews))
+            for key, activity in zip(keys, zone.activities, strict=True)
+        ),
+    )
+    capacity = [_capacity(crew) for crew in crews]
+    starts = _starts(shares, capacity, order) if _may_fit(shares, capacity) else None
+    if starts is None or _length(zone, starts) > limits.DAYS:
+        notes.add(Topic.CYCLE, f"the file's resource limits would take more than {limits.DAYS:,} days and were raised")
+        starts = free
+    peak = Load.of(zone, starts, map(sum, zip(starts, zone.durations, strict=True))).peak()
+    most = [_max(crew, used, notes) for crew, used in zip(crews, peak, strict=True)]
+    zone = replace(zone, resources=tuple(replace(r, max=size) for r, size in zip(zone.resources, most, strict=True)))
+
+    days = _length(zone, starts)
+    if any(not is_whole(amount) for crew in crews for amount in crew.units.values()):
+        # The planner's first, plain floor should fit too, so that no search is needed to find one.
+        days = max(days, _length(zone, _starts(zone, [size or UNLIMITED for size in most], order)))
+    cycle_days = min(max(math.ceil(days * (1 + SPARE_SHARE)), 1), limits.DAYS)
+    lengths = (
+        f"the links alone allow {counted(by_links, 'day')}, a plain schedule within the resource limits takes {days:,}"
+    )
+    notes.add(Topic.CYCLE, f"{lengths}, and cycle_days = {cycle_days} leaves room for buffers")
+    return zone, cycle_days
+
+
+def _capacity(crew: Crew) -> int:
+    """A limit that one activity alone exceeds was never kept up, and says nothing of how many can run together."""
+    if crew.limit is None or _parts(crew.limit) < _parts(max(crew.units.values())):
+        return UNLIMITED
+    return _parts(crew.limit)
+
+
+def _max(crew: Crew, peak: int, notes: Notes) -> int | None:
+    if crew.limit is None or peak > limits.CREW:
+        return None
+    most = min(max(_parts(crew.limit) // PARTS, peak), limits.CREW)
+    if most * PARTS != _parts(crew.limit):
+        if most < crew.limit:
+            why = "a crew is a whole number"
+        elif max(crew.units.values()) > crew.limit:
+            why = "one activity alone needs more, so the schedule's peak is taken"
+        else:
+            why = "work that shares it can still run together"
+        notes.add(Topic.LIMIT_CHANGED, f'"{crew.name}", from {figure(crew.limit)} to {most}: {why}')
+    return most
+
+
+def _parts(amount: Fraction) -> int:
+    return round(amount) * PARTS if is_whole(amount) else max(math.floor(amount * PARTS), 1)
+
+
+def _may_fit(zone: Zone, capacity: Sequence[int]) -> bool:
+    work = (sum(a.duration * a.needs[k] for a in zone.activities) for k in range(len(capacity)))
+    return all(total <= size * limits.DAYS for total, size in zip(work, capacity, strict=True))
+
+
+def _without_needs(zone: Zone) -> Zone:
+    return replace(zone, resources=(), activities=tuple(replace(activity, needs=()) for activity in zone.activities))
+
+
+def _longest_way_first(zone: Zone) -> list[int]:
+    days = zone.durations
+    to_end = list(days)
+    for n in reversed(zone.in_order(range(len(days)))):
+        for arc in zone.outgoing[n]:
+            gap = arc.lag + days[n] * arc.from_finish - days[arc.after] * arc.to_finish
+            to_end[n] = max(to_end[n], gap + to_end[arc.after])
+    return zone.in_order([-way for way in to_end])
+
+
+def _starts(zone: Zone, capacity: Sequence[int], order: Sequence[int]) -> tuple[int, ...]:
+    return Builder(zone, capacity, zone.durations).place_all(order, [0] * len(order))
+
+
+def _length(zone: Zone, starts: Sequence[int]) -> int:
+    return max(map(sum, zip(starts, zone.durations, strict=True)))

@@ -1,0 +1,123 @@
+"""Microsoft Project's calendars: a week, work weeks that replace it for a time, and exceptions that may recur."""
+
+import datetime as dt
+from calendar import monthrange
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+
+from floorcycle.importers.programme import USUAL_DAY_HOURS, Spell, WorkCalendar, usual_hours
+from floorcycle.importers.records import Record
+
+Recurs = Callable[[dt.date], bool]
+
+# An exception's Type.
+YEARLY_BY_DAY, YEARLY_BY_POSITION, MONTHLY_BY_DAY, MONTHLY_BY_POSITION, WEEKLY, EVERY_FEW_DAYS, WEEKDAYS = range(2, 9)
+LAST_POSITION = 4
+# MonthItem: any day, a weekday, a weekend day, then Sunday to Saturday.
+_MONTH_ITEMS = (range(7), range(5), (5, 6), (6,), (0,), (1,), (2,), (3,), (4,), (5,))
+_STANDARD_WEEK = dict.fromkeys(range(5), USUAL_DAY_HOURS)
+
+
+def read_calendars(root: Record) -> dict[str, WorkCalendar]:
+    """Those of the project and its tasks. The project's day is as long as its options say, any other's as worked."""
+    elements = {element.text("UID"): element for element in root.all("Calendars", "Calendar")}
+    own = project_calendar(root)
+    minutes = root.number("MinutesPerDay")
+    calendars = {}
+    for uid in {own, *(task.text("CalendarUID") for task in root.all("Tasks", "Task"))} & elements.keys():
+        base = elements.get(elements[uid].text("BaseCalendarUID"))
+        layers = [base, elements[uid]] if base else [elements[uid]]
+        week = dict(_STANDARD_WEEK)
+        for layer in layers:
+            week |= _week(layer)
+        hours = {weekday: worked for weekday, worked in week.items() if worked}
+        spells = tuple(spell for layer in layers for spell in (*_work_weeks(layer), *_exceptions(layer)))
+        stated = minutes / 60 if uid == own and minutes and minutes > 0 else None
+        day_hours = stated or usual_hours(hours.values()) or USUAL_DAY_HOURS
+        calendars[uid] = WorkCalendar(elements[uid].text("Name"), hours, day_hours, spells)
+    calendars.setdefault(own, WorkCalendar("", {}, minutes / 60 if minutes and minutes > 0 else USUAL_DAY_HOURS))
+    return calendars
+
+
+def project_calendar(root: Record) -> str:
+    return root.text("CalendarUID") or next((each.text("UID") for each in root.all("Calendars", "Calendar")), "")
+
+
+def _week(element: Record) -> dict[int, Fraction]:
+    """The weekdays that an element spells out. DayType 1 is Sunday."""
+    days = element.all("WeekDays", "WeekDay") + element.all("WeekDay")
+    return {
+        (code - 2) % 7: _hours(day)
+        for day in days
+        if 1 <= (code := day.whole("DayType", 0)) <= 7 and day.text("DayWorking")
+    }
+
+
+def _hours(day: Record) -> Fraction:
+    if not day.flag("DayWorking"):
+        return Fraction(0)
+    shifts = day.all("WorkingTimes", "WorkingTime")
+    return sum((shift.hours_between("FromTime", "ToTime") for shift in shifts), Fraction(0)) or USUAL_DAY_HOURS
+
+
+def _work_weeks(calendar: Record) -> Iterator[Spell]:
+    for element in calendar.all("WorkWeeks", "WorkWeek"):
+        if period := _period(element):
+            for weekday, hours in _week(element).items():
+                yield Spell(*period, hours > 0, _on_weekday(weekday))
+
+
+def _on_weekday(weekday: int) -> Recurs:
+    return lambda date: date.weekday() == weekday
+
+
+def _exceptions(calendar: Record) -> list[Spell]:
+    """Project 2003 wrote exceptions as weekdays of type 0. Later versions write both, so those are the fallback."""
+    old_style = [day for day in calendar.all("WeekDays", "WeekDay") if day.text("DayType") == "0"]
+    spells = [
+        Spell(*period, element.flag("DayWorking"), _recurrence(element, period[0]))
+        for element in calendar.all("Exceptions", "Exception") or old_style
+        if (period := _period(element))
+    ]
+    return sorted(spells, key=lambda spell: spell.recurs is None)
+
+
+def _period(element: Record) -> tuple[dt.date, dt.date] | None:
+    for period in element.all("TimePeriod"):
+        if first := period.moment("FromDate"):
+            return first.date(), (period.moment("ToDate") or first).date()
+    return None
+
+
+def _recurrence(element: Record, first: dt.date) -> Recurs | None:
+    kind, every = element.whole("Type", 1), max(element.whole("Period", 1), 1)
+    if kind == WEEKLY:
+        sunday, days = first - dt.timedelta(first.isoweekday() % 7), element.whole("DaysOfWeek", 0)
+        return lambda date: bool(days >> date.isoweekday() % 7 & 1) and (date - sunday).days // 7 % every == 0
+    if kind == WEEKDAYS:
+        return lambda date: date.weekday() < 5
+    if kind in (YEARLY_BY_DAY, YEARLY_BY_POSITION):
+        month, in_month = element.whole("Month", first.month - 1) + 1, _in_month(element, kind, first)
+        return lambda date: date.month == month and in_month(date)
+    if kind in (MONTHLY_BY_DAY, MONTHLY_BY_POSITION):
+        in_month = _in_month(element, kind, first)
+        return lambda date: ((date.year - first.year) * 12 + date.month - first.month) % every == 0 and in_month(date)
+    return None if every == 1 else lambda date: (date - first).days % every == 0
+
+
+def _in_month(element: Record, kind: int, first: dt.date) -> Recurs:
+    if kind in (YEARLY_BY_DAY, MONTHLY_BY_DAY):
+        day = element.whole("MonthDay", first.day)
+        return lambda date: date.day == min(day, monthrange(date.year, date.month)[1])
+    if (item := element.whole("MonthItem", 0)) not in range(len(_MONTH_ITEMS)):
+        raise element.fault("MonthItem", "is no kind of day: the codes are 0 to 9")
+    position = element.whole("MonthPosition", 0)
+
+    def at_position(date: dt.date) -> bool:
+        if date.weekday() not in _MONTH_ITEMS[item]:
+            return False
+        opens_on, length = monthrange(date.year, date.month)
+        days = [n + 1 for n in range(length) if (opens_on + n) % 7 in _MONTH_ITEMS[item]]
+        return date.day == days[position if 0 <= position < LAST_POSITION else -1]
+
+    return at_position

@@ -1,0 +1,86 @@
+"""What an import rounded, assumed or left out, so that none of it happens silently."""
+
+from collections import defaultdict
+from enum import Enum
+from fractions import Fraction
+
+EXAMPLE_LENGTH = 90
+
+
+class Topic(Enum):
+    """In the order in which a planner should read them."""
+
+    CUT_SHORT = "The file has no end mark, so check that nothing is missing"
+    CODE_PAGE = "The file does not name its code page"
+    ASSUMED = "Assumed"
+    CYCLE = "Cycle"
+    DURATION_ROUNDED = "Durations rounded up to whole days"
+    DURATION_ELAPSED = "Elapsed durations turned into working days"
+    DURATION_MISSING = "Activities with no duration, given 0 days"
+    LAG_ROUNDED = "Lags rounded up to whole days"
+    LAG_ELAPSED = "Elapsed lags turned into working days"
+    EFFORT = "Level-of-effort rows kept as milestones, with their links and no crew"
+    INACTIVE = "Inactive tasks left out"
+    EXTERNAL = "Tasks of other files left out"
+    EMPTY_SUMMARY = "Summary tasks with no activities in this file left out"
+    LINK_LEAVES = "Links that leave the branch left out"
+    LINK_TO_NOTHING = "Links of tasks that were left out"
+    LINK_FROM_EFFORT = "Links left out because a level-of-effort row would have held work back"
+    LINK_TO_ITSELF = "Links between a task and itself or its own summary left out"
+    LINK_REPEATED = "Repeated links kept once, with the longer lag"
+    LINK_CARRIED = "Links of summary tasks carried to their activities"
+    LINK_NARROWED = "Links from a summary's start or to its finish tied to its first or last activity"
+    CONSTRAINT = "Constraints, deadlines and manual dates left out"
+    ACTUALS = "Progress left out, and the whole duration planned"
+    NEED_ROUNDED = "Shares of a resource rounded up to whole units"
+    LIMIT_CHANGED = "Resource limits changed"
+    LIMIT_MISSING = "Resources with no limit in the file, given no max"
+    LIMIT_VARIES = "Resources whose limit or rate changes over time, taken as at the start"
+    COST_MISSING = "Resources with no rate in the file, given an assumed cost"
+    NOT_A_CREW = "Materials and costs left out"
+    ASSIGNED_TO_NO_WORK = "Assignments to summary tasks and rows of no duration left out"
+    UNUSED = "Resources that no imported activity needs left out"
+    CALENDAR = "Calendar"
+    OTHER_CALENDAR = "Activities on another calendar, which keep their number of days"
+    RENAMED = "Renamed so that the activity file reads one way only"
+    AS_WORKBOOK = "Activities saved as site.xlsx, since Excel would take this text in a CSV for a formula or a number"
+
+
+SAID_IN_FULL = (Topic.CUT_SHORT, Topic.CODE_PAGE, Topic.ASSUMED, Topic.CYCLE, Topic.CALENDAR)
+
+
+class Notes:
+    def __init__(self) -> None:
+        self._details: defaultdict[Topic, dict[str, None]] = defaultdict(dict)
+
+    def add(self, topic: Topic, detail: str) -> None:
+        self._details[topic][detail] = None
+
+    def lines(self) -> tuple[str, ...]:
+        """For the terminal: a line a topic, with a count and one example."""
+        lines = []
+        for topic, details in self._topics():
+            if topic in SAID_IN_FULL:
+                lines.append(f"{topic.value}: {'; '.join(details)}.")
+            else:
+                first = details[0] if len(details[0]) <= EXAMPLE_LENGTH else f"{details[0][:EXAMPLE_LENGTH]}..."
+                more = f" and {len(details) - 1} more" if len(details) > 1 else ""
+                lines.append(f"{topic.value} ({len(details)}): {first}{more}.")
+        return tuple(lines)
+
+    def in_full(self) -> str:
+        return "".join(
+            f"\n{topic.value}\n" + "".join(f"  - {detail}\n" for detail in details) for topic, details in self._topics()
+        )
+
+    def _topics(self) -> list[tuple[Topic, list[str]]]:
+        return [(topic, list(self._details[topic])) for topic in Topic if self._details[topic]]
+
+
+def figure(amount: Fraction) -> str:
+    """Such as 2, 2.5 or 0.002."""
+    return f"{float(amount):.3f}".rstrip("0").rstrip(".")
+
+
+def counted(count: int, one: str, several: str = "") -> str:
+    return f"{count:,} {one if count == 1 else several or f'{one}s'}"
