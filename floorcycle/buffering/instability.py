@@ -32,19 +32,21 @@ def instability_weights(zone: Zone) -> list[int]:
     return weights
 
 
-def instability_starts(zone: Zone, crew: Sequence[int], compact_starts: Sequence[int], end: int) -> tuple[int, ...]:
+def instability_starts(
+    zone: Zone, crew: Sequence[int], compact_starts: Sequence[int], end: int, budget: int = PRICING_BUDGET
+) -> tuple[int, ...]:
     """The compact floor in the same order, with its float shared out."""
-    sharing = _Sharing(zone, crew, compact_starts, end)
+    sharing = _Sharing(zone, crew, compact_starts, end, budget)
     if not sharing.give_single_days():
         sharing.give_in_rounds()
     return tuple(sharing.floor.starts(sharing.granted))
 
 
 class _Sharing:
-    def __init__(self, zone: Zone, crew: Sequence[int], compact_starts: Sequence[int], end: int) -> None:
+    def __init__(self, zone: Zone, crew: Sequence[int], compact_starts: Sequence[int], end: int, budget: int) -> None:
         self._zone, self._crew, self._end = zone, crew, end
         self._weights = instability_weights(zone)
-        self._pricings_left = PRICING_BUDGET // (len(zone.activities) + sum(zone.durations) // 2)
+        self._pricings_left = budget // (len(zone.activities) + sum(zone.durations) // 2)
         self.floor = Sequenced(zone, crew, compact_starts, end)
         self.granted = [0] * len(zone.activities)
         self._buffers = self._buffers_with(self.granted)

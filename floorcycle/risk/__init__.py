@@ -1,0 +1,5 @@
+"""The Monte Carlo forecast. Importing it imports Numba."""
+
+from floorcycle.risk.outlook import forecast
+
+__all__ = ["forecast"]

@@ -37,9 +37,8 @@ def test_weights_set_predecessors_against_successors_or_the_end():
 
 @pytest.mark.parametrize("budget", [instability.PRICING_BUDGET, 0], ids=["single days", "rounds"])
 @pytest.mark.parametrize(("end", "buffers"), [(3, [0, 0, 0]), (5, [0, 1, 1]), (6, [0, 2, 1]), (7, [0, 2, 2])])
-def test_days_go_where_they_gain_most(monkeypatch, budget, end, buffers):
-    monkeypatch.setattr(instability, "PRICING_BUDGET", budget)
-    starts = instability_starts(CHAIN, (1,), (0, 1, 2), end)
+def test_days_go_where_they_gain_most(budget, end, buffers):
+    starts = instability_starts(CHAIN, (1,), (0, 1, 2), end, budget)
     assert buffer_days(CHAIN, (1,), starts, finishes(CHAIN, starts), end) == buffers
 
 
@@ -63,10 +62,7 @@ def test_any_floor_keeps_the_rules_and_gains(z, float_days, size, in_rounds):
     crew = (size,) * len(z.resources)
     compact = Builder(z, crew, z.durations).place_all(z.in_order(z.durations), [0] * len(z.activities))
     end = max(finishes(z, compact)) + float_days
-    with pytest.MonkeyPatch.context() as patch:
-        if in_rounds:
-            patch.setattr(instability, "PRICING_BUDGET", 0)
-        starts = instability_starts(z, crew, compact, end)
+    starts = instability_starts(z, crew, compact, end, 0 if in_rounds else instability.PRICING_BUDGET)
     assert not [*link_faults(z, starts, finishes(z, starts)), *crew_faults(z, crew, starts, finishes(z, starts))]
     assert min(starts) >= 0
     assert max(finishes(z, starts)) <= end

@@ -1,0 +1,75 @@
+"""Python's side of the compiled trials: draws, their cost under `push`, and one round of search."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+import numpy as np
+
+from floorcycle.buffering.moves import SCRATCH_ROWS, improve
+from floorcycle.buffering.trials import Floor, Layout, Trials
+from floorcycle.engines.simulation import Ints, ints, network
+from floorcycle.engines.simulation_pool import Halt
+from floorcycle.model.project import Zone
+
+Starts = tuple[int, ...]
+# The search counts money in whole steps of the largest penalty, so that it decides alike on every machine.
+PENALTY_STEPS = 2**20
+
+
+def draw_durations(zone: Zone, draws: int, rng: np.random.RandomState) -> Ints:
+    """One row per draw, as a Latin hypercube: each activity gets just its share of overruns of each length."""
+    shape = (len(zone.activities), draws)
+    shares = (np.argsort(rng.random_sample(shape), axis=1) + 1 - rng.random_sample(shape)).T / draws
+    risks, means = np.array([(a.risk, a.risk_days) for a in zone.activities], dtype=float).T
+    with np.errstate(divide="ignore", invalid="ignore"):
+        lengths = 1 + np.floor(np.log(shares / risks) / np.log1p(-1 / means))
+    return ints(np.where(shares <= risks, lengths, 0) + zone.durations)
+
+
+class Simulator:
+    """One zone's floor with a given crew and end. Starts given to it must keep the rules. One thread may use it."""
+
+    def __init__(self, zone: Zone, crew: Sequence[int], end: int) -> None:
+        self._zone = zone
+        penalties = [*(a.penalty for a in zone.activities), zone.end_penalty]
+        self._steps = PENALTY_STEPS / (max(penalties) or Decimal(1))
+        *whole, end_penalty = (round(penalty * self._steps) for penalty in penalties)
+        net = network([(zone, crew, False), (zone, crew, True)])
+        lags = ints([max([0, *(arc.lag for arc in arcs)]) for arcs in zone.outgoing])
+        load = np.zeros((net.needs.shape[1], 0), np.int64)
+        stride = min(max(2, round(2 * max(a.risk_days for a in zone.activities))), end + 1)
+        self._floor = Floor(net, ints(zone.durations), ints(whole), lags, end, end_penalty, stride, load)
+        self._lag_days = sum(abs(arc.lag) for arc in zone.arcs)
+
+    def pushed(self, starts: Sequence[int], durations: Ints) -> Ints:
+        """The starts that `push` gives, for each row of durations."""
+        return self.run(starts, durations, 0.0, 0, 0, ints([0]))[1]
+
+    def cost(self, starts: Sequence[int], durations: Ints) -> float:
+        """The mean cost of `push`: `penalty` per day of late start, and `end_penalty` per day past the end."""
+        pushed = self.pushed(starts, durations)
+        late_days = (pushed - ints(starts)).sum(axis=0).tolist()
+        days_over = int(np.maximum((pushed + durations).max(axis=1) - self._floor.end, 0).sum())
+        late = sum(a.penalty * days for a, days in zip(self._zone.activities, late_days, strict=True))
+        return float(late + self._zone.end_penalty * days_over) / len(durations)
+
+    def run(
+        self, starts: Sequence[int], durations: Ints, heat: float, seed: int, work: int, halt: Halt
+    ) -> tuple[Starts, Ints]:
+        """The starts after `work` units of search, and what `push` makes of them. A change may cost up to `heat`."""
+        self._make_room(durations)
+        count = len(starts)
+        now, spare = (Layout(*(np.zeros(count + more, np.int64) for more in (0, 0, 1, 1))) for _ in range(2))
+        now.order[:] = np.argsort(starts)
+        spare.starts[:] = starts
+        delays, reached = np.zeros((2, len(durations)), np.int64)
+        trials = Trials(durations, np.zeros_like(durations), delays, np.zeros_like(durations), reached)
+        scratch = np.zeros((SCRATCH_ROWS, count), np.int64)
+        improve(self._floor, now, spare, trials, scratch, heat * float(self._steps), seed, work, halt)
+        return tuple(now.starts.tolist()), trials.starts
+
+    def _make_room(self, durations: Ints) -> None:
+        """Kernels check no bounds, so there must be days for all the work in a row after any start wished for."""
+        days = 3 * self._floor.end + int(durations.sum(axis=1).max()) + self._lag_days + 2
+        if days > self._floor.load.shape[1]:
+            self._floor = self._floor._replace(load=np.zeros((len(self._floor.load), 2 * days), np.int64))
