@@ -5,16 +5,18 @@ import math
 from ortools.sat.python import cp_model
 
 from floorcycle.engines.cpsat import keep_links, keep_within_crews, new_solver
-from floorcycle.engines.search import Deadline
 from floorcycle.errors import BrokenPlanError
 from floorcycle.planning.staircase import Cheapest, Findings, Limit, Question
+
+# About how long CP-SAT takes for one unit of its repeatable time, on models like these.
+SECONDS_PER_EFFORT = 5
 
 
 class ExactSpell:
     """Looks only for floors better than the best known, so that finding none is the proof."""
 
-    def __init__(self, question: Question, effort: float, seed: int) -> None:
-        self._question, self._stairs = question, question.stairs
+    def __init__(self, question: Question, seconds: float, seed: int) -> None:
+        self._question, self._stairs, self.seconds = question, question.stairs, seconds
         stairs, best = question.stairs, question.best
         self._days, self._price = stairs.network.serial_days, stairs.crews.top_price
         if isinstance(question, Cheapest):
@@ -25,15 +27,18 @@ class ExactSpell:
             self._days = best.days - 1 if best else self._days
             self._price = question.price
             self._proven = stairs.days_bound(self._price)
-        self._solver = new_solver(0, seed, effort=effort)
+        self._solver = new_solver(math.inf, seed, effort=seconds / SECONDS_PER_EFFORT)
         self._solver.parameters.linearization_level = 0
+        self._stopped = False
 
     def stop(self) -> None:
+        self._stopped = True
         self._solver.stop_search()
 
-    def run(self, deadline: Deadline) -> Findings:
+    def run(self) -> Findings:
         model, starts = self._model()
-        self._solver.parameters.max_time_in_seconds = deadline.left
+        if self._stopped:
+            return Findings()
         status = self._solver.solve(model)
         if status == cp_model.MODEL_INVALID:
             raise BrokenPlanError(f"CP-SAT refused the model of {self._stairs.zone.id}: {model.validate()}")

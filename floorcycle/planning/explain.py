@@ -1,6 +1,6 @@
 """Says why no plan exists, and what would help."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from floorcycle.engines.search import Deadline, Search
 from floorcycle.errors import NoPlanError, OutOfTimeError
@@ -8,7 +8,7 @@ from floorcycle.model.project import Resource, Zone
 from floorcycle.planning.crews import CrewRange
 from floorcycle.planning.first_floors import start_off, trim
 from floorcycle.planning.frontier import Frontier
-from floorcycle.planning.pursuit import pursue
+from floorcycle.planning.pursuit import Pursuit, Topic, topic
 from floorcycle.planning.staircase import Cheapest, Limit, Question, Shortest, Staircase
 
 
@@ -26,25 +26,29 @@ def refuse_oversized_needs(zones: Sequence[Zone]) -> None:
         raise NoPlanError("\n".join(["No plan exists.", *lines]))
 
 
-def why_no_plan(frontier: Frontier, search: Search, deadline: Deadline) -> NoPlanError | OutOfTimeError:
+def why_no_plan(
+    frontier: Frontier, search: Search, deadline: Deadline, progress: Callable[[str], None]
+) -> NoPlanError | OutOfTimeError:
     """Uses the time that is left to make its figures the least."""
     days = frontier.typical.cycle_days
     if frontier.first_possible() <= days:
         found = ", ".join(f"{stairs.zone.id} {stairs.floors[0].days} days" for stairs in frontier.unfitted())
+        remedy = "Use --engine auto, which can prove it" if search.engine == "anneal" else "Allow a longer --time-limit"
         return OutOfTimeError(
             f"The search ended with no plan for cycle_days = {days}, and no proof that there is none. "
-            f"The shortest floors found: {found}. Allow a longer --time-limit, or set cycle_days = "
+            f"The shortest floors found: {found}. {remedy}, or set cycle_days = "
             f"{frontier.first_found()}."
         )
+    progress("No plan fits; working out what would help")
     remedies = {stairs: _Remedies(stairs, days) for stairs in frontier.unfitted()}
 
-    def agenda() -> list[Question]:
+    def agenda() -> list[Topic]:
         questions = [question for stairs in frontier.unfitted() for question in remedies[stairs].questions()]
-        return [question for question in questions if not question.settled]
+        return topic("remedies", 1, questions)
 
     for remedy in remedies.values():
         remedy.start_off(deadline)
-    pursue(agenda, search, deadline)
+    Pursuit(agenda, search, deadline, progress).settle()
     lines = [f"No plan fits cycle_days = {days}."]
     for stairs in frontier.unfitted():
         lines += remedies[stairs].lines()
@@ -78,7 +82,7 @@ class _Remedies:
         for n, question in enumerate(filter(None, [self._together, *self._alone.values()])):
             if not n or deadline.left:
                 start_off(question.stairs)
-                trim(question.stairs, self._days, deadline)
+                trim(question.stairs, self._days, 0)
 
     def questions(self) -> Iterator[Question]:
         yield Shortest(self._stairs, self._stairs.crews.top_price)

@@ -1,19 +1,130 @@
-"""Shares the time between the open questions."""
+"""Shares the cores between the open questions.
 
-from collections import Counter
-from collections.abc import Callable, Sequence
+No decision here looks at the real clock. Each spell of search is a set amount of work, reckoned in nominal
+seconds, and its findings are taken in when it ends by that reckoning. So every run takes the same path,
+and the time limit only decides where it is cut off.
+"""
 
-from floorcycle.engines.search import Deadline, Search, run_together
-from floorcycle.planning.exact import ExactSpell
-from floorcycle.planning.staircase import Question
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import NamedTuple
 
-Agenda = Callable[[], Sequence[Question]]
+from floorcycle.engines.search import GRACE_SECONDS, POLL_SECONDS, Deadline, Search, cores
+from floorcycle.planning.engine_choice import EngineChoice, Spell
+from floorcycle.planning.staircase import Findings, Question
+
+# A long agenda is slow to draw up and one spell changes little of it, so it stands for a spell per so many questions.
+QUESTIONS_PER_SPELL = 100
 
 
-def pursue(agenda: Agenda, search: Search, deadline: Deadline) -> None:
-    tries: Counter[Question] = Counter()
-    while deadline.left and (questions := agenda()):
-        question = min(questions, key=lambda q: tries[q])
-        spell = ExactSpell(question, 0.05 * 2 ** tries[question], search.seed)
-        tries[question] += 1
-        run_together([lambda: spell.run(deadline)], spell.stop)[0].add_to(question.stairs)  # noqa: B023
+class Topic(NamedTuple):
+    """Questions that together get `share` of the time, in equal parts."""
+
+    name: str
+    share: float
+    questions: Sequence[Question]
+
+
+Agenda = Callable[[], Sequence[Topic]]
+
+
+def topic(name: str, share: float, questions: Iterable[Question]) -> list[Topic]:
+    """The topic of those questions that are open, if any is."""
+    still_open = [question for question in dict.fromkeys(questions) if not question.settled]
+    return [Topic(name, share, still_open)] if still_open else []
+
+
+class _Running(NamedTuple):
+    ends: float
+    question: Question
+    spell: Spell
+    future: Future[Findings]
+
+
+class Pursuit:
+    """Works through one agenda."""
+
+    def __init__(self, agenda: Agenda, search: Search, deadline: Deadline, progress: Callable[[str], None]) -> None:
+        self._agenda, self._deadline = agenda, deadline
+        self._engines = EngineChoice(search, deadline, progress)
+        self._lanes = cores() + 1  # One to spare keeps the cores busy while a spell waits for its turn to report.
+        self._pool = ThreadPoolExecutor(2 * self._lanes)
+        self._topic_clocks: dict[str, float] = defaultdict(float)
+        self._running: list[_Running] = []
+        self._dropped: list[_Running] = []
+        self._now = self._topic_now = 0.0
+
+    def settle(self) -> None:
+        """Search until the agenda is empty or the time is up."""
+        try:
+            while self._deadline.left and (topics := self._agenda()) and self._work_on(topics):
+                pass
+            while self._running and not self._deadline.left:
+                self._take_in_next()
+        finally:
+            self._wind_down()
+
+    def _work_on(self, topics: Sequence[Topic]) -> bool:
+        """Until the agenda is due to be drawn up again. False if there is nothing more to do."""
+        spells, changed = sum(len(topic.questions) for topic in topics) // QUESTIONS_PER_SPELL + 1, False
+        while self._deadline.left and (spells > 0 or not changed):
+            while len(self._running) < self._lanes and self._start_next(topics):
+                pass
+            if not self._running:
+                return changed
+            if self._closed_early():
+                return False
+            changed |= self._take_in_next()
+            spells -= 1
+        return True
+
+    def _start_next(self, topics: Sequence[Topic]) -> bool:
+        clocks = self._topic_clocks
+        for name, share, questions in sorted(topics, key=lambda topic: clocks[topic.name]):
+            for question in sorted(questions, key=self._engines.seconds_on):
+                if not question.settled and (spell := self._engines.spell_for(question)):
+                    # A topic saves up no time while it has nothing to do.
+                    self._topic_now = max(clocks[name], self._topic_now)
+                    clocks[name] = self._topic_now + spell.seconds / share
+                    future = self._pool.submit(spell.run)
+                    self._running.append(_Running(self._now + spell.seconds, question, spell, future))
+                    return True
+        return False
+
+    def _take_in_next(self) -> bool:
+        """Wait for the spell that ends next, and say whether it found anything."""
+        self._now, question, spell, future = ended = min(self._running, key=lambda running: running.ends)
+        while not wait([future], POLL_SECONDS).done:
+            if not self._deadline.left:
+                for running in self._running:
+                    running.spell.stop()
+        self._running.remove(ended)
+        findings, before = future.result(), question.best
+        findings.add_to(question.stairs)
+        self._engines.ended(question, spell, gained=question.best != before)
+        self._dropped = [running for running in self._dropped if not running.future.done()]
+        for needless in [running for running in self._running if running.question.settled]:
+            needless.spell.stop()
+            self._dropped.append(needless)
+            self._running.remove(needless)
+        return bool(findings.floors or findings.limits)
+
+    def _closed_early(self) -> bool:
+        """A proof that settles everything need not wait for its turn: nothing could change the plan after it."""
+        for _, question, _, future in self._running:
+            if future.done() and (findings := future.result()).limits and not findings.floors:
+                before = question.stairs.price_bounds.copy()
+                findings.add_to(question.stairs)
+                if all(running.question.settled for running in self._running) and not self._agenda():
+                    return True
+                question.stairs.price_bounds = before
+        return False
+
+    def _wind_down(self) -> None:
+        left, grace = [*self._running, *self._dropped], Deadline(GRACE_SECONDS)
+        while (left := [running for running in left if not running.future.done()]) and grace.left:
+            for running in left:
+                running.spell.stop()
+            wait([running.future for running in left], POLL_SECONDS)
+        self._pool.shutdown(wait=False, cancel_futures=True)

@@ -5,11 +5,13 @@ from collections.abc import Callable
 from floorcycle.engines.search import Deadline, Search
 from floorcycle.model.cycle import StaticPlan
 from floorcycle.model.project import TypicalFloor
-from floorcycle.planning.agenda import open_questions
+from floorcycle.planning.agenda import open_topics
 from floorcycle.planning.explain import refuse_oversized_needs, why_no_plan
 from floorcycle.planning.first_floors import start_off, trim
 from floorcycle.planning.frontier import Frontier
-from floorcycle.planning.pursuit import pursue
+from floorcycle.planning.pursuit import Pursuit
+
+TRIMMING_SHARE = 0.2
 
 
 def plan_static(typical: TypicalFloor, search: Search, progress: Callable[[str], None] = lambda _: None) -> StaticPlan:
@@ -21,11 +23,10 @@ def plan_static(typical: TypicalFloor, search: Search, progress: Callable[[str],
         if stairs.zone.agreed_starts is not None:
             stairs.offer(stairs.floor_of(stairs.zone.agreed_starts))
         start_off(stairs)
-    trimming = deadline.share(0.2)
     for stairs in frontier.paced:
-        trim(stairs, typical.cycle_days, trimming)
+        trim(stairs, typical.cycle_days, TRIMMING_SHARE * search.time_limit / len(frontier.paced))
     progress("Choosing crews")
-    pursue(lambda: open_questions(frontier), search, deadline)
+    Pursuit(lambda: open_topics(frontier), search, deadline, progress).settle()
     if frontier.unfitted():
-        raise why_no_plan(frontier, search, deadline)
+        raise why_no_plan(frontier, search, deadline, progress)
     return frontier.plan(search.engine, deadline.elapsed)
