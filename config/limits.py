@@ -9,6 +9,7 @@ FILE_BYTES = 10 * MEGABYTE  # one table: .csv, .xlsx or .json
 UNPACKED_BYTES = 30 * MEGABYTE  # one workbook, unzipped
 IMPORT_BYTES = 200 * MEGABYTE  # one .xer or .xml export
 INBOX_BYTES = 100 * MEGABYTE
+REPORTS = 100_000  # in the inbox
 ROWS = 50_000  # of one table
 COLUMNS = 1_000
 CELLS = 2_000_000
@@ -20,6 +21,7 @@ SUPPLIERS = 200
 ACTIVITIES = 10_000  # of one zone
 LINKS = 100_000  # of one zone
 RESOURCES = 500  # of one zone
+RESOURCE_DAYS = 5_000_000  # of one zone: each duration, once for every resource that it uses
 TOWER_ACTIVITIES = 1_000_000  # floors x the activities of all zones
 
 DAYS = 10_000  # a cycle, duration, lag, notice or transit

@@ -65,7 +65,7 @@ def _cron(text: str) -> str:
     return " ".join(text.split())
 
 
-def _encoding(name: str) -> str:
+def encoding_named(name: str) -> str:
     try:
         b"test".decode(name, "ignore")
     except (LookupError, ValueError):
@@ -178,7 +178,7 @@ class Settings(Section):
     timezone: Annotated[Text, AfterValidator(timezone_named)]
     components: FileName | None = None
     date_order: Annotated[DateOrder, Word] | None = None
-    encoding: Annotated[Text, AfterValidator(_encoding)] | None = None
+    encoding: Annotated[Text, AfterValidator(encoding_named)] | None = None
     calendar: CalendarSettings
     costs: CostSettings
     site: ZoneSettings

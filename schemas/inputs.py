@@ -1,6 +1,7 @@
 """The tables that users write, once their cells have been read as numbers, dates and text.
 
-Each check's `error` is the sentence that the user sees. A check over several columns is named after the one it blames.
+Each check's `error` is the sentence that the user sees. A check over several columns is named after the one it
+blames, and its sentence may quote the row's {kind}.
 """
 
 from collections.abc import Callable
@@ -51,7 +52,7 @@ def _needs(column: str) -> Check:
     kinds = [kind for kind, fields in REPORT_FIELDS.items() if column in fields]
     return _rule(
         column,
-        "is empty, but a report of this kind needs it",
+        "is empty, but every {kind} report needs it",
         lambda table: table["kind"].isin(kinds) & table[column].isna() & table["days"].ne(0).fillna(True),
     )
 

@@ -30,12 +30,15 @@ def read_activities(table: Table, zone: str, resources: Sequence[Resource], conv
     _tell_ids_from_names(table)
     _drop_planned_dates(table, conventions)
     _drop_summaries(table)
-    if not has_columns(table, [*ACTIVITIES.required, *needs, *_predecessors_if_in_doubt(table)], ACTIVITIES):
-        table.complete = False
+    has_columns(table, [*ACTIVITIES.required, *needs, *_predecessors_if_in_doubt(table)], ACTIVITIES)
     if not table.columns.keys() >= set(ACTIVITIES.required):
         return []
-    if not table.rows and table.complete:
+    if not table.rows and not table.left_out:
         raise UnreadableError(f"has no activities, and {zone} needs at least one")
+    for need in needs:
+        if table.units.get(need):
+            table.fault("must give the crew at work each day, not days, hours or a share", table.header_row, need)
+    _undo_floats(table)
     _warn_of_unread_numbers(table)
 
     numbers = Numbers(table, ["duration", "penalty", "planned_start", "risk", "risk_days", *needs], conventions.units)
@@ -52,9 +55,8 @@ def read_activities(table: Table, zone: str, resources: Sequence[Resource], conv
     records = parse(table, parsers | dict.fromkeys(needs, numbers.whole))
     validate(records, SCHEMA)
     _round_penalties(records)
-    # After a row that could not be read, its id would be reported as unknown all down the file.
-    if len(records) == len(table.rows) and not _rows_left_out(table):
-        _read_links(records, LinkReader(filter(None, (r["activity"] for r in records)), zone, conventions.units))
+    ids = [record["activity"] for record in records if record["activity"]]
+    _read_links(records, LinkReader([*ids, *filter(None, table.left_out)], zone, conventions.units))
     return records
 
 
@@ -78,22 +80,19 @@ def build_activities(
     )
 
 
-def _rows_left_out(table: Table) -> bool:
-    return any(f.file == table.file and not f.column and f.row != table.header_row for f in table.findings.faults)
+def _undo_floats(table: Table) -> None:
+    """A data frame that writes every duration as 2.0 has done the same to the ids."""
+    if all(re.fullmatch(r"\d+\.0", cell) for name in ACTIVITIES.required for cell in table.column(name)):
+        table.columns["activity"] = [cell.removesuffix(".0") for cell in table.column("activity")]
 
 
 def _read_links(records: Sequence[Record], reader: LinkReader) -> None:
-    count = 0
     for record in records:
         if record["predecessors"]:
             try:
-                links = set(reader.read(record["predecessors"]))
+                record.values["links"] = tuple(sorted(set(reader.read(record["predecessors"])), key=_link_key))
             except ValueError as error:
                 record.fault("predecessors", str(error))
-                continue
-            record.values["links"] = tuple(sorted(links, key=_link_key))
-            if (count := count + len(links)) > limits.LINKS:
-                raise UnreadableError(f"has more than the limit of {limits.LINKS:,} links", record.row)
 
 
 def _link_key(link: Link) -> tuple[object, ...]:

@@ -72,7 +72,7 @@ def _warn_of_unknown_years(public: "HolidayBase", worked: range, file: SettingsF
     if len(swapped) > 3 and (undecided := [year for year in worked if year > max(swapped) and year not in unknown]):
         file.warn(
             COUNTRY,
-            f"for {_span(undecided)} only the statutory holidays are known, not the make-up working days and the days "
+            f"for {_span(undecided)} only the statutory holidays are known, not any make-up working days and the days "
             "off that they buy. Once announced, list them under extra_workdays and holidays",
         )
 

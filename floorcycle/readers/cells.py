@@ -88,7 +88,7 @@ def _readings(written: str) -> dict[str, Decimal]:
 
 def decimal_marks(cells: Iterable[str], delimiter: str | None) -> str:
     """The decimal mark that a table's numbers show. Failing that, 1.234 is a decimal where commas part the cells."""
-    shown = set()
+    shown: set[str] = set()
     for cell in cells:
         if ("." in cell or "," in cell) and not isinstance(cell, Stored):
             digits = re.search(r"\d[\d.,]*\d", plain(cell))

@@ -1,12 +1,13 @@
 """What must hold between the rows of a zone's file, and between that file and project.toml."""
 
+import re
 from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from floorcycle.config import limits
 from floorcycle.model.project import Resource, Zone, natural_key
 from floorcycle.model.rules import crew_faults, link_faults
-from floorcycle.readers.findings import quoted
+from floorcycle.readers.findings import UnreadableError, quoted
 from floorcycle.readers.headings import NEED
 from floorcycle.readers.records import Record
 
@@ -18,7 +19,10 @@ def ids_are_unique(records: Sequence[Record]) -> None:
     for record in records:
         name = record["activity"]
         if name and first.setdefault(name, record.row) != record.row:
-            record.fault("activity", f"{quoted(name)} is a duplicate: it is already the id of row {first[name]}")
+            hint = ". If Excel made it of an id such as 1.10, format the column as text" * bool(
+                re.fullmatch(r"\d+\.\d", name)
+            )
+            record.fault("activity", f"{quoted(name)} is a duplicate: it is already the id of row {first[name]}{hint}")
 
 
 def links_form_no_loop(records: Sequence[Record]) -> None:
@@ -53,6 +57,16 @@ def starts_are_all_or_none(records: Sequence[Record]) -> None:
         for record in records:
             if record["planned_start"] is None:
                 record.fault("planned_start", "is empty, but an agreed cycle needs a start for every activity")
+
+
+def work_is_within_limits(records: Sequence[Record]) -> None:
+    """Crews are counted day by day, so this bounds the work of every later step."""
+    used = (sum(name.startswith(NEED) and need > 0 for name, need in record.values.items()) for record in records)
+    total = sum((record["duration"] or 0) * max(count, 1) for record, count in zip(records, used, strict=True))
+    if total > limits.RESOURCE_DAYS:
+        raise UnreadableError(
+            f"has {total:,} days of a resource's work, more than the limit of {limits.RESOURCE_DAYS:,}"
+        )
 
 
 def agreed_cycle_holds(zone: Zone, records: Sequence[Record], cycle_days: int, is_site: bool) -> None:

@@ -23,6 +23,10 @@ def read_components(table: Table, zones: Collection[str], conventions: Conventio
     parsers = {"types": numbers.whole, "pieces": numbers.whole, "volume_m3": numbers.real}
     records = parse(table, {"zone": cells.identifier, "component": cells.text, **parsers})
     validate(records, SCHEMA)
+    for column in ("pieces", "volume_m3"):
+        gaps = [record for record in records if record[column] is None and not record.faulty]
+        if 0 < len(gaps) < len(records):
+            table.warn("is empty, so its zone's total leaves this row out", gaps[0].row, column)
     known, seen = Ids(zones), set()
     for record in records:
         if record["zone"] is None:

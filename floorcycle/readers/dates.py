@@ -40,8 +40,7 @@ class Dates:
             return readings[self.order]
         dates = sorted(set(readings.values()))
         if self.order:
-            written = ORDER_NAMES[next(iter(readings))]
-            raise ValueError(f'{quoted(cell)} is {written}, but date_order is "{self.order}". Write {dates[0]}')
+            raise ValueError(f'{quoted(cell)} does not fit date_order = "{self.order}". Write it as YYYY-MM-DD')
         if len(dates) > 1:
             either = " or ".join(f"{date.day} {date:%B %Y}" for date in dates)
             orders = " or ".join(f'"{order}"' for order in readings)
@@ -105,22 +104,17 @@ class Dates:
         day_names = {word: day for word in WORD.findall(written) if (day := _day_name(word)) is not None}
         written = WORD.sub(lambda word: "" if word[0] in day_names else word[0], written)
         parts = re.findall(r"\d+|[^\W\d]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b|\bof\b|[年月日号년월일]", " ", written))
-        if len(parts) != 3:
+        if len(parts) != 3 or ":" in written:
             return {}
-        found = {}
-        for order in _orders(parts, "年" in written):
+        orders, found = _orders(parts, "年" in written), {}
+        for order in orders:
             with suppress(ValueError):
-                found[order] = _date(dict(zip(order, parts, strict=True)))
-        if len(_orders(parts, "年" in written)) == 1:
-            found = {ANY_ORDER: found.popitem()[1]} if found else {}
-        elif all(len(part) < 3 for part in parts):
-            found = self._in_likely_years(found)
-        return {order: date for order, date in found.items() if set(day_names.values()) <= {date.weekday()}}
-
-    def _in_likely_years(self, found: dict[str, dt.date]) -> dict[str, dt.date]:
-        if self.year is None:
-            return found
-        return {order: date for order, date in found.items() if -1 <= date.year - self.year <= 10} or found
+                named = dict(zip(order, parts, strict=True))
+                date = _date(named)
+                is_likely = len(named["y"]) == 4 or self.year is None or -1 <= date.year - self.year <= 10
+                if is_likely and set(day_names.values()) <= {date.weekday()}:
+                    found[order if len(orders) > 1 else ANY_ORDER] = date
+        return found
 
 
 def _day_name(word: str) -> int | None:

@@ -61,7 +61,7 @@ def _quoted_row(lines: list[str], at: int, delimiter: str, number: int) -> tuple
     except csv.Error:
         return Row(number, [], f"a cell is longer than the limit of {limits.CELL_CHARACTERS:,} characters"), 1
     if cells[-1].endswith("\n"):
-        return Row(number, [], OPEN_QUOTE), 1
+        return Row(number, cells, OPEN_QUOTE), 1
     return Row(number, [cell.strip() for cell in cells]), 1
 
 

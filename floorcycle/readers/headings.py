@@ -71,6 +71,7 @@ class Layout:
 def _parts(cell: str) -> tuple[str, ...]:
     cell = unicodedata.normalize("NFKC", cell).removeprefix("(*)")
     cell = re.sub(r"(?i)[ _](?:in[ _])?((?:working[ _])?days|hours|hrs|weeks)$", r"(\1)", cell)
+    cell = re.sub(r" ?%$", "(%)", cell)
     between_scripts = r"(?<=[一-鿿]) ?(?=[A-Za-z])|(?<=[A-Za-z]) ?(?=[一-鿿])"
     return tuple(part for part in re.split(rf"[()\[\]/\n]|{between_scripts}", cell) if part.strip())
 
@@ -125,7 +126,7 @@ REPORTS = Layout(
         "工序, 活动, 作业, 任务",
         "days": "delay days, days late, delay, 延误天数, 延期天数, 天数",
         "date": "hold until, 日期",
-        "cause": "reason, 延误原因, 原因, comment, comments, note, notes, remarks, 备注",
+        "cause": "reason, 延误原因, 原因",
     },
     ("report_id", "reported_on"),
 )

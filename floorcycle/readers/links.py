@@ -4,14 +4,18 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
-from typing import cast
+from typing import TypeAlias, cast
 
 from floorcycle.config import limits
 from floorcycle.model.project import Link, LinkKind
 from floorcycle.readers import cells
 from floorcycle.readers.durations import UNITS, Units
-from floorcycle.readers.findings import SUGGESTED_FAULTS, did_you_mean, listed, quoted
+from floorcycle.readers.findings import SUGGESTED_FAULTS, UnreadableError, did_you_mean, listed, quoted
 
+Entry = tuple[str, str, str]  # id, link type and lag
+Chain: TypeAlias = "tuple[Chain, Entry] | None"  # the entries so far, shared between readings
+
+CLEARER = "Part links with commas and write each as ID: FS 0, or rename an id"
 SEPARATORS = ",;、 "
 UNIT = "|".join(map(re.escape, sorted(UNITS, key=len, reverse=True)))
 AMOUNT = r"\d{1,9}(?:\.\d{1,9}|,\d{1,9}(?= ?(?:" + UNIT + r")(?!\w)))?"
@@ -25,6 +29,7 @@ SUFFIXES = [
         "",
         rf" ?{KIND}(?: ?{LAG})?",  # Microsoft Project: 3FS+2 days
         rf" ?: ?{KIND}(?: ?{LOOSE_LAG})?",  # Primavera: A1010: FS 2
+        rf" {KIND} (?P<lag>{AMOUNT}(?: ?(?:{UNIT}))?)",
         rf" ?[(\[]{KIND}(?:,? ?{LOOSE_LAG})?[)\]]",
         rf"(?: ?(?=\+)| (?=-)|(?=-\d+ ?[^\W\d])){LAG}",  # 3+2 and 3-1d, but 3-5 might be a range
     )
@@ -48,7 +53,7 @@ class Ids:
             return [name]
         if isinstance(_likeness(name), Decimal):
             # "3.0" is how a data frame writes 3, but "03" and "3" are two ids.
-            return [other for other in alike if re.fullmatch(rf"{re.escape(other)}\.0+", name) and "." not in other]
+            return [other for other in alike if name == f"{other}.0"]
         return alike
 
 
@@ -59,8 +64,8 @@ def _likeness(name: str) -> str | Decimal:
 class LinkReader:
     def __init__(self, ids: Iterable[str], zone: str, units: Units) -> None:
         self._ids, self._zone, self._units = Ids(ids), zone, units
-        self._longest = min(max(map(len, self._ids.all), default=0) + 3, limits.ID_CHARACTERS)
-        self._faults = 0
+        self._lengths = sorted({len(name) + more for name in self._ids.all for more in (0, len(".0"))})
+        self._faults = self._entries = 0
 
     def read(self, cell: str) -> tuple[Link, ...]:
         if isinstance(cell, cells.Stored):
@@ -73,7 +78,7 @@ class LinkReader:
         readings = self._readings(written)
         if len(readings) > 1:
             first, second = (listed(map(_spelt, reading)) for reading in readings)
-            raise ValueError(f"{quoted(cell)} can be read two ways: as {first}, or as {second}. Rename one of the ids")
+            raise ValueError(f"{quoted(cell)} can be read two ways: as {first}, or as {second}. {CLEARER}")
         return tuple(self._link(*parts) for parts in readings[0])
 
     def _stored_number(self, cell: cells.Stored) -> tuple[Link, ...]:
@@ -87,35 +92,41 @@ class LinkReader:
         if matches or lists:
             meant = " or ".join(map(quoted, matches + lists))
             raise ValueError(f"is stored as the number {cell}, and may mean {meant}. Format it as text and retype it")
-        return self.read(str(cell[:]))
+        return self.read(str(cell))
 
-    def _readings(self, written: str) -> list[tuple[tuple[str, str, str], ...]]:
-        """Up to two ways to read the cell as a list of id, link type and lag."""
-        ways: dict[int, list[tuple[tuple[str, str, str], ...]]] = {_skip(written, 0): [()]}
+    def _readings(self, written: str) -> list[list[Entry]]:
+        """Up to two ways to read the cell."""
+        ways: dict[int, list[Chain]] = {_skip(written, 0): [None]}
         furthest = 0
         for at in range(len(written)):
             if at in ways:
                 furthest, so_far = at, ways.pop(at)
-                for end, link in self._links_at(written, at):
+                self._entries += 1
+                if self._entries > limits.LINKS:
+                    raise UnreadableError(f"has more than the limit of {limits.LINKS:,} links")
+                for end, entry in dict.fromkeys(self._entries_at(written, at)):
                     onward = ways.setdefault(_skip(written, end), [])
-                    onward[:] = list(dict.fromkeys([*onward, *((*way, link) for way in so_far)]))[:2]
+                    onward += [(way, entry) for way in so_far][: 2 - len(onward)]
         if len(written) not in ways:
             raise ValueError(self._unknown(written, furthest))
-        return ways[len(written)]
+        return [_unchained(way) for way in ways[len(written)]]
 
-    def _links_at(self, written: str, at: int) -> Iterator[tuple[int, tuple[str, str, str]]]:
-        for end in range(at + 1, min(at + self._longest, len(written)) + 1):
+    def _entries_at(self, written: str, at: int) -> Iterator[tuple[int, Entry]]:
+        for end in (at + length for length in self._lengths if at + length <= len(written)):
             for name in self._ids.matches(written[at:end]):
-                for suffix in SUFFIXES:
-                    if found := suffix.match(written, end):
-                        parts = found.groupdict()
-                        yield found.end(), (name, (parts.get("kind") or "FS").upper(), parts.get("lag") or "")
+                for found in filter(None, (suffix.match(written, end) for suffix in SUFFIXES)):
+                    kind, lag = (found.groupdict().get(part) or "" for part in ("kind", "lag"))
+                    yield found.end(), (name, kind.upper() or "FS", lag)
+                    # In "A+2 D" the D may be days, or the next predecessor.
+                    amount, _, last = lag.rpartition(" ")
+                    if last in self._ids.all and amount[-1:].isdigit():
+                        yield found.end() - len(last), (name, kind.upper() or "FS", amount)
 
     def _link(self, name: str, kind: str, lag: str) -> Link:
         days = self._units.whole_days(re.sub(r"^(\W) ", r"\1", lag.strip()), "usual") if lag else 0
         if abs(days) > limits.DAYS:
             raise ValueError(f"a lag of {days:,} days is more than the limit of {limits.DAYS:,}")
-        return Link(str(name[:]), cast(LinkKind, kind), days)
+        return Link(name, cast(LinkKind, kind), days)
 
     def _unknown(self, written: str, at: int) -> str:
         if re.match(r"\d{4}[-/]\d\d?[-/]\d|\d\d?[-/]([A-Z][a-z]{2}\b|\d\d?[-/]\d\d)|\d+月\d+日", written):
@@ -137,6 +148,14 @@ def _skip(written: str, at: int) -> int:
     return at
 
 
-def _spelt(link: tuple[str, str, str]) -> str:
-    name, kind, lag = link
+def _unchained(chain: Chain) -> list[Entry]:
+    entries = []
+    while chain:
+        chain, entry = chain
+        entries.append(entry)
+    return entries[::-1]
+
+
+def _spelt(entry: Entry) -> str:
+    name, kind, lag = entry
     return f"{name} ({kind}{lag})" if lag or kind != "FS" else name

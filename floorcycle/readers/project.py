@@ -9,6 +9,7 @@ from floorcycle.errors import Fault, InputError
 from floorcycle.model.inputs import Inputs
 from floorcycle.model.project import Operation, Project, Rates, TypicalFloor, natural_key
 from floorcycle.model.reports import Report
+from floorcycle.readers import cells
 from floorcycle.readers.calendar import read_calendar
 from floorcycle.readers.conventions import Conventions
 from floorcycle.readers.findings import Findings, UnreadableError
@@ -21,7 +22,7 @@ from floorcycle.readers.folder import (
     printable_name,
     read_bytes,
 )
-from floorcycle.readers.reports import ReportReader
+from floorcycle.readers.reports import ARCHIVE, ReportReader
 from floorcycle.readers.settings import SettingsFile, read_settings
 from floorcycle.readers.zones import ZoneReader
 
@@ -86,7 +87,7 @@ def _project(folder: Folder, settings: Settings, file: SettingsFile) -> Project:
         raise InputError(file.findings.in_order())
     suppliers = tuple(sorted(zones[1:], key=lambda zone: natural_key(zone.id)))
     return Project(
-        settings.name,
+        cells.text(settings.name) or settings.name,
         settings.floors,
         calendar,
         TypicalFloor(settings.cycle_days, rates, zones[0], suppliers, settings.buffers.method),
@@ -109,7 +110,7 @@ def _read_inbox(folder: Folder, reader: ReportReader) -> None:
             content = read_bytes(path, limits.FILE_BYTES)
             if len(content) > room:
                 most = limits.INBOX_BYTES // limits.MEGABYTE
-                raise UnreadableError(f"the inbox is past its limit of {most} MB. Move old files to reports/archive/")
+                raise UnreadableError(f"the inbox is past its limit of {most} MB. {ARCHIVE}")
         except MissingError:
             continue
         except UnreadableError as error:

@@ -108,6 +108,6 @@ def validate(records: Sequence[Record], schema: "DataFrameSchema") -> None:
                 if failure.check == "not_nullable":
                     record.fault(column, "is empty")
                 elif across_columns:
-                    record.fault(column, failure.check.error)
+                    record.fault(column, failure.check.error.format(kind=record["kind"]))
                 else:
                     record.fault(column, f"{failure.check.error}, not {quoted(record[column])}")

@@ -70,12 +70,14 @@ def _values(entry: Any, unread: dict[str, None]) -> dict[str, str]:
         if value is None or (best and best[0] < heading.rank):
             continue
         if not isinstance(value, str) or len(value) > limits.CELL_CHARACTERS:
-            if heading.rank and heading.column == "cause":
+            if heading.rank:
                 continue
             raise ValueError(f"{quoted(key)} must be one number or a short text")
         if best and best[0] == heading.rank and best[1] != value:
             raise ValueError(f"{quoted(key)} is given twice")
         if heading.unit not in (None, "days"):
             raise ValueError(f"{quoted(key)} must be in working days")
-        found[heading.column] = heading.rank, value if isinstance(value, Stored) else value.strip()
+        # JSON keeps a number's spelling, so as an id it is plain text.
+        is_amount = isinstance(value, Stored) and heading.column in ("floor", "days")
+        found[heading.column] = heading.rank, value if is_amount else value.strip()
     return {column: value for column, (_, value) in found.items()}

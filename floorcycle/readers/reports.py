@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import PurePosixPath
-from typing import get_args
+from typing import Any, get_args
 
 from floorcycle.config import limits
 from floorcycle.errors import Fault
@@ -31,6 +31,7 @@ KINDS = {kind: kind for kind in get_args(ReportKind)} | {
     **dict.fromkeys(("运输", "运输延误"), "transport"),
     "停工": "stoppage",
 }
+ARCHIVE = "Move old files to reports/archive/"
 FLOOR = re.compile(r"(?:floor|level|[FL第]) ?(\d+)[层楼]?|(\d+) ?[F层楼]", re.IGNORECASE)
 
 
@@ -48,6 +49,8 @@ class ReportReader:
         try:
             check_size(len(content), limits.FILE_BYTES)
             for table in self._tables(name, content):
+                if len(self._records) + len(table.rows) > limits.REPORTS:
+                    raise UnreadableError(f"the inbox is past its limit of {limits.REPORTS:,} reports. {ARCHIVE}")
                 if has_columns(table, list(REPORTS.required), REPORTS):
                     self._records += self._parse(table)
         except UnreadableError as error:
@@ -62,15 +65,7 @@ class ReportReader:
             self._spell_as_the_project(record)
         validate(self._records, SCHEMA)
         _keep_dates_in_range([record for record in self._records if not record.faulty])
-        reports = tuple(
-            Report(
-                **{name: str(value) if isinstance(value, str) else value for name, value in record.values.items()},
-                file=record.table.file,
-                row=record.row,
-            )
-            for record in self._records
-            if not record.faulty
-        )
+        reports = tuple(_report(record) for record in self._records if not record.faulty)
         return reports, _one_for_each_row(self.findings.in_order())
 
     def _tables(self, name: str, content: bytes) -> list[Table]:
@@ -107,6 +102,11 @@ class ReportReader:
                 record.values[column] = matches[0]
             elif matches and record["days"] != 0:
                 record.fault(column, f"{quoted(record[column])} may mean any of {listed(matches)}. Write it as text")
+
+
+def _report(record: Record) -> Report:
+    values: dict[str, Any] = {name: str(v) if isinstance(v, cells.Stored) else v for name, v in record.values.items()}
+    return Report(**values, file=record.table.file, row=record.row)
 
 
 def _resembles_reports(header: Row | None) -> bool:

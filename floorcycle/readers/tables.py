@@ -21,7 +21,7 @@ ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 class Table:
     """`columns` are the known ones, and `others` the rest by their heading. Each has a cell for each of `rows`.
 
-    `complete` is false once a row had to be left out as faulty.
+    `left_out` holds the cells of rows too misshapen to be read.
     """
 
     file: str
@@ -34,7 +34,7 @@ class Table:
     header_row: int | None = None
     delimiter: str | None = None
     sheet: str | None = None
-    complete: bool = True
+    left_out: list[str] = field(default_factory=list)
 
     def fault(self, cause: str, row: int | None = None, column: str | None = None) -> None:
         self.findings.fault(self.file, self._on_sheet(cause), row, self._heading(column))
@@ -46,7 +46,7 @@ class Table:
         return self.columns.get(name) or [""] * len(self.rows)
 
     def _on_sheet(self, cause: str) -> str:
-        return f"on sheet {quoted(self.sheet)}, {cause}" if self.sheet else cause
+        return f"{cause} (sheet {quoted(self.sheet)})" if self.sheet else cause
 
     def _heading(self, column: str | None) -> str | None:
         return column and self.headings.get(column, column.removeprefix(NEED))
@@ -111,7 +111,7 @@ def read_table(file: str, grid: Grid, layout: Layout, findings: Findings, name_s
         cause = f"has no header row with the columns {listed(layout.required)}. It begins {listed(first.cells, 4)}"
         raise UnreadableError(first.fault or cause, first.number)
     table.header_row = header.number
-    rows = list(_data_rows(grid, header, table))
+    rows = list(_data_rows(grid, header, layout, table))
     table.rows = [row.number for row in rows]
     _warn_of_rows_above(grid, header, table)
     candidates: defaultdict[str, list[tuple[Heading, str, list[str]]]] = defaultdict(list)
@@ -148,36 +148,47 @@ def _warn_of_rows_above(grid: Grid, header: Row, table: Table) -> None:
             table.warn("this row stands above the header, and is not read", row.number)
 
 
-def _data_rows(grid: Grid, header: Row, table: Table) -> Iterator[Row]:
-    below = [row for row in grid.rows if row.number > header.number and (row.fault or row.cells != header.cells)]
+def _data_rows(grid: Grid, header: Row, layout: Layout, table: Table) -> Iterator[Row]:
+    below = [row for row in grid.rows if row.number > header.number and not _is_decoration(row, header)]
     width = len(header.cells)
     wide = sum(len(row.cells) > width for row in below)
+    id_columns = [
+        n for n, cell in enumerate(header.cells) if (h := layout.heading(cell)) and h.column == layout.required[0]
+    ]
+    full_rows = [row for row in below if sum(map(bool, row.cells)) > 1]
+    # Where ids are phrases, a lone phrase among them is an unfinished row and no remark.
+    phrases = [n for n in id_columns if any(_is_phrase(cell) for row in full_rows for cell in row.cells[n : n + 1])]
     for row in below:
         filled = [cell for cell in row.cells if cell]
-        if not row.fault and _is_remark(row, filled, header):
+        if not row.fault and _is_remark(row, filled, header, phrases):
             table.warn(f"{quoted(filled[0])} was taken for a note or total, and its row is not read", row.number)
         elif fault := row.fault or _misshapen(row, below, width, grid):
             table.fault(fault, row.number)
-            table.complete = False
+            table.left_out += map(cells.plain, row.cells[:3])
         else:
             if grid.delimiter and len(row.cells) > width and row.cells[width - 1] and 2 * wide < len(below):
                 table.warn("has more cells than the header. Check that they stand in their columns", row.number)
             yield row
 
 
-def _is_remark(row: Row, filled: list[str], header: Row) -> bool:
+def _is_decoration(row: Row, header: Row) -> bool:
+    """A ruled line, or the header again as on a new page."""
+    return not row.fault and (row.cells == header.cells or not any(cell.strip("-=_`*: ") for cell in row.cells))
+
+
+def _is_remark(row: Row, filled: list[str], header: Row, phrase_columns: list[int]) -> bool:
     """A total, a section's title or a footnote. A lone word or number may be half a row, and is not excused."""
-    first = filled[0]
-    if fold(first) in TOTALS and len(filled) < sum(map(bool, header.cells)) and not _has_words(filled[1:]):
+    first, *rest = filled
+    if fold(first) in TOTALS and len(filled) < sum(map(bool, header.cells)):
+        return not any(cell[0].isalpha() for cell in rest)
+    if row.cells[0].startswith(("# ", "//")):
         return True
-    if first.startswith(("# ", "//")) and first == row.cells[0]:
-        return True
-    worded = len(first.split()) > 1 or (not first.isascii() and len(first) > 3)
-    return len(filled) == 1 and worded and sum(first.count(mark) for mark in ",;\t") < 3
+    unsplit = sum(first.count(mark) for mark in ",;\t") > 2
+    return not rest and _is_phrase(first) and not unsplit and row.cells.index(first) not in phrase_columns
 
 
-def _has_words(filled: list[str]) -> bool:
-    return any(cell[0].isalpha() for cell in filled)
+def _is_phrase(cell: str) -> bool:
+    return len(cell.split()) > 1 or (not cell.isascii() and len(cell) > 3)
 
 
 def _misshapen(row: Row, rows: list[Row], width: int, grid: Grid) -> str | None:

@@ -52,6 +52,8 @@ class ZoneReader:
             with self._reading(self._settings.components):
                 table = self._table(self._settings.components, COMPONENTS)
                 components = read_components(table, ids, self._conventions)
+        elif (self._folder.path / "components.csv").is_file():
+            self._findings.warn("components.csv", 'is not read. Add components = "components.csv" to project.toml')
         return [with_components(zone, components) for zone in zones]
 
     @contextmanager
@@ -74,12 +76,13 @@ class ZoneReader:
         table = self._table(entry.activities, ACTIVITIES.with_resources(r.name for r in resources), entry.sheet)
         records = read_activities(table, name, resources, self._conventions)
         self._activities += len(records)
-        if key == ("site",) and table.complete:
-            self._site_ids = [record["activity"] for record in records if record["activity"]]
+        if key == ("site",):
+            self._site_ids = [record["activity"] for record in records if record["activity"]] + table.left_out
         checks.ids_are_unique(records)
         checks.links_form_no_loop(records)
         checks.needs_fit_the_crew(records, resources)
         checks.starts_are_all_or_none(records)
+        checks.work_is_within_limits(records)
         if len(self._findings.faults) > faults_before:
             return []
         activities = build_activities(records, resources, self._settings.risk)
