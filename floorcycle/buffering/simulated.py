@@ -21,9 +21,11 @@ SMALL_FLOOR = 30
 MOST_WORK_PER_SEARCH = 450_000_000
 MOST_WORK = 1_150_000_000
 WORK_PER_ROUND = 400_000
+WORK_PER_DRAWN_ACTIVITY = 30
 FEWEST_ROUNDS, MOST_ROUNDS = 6, 100
-FEWEST_DRAWS, MOST_DRAWS, JUDGING_DRAWS = 12, 1024, 4096
-MOST_DURATIONS = 500_000
+FEWEST_DRAWS, MOST_DRAWS = 12, 1024
+FEWEST_JUDGING_DRAWS, MOST_JUDGING_DRAWS = 64, 4096
+JUDGING_ACTIVITIES = 500_000
 # At first a change may cost this share of the floor's expected cost, to get out of the order that it began in.
 FIRST_HEAT = 0.15
 FINALISTS = 5
@@ -44,7 +46,9 @@ class Fitting:
         return np.random.RandomState([seed % 2**32, zlib.crc32(self.zone.id.encode()), stream])
 
     def judging_draws(self, seed: int) -> Ints:
-        draws = min(JUDGING_DRAWS, max(MOST_DURATIONS // sum(1 + days // 8 for days in self.zone.durations), 64))
+        # Crews are booked day by day, so long work counts as several activities.
+        size = sum(1 + int(a.duration + a.risk * a.risk_days) // 8 for a in self.zone.activities)
+        draws = min(max(JUDGING_ACTIVITIES // size, FEWEST_JUDGING_DRAWS), MOST_JUDGING_DRAWS)
         return draw_durations(self.zone, draws, self.random(seed, 0))
 
     @property
@@ -80,7 +84,8 @@ def _search(fitting: Fitting, seed: int, stream: int, work: int, halt: Halt) -> 
     # A search too short to cool down again begins cool, and with many draws.
     ample = min(work / fitting.ample_work, 1.0)
     rounds = max(min(work // WORK_PER_ROUND, round(MOST_ROUNDS * ample)), FEWEST_ROUNDS)
-    most_draws = max(min(MOST_DRAWS, len(judging), work // (30 * count * rounds)), 8 * FEWEST_DRAWS)
+    affordable = work // (WORK_PER_DRAWN_ACTIVITY * count * rounds)
+    most_draws = max(min(MOST_DRAWS, len(judging), affordable), FEWEST_JUDGING_DRAWS)
     for left in reversed(range(rounds)):
         if halt[0] or not first_cost:
             break
