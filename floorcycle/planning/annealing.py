@@ -18,6 +18,7 @@ SPELL_SECONDS = 0.05
 STOP_CHECKS = 4
 NEIGHBOUR_SEEDS = 3
 MOST_ISLANDS_KEPT = 500
+BYTE = 255
 
 
 @dataclass
@@ -90,7 +91,7 @@ class Annealers:
 
     def _load(self, question: Question) -> None:
         """Numba compiles once for each width of integer that crews need, and that is not search time."""
-        width = np.min_scalar_type(max(question.stairs.crews.most, default=0))
+        width = np.min_scalar_type(max(_largest_crew(question.stairs, question.stairs.floors), default=0))
         if width not in self._loaded:
             self._loaded.add(width)
             self._progress("Loading the annealer (its first use compiles it)")
@@ -106,6 +107,12 @@ def _seconds_per_build(stairs: Staircase) -> float:
     activities, needs = len(network.durations), np.count_nonzero(network.needs)
     workload_days = max(network.work // np.maximum(stairs.floors[-1].crew, 1), default=0)
     return float(4e-7 + (2.2e-8 * activities + 4e-9 * needs) * (1 + workload_days / 1000))
+
+
+def _largest_crew(stairs: Staircase, floors: list[Floor]) -> list[int]:
+    """The builder is fastest when a crew fits a byte, so a limit far above every crew in use is cut to that."""
+    in_use = max(size for floor in floors for size in (0, *floor.crew))
+    return [min(most, BYTE) if in_use < 0.8 * BYTE else most for most in stairs.crews.most]
 
 
 def _next_cooling(island: _Island, still_to_come: float) -> int:
@@ -126,7 +133,9 @@ def _cooling(question: Question, floors: list[Floor], island: _Island) -> Coolin
         target, budget = None, question.price
         nearest = sorted(floors, key=lambda floor: abs(floor.price - budget))
     seeds = [Seed(floor.crew, floor.starts) for floor in nearest[:NEIGHBOUR_SEEDS]]
-    least, most, prices = (np.array(sizes, np.int64) for sizes in (crews.least, crews.most, crews.prices))
+    least, most, prices = (
+        np.array(sizes, np.int64) for sizes in (crews.least, _largest_crew(stairs, floors), crews.prices)
+    )
     return Cooling(
         stairs.network, Market(least, most, prices, budget), target, seeds, island.cooling_builds, island.dice
     )

@@ -33,10 +33,10 @@ def why_no_plan(
     days = frontier.typical.cycle_days
     if frontier.first_possible() <= days:
         found = ", ".join(f"{stairs.zone.id} {stairs.floors[0].days} days" for stairs in frontier.unfitted())
-        remedy = "Use --engine auto, which can prove it" if search.engine == "anneal" else "Allow a longer --time-limit"
+        advice = "Use --engine auto, which can prove it" if search.engine == "anneal" else "Allow a longer --time-limit"
         return OutOfTimeError(
             f"The search ended with no plan for cycle_days = {days}, and no proof that there is none. "
-            f"The shortest floors found: {found}. {remedy}, or set cycle_days = "
+            f"The shortest floors found: {found}. {advice}, or set cycle_days = "
             f"{frontier.first_found()}."
         )
     progress("No plan fits; working out what would help")

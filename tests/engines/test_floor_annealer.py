@@ -1,0 +1,40 @@
+import numpy as np
+
+from floorcycle.engines.floor_annealer import Cooling, Seed
+from floorcycle.engines.list_moves import Market
+from floorcycle.engines.network import Network
+from floorcycle.engines.serial import Builder
+from floorcycle.model.rules import crew_faults, link_faults
+from tests.builders import activity, resource, zone
+from tests.planning.crowded import crowded_zone
+
+
+def finds(zone, least, most, target_days=None, pauses=1, dice=0):
+    network = Network(zone)
+    market = Market(np.array(least), np.array(most), np.ones(len(most), np.int64), sum(most) - sum(least))
+    starts = Builder(zone, most, zone.durations).place_all(network.order, network.heads)
+    cooling = Cooling(network, market, target_days, [Seed(most, starts)], 6000, dice)
+    record = np.full(network.serial_days + 1, 2**62)
+    return [find for _ in range(pauses) for find in cooling.advance(6000 // pauses, record)]
+
+
+def test_every_find_keeps_the_rules_at_the_price_it_claims():
+    site = crowded_zone("Z", 40)
+    found = finds(site, [5] * 3, [30] * 3, target_days=40)
+    assert len(found) > 5
+    for days, price, starts in found:
+        finishes = [start + duration for start, duration in zip(starts, site.durations, strict=True)]
+        crew = np.maximum(Network(site).peak(starts), 5).tolist()
+        assert (max(finishes) <= days, min(starts) >= 0, sum(crew) - 15) == (True, True, price)
+        assert not [*link_faults(site, starts, finishes), *crew_faults(site, crew, starts, finishes)]
+
+
+def test_the_dice_decide_the_search_and_pauses_do_not():
+    arguments = crowded_zone("Z", 40), [5] * 3, [30] * 3, 40
+    assert finds(*arguments) == finds(*arguments, pauses=12) != finds(*arguments, dice=1)
+
+
+def test_a_successor_goes_first_where_a_negative_lag_allows_it():
+    activities = activity("a", 4), activity("b", 1, "aSS-1"), activity("cure", 4, "b", needs=0)
+    best = finds(zone("Z", *activities, resources=[resource(size=1)]), [1], [1])[-1]
+    assert (best.days, best.starts) == (5, [1, 0, 1])
