@@ -25,6 +25,16 @@ def ids_are_unique(records: Sequence[Record]) -> None:
             record.fault("activity", f"{quoted(name)} is a duplicate: it is already the id of row {first[name]}{hint}")
 
 
+def no_row_is_a_group_heading(records: Sequence[Record]) -> None:
+    """Primavera exports each WBS band as a row with a title and a duration, which would pass for an activity."""
+    cited = {link.predecessor for record in records for link in record["links"] or ()}
+    if cited and 2 * sum(bool(record["name"]) for record in records) > len(records):
+        for record in records:
+            is_bare = record.values.keys() == {"activity", "duration"} and not record.faulty
+            if is_bare and record["activity"] not in cited:
+                record.fault("name", "is empty, so the row seems to head a group. Delete it, or name the activity")
+
+
 def links_form_no_loop(records: Sequence[Record]) -> None:
     by_id = {record["activity"]: record for record in records if record["activity"]}
     waits_for = {name: [link.predecessor for link in record["links"] or ()] for name, record in by_id.items()}

@@ -51,7 +51,7 @@ class Units:
     def split(cell: str, unit: str | None = None) -> tuple[str, str]:
         # Microsoft Project marks an estimate with "?", and Primavera a computed value with "*".
         written = cells.plain(cell).rstrip("?* ")
-        parts = re.fullmatch(r"(.*\d) ?(\D+)", written[:80])
+        parts = re.fullmatch(r"([-+−–\d., ]*\d) ?(\D+)", written[:80])
         if parts and (named := unit_named(parts[2])):
             return parts[1], named
         return cell if isinstance(cell, cells.Stored) else written or cell, unit or "days"

@@ -201,10 +201,9 @@ def _misshapen(row: Row, rows: list[Row], width: int, grid: Grid) -> str | None:
             f"has {len(row.cells)} cells, but the header has {width}. "
             f"A cell that holds {grid.delimiter!r} needs quotation marks around it"
         )
-    if row is rows[-1] and len(row.cells) < width and len(rows) > 1:
-        above = rows[:-1]
-        all_full = all(len(other.cells) >= width for other in above)
-        if all_full and (grid.ends_abruptly or all(any(other.cells[len(row.cells) :]) for other in above)):
+    if row is rows[-1] and len(row.cells) < width and all(len(other.cells) >= width for other in rows[:-1]):
+        always_filled = len(rows) > 1 and all(any(other.cells[len(row.cells) :]) for other in rows[:-1])
+        if grid.ends_abruptly or always_filled:
             return f"has only {len(row.cells)} of {width} cells: the file seems cut off. If not, add the empty cells"
     return None
 

@@ -79,6 +79,7 @@ class ZoneReader:
         if key == ("site",):
             self._site_ids = [record["activity"] for record in records if record["activity"]] + table.left_out
         checks.ids_are_unique(records)
+        checks.no_row_is_a_group_heading(records)
         checks.links_form_no_loop(records)
         checks.needs_fit_the_crew(records, resources)
         checks.starts_are_all_or_none(records)
