@@ -18,7 +18,7 @@ from floorcycle.model.project import Zone
 # A search is ample with this much work per pair of activities. Small floors count as having SMALL_FLOOR activities.
 WORK_PER_PAIR = 20_000
 SMALL_FLOOR = 30
-MOST_WORK_PER_SEARCH = 450_000_000
+MOST_WORK_PER_SEARCH = 380_000_000
 MOST_WORK = 1_150_000_000
 WORK_PER_ROUND = 400_000
 WORK_PER_DRAWN_ACTIVITY = 30

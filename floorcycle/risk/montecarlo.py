@@ -78,7 +78,7 @@ def calm_run(course: Course) -> Run:
     slots = course.slots.copy()
     slots["threshold"] = 0
     batches: dict[int, Batch] = {}
-    # This call is the one that compiles, and Ctrl-C is only safe outside the compiler's thread.
+    # This call may compile. In a thread of its own, the compiler does not keep Ctrl-C waiting.
     share_out([partial(play, course._replace(slots=slots), 0, range(1), None)], batches.__setitem__)
     return batches[0].last
 

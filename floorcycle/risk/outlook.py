@@ -14,9 +14,9 @@ from floorcycle.risk.montecarlo import Tally, simulate
 
 # The frontier's towers may hold this many activities together, and be run for this many.
 FRONTIER_ACTIVITIES = 500_000
-FRONTIER_ACTIVITY_RUNS = 100_000_000
+FRONTIER_ACTIVITY_RUNS = 50_000_000
 FEWEST_POINTS, MOST_POINTS = 3, 24
-FEWEST_FRONTIER_RUNS = 200
+FEWEST_FRONTIER_RUNS = 100
 
 
 def forecast(revision: Revision, runs: int, seed: int = 0, today: int | None = None) -> Forecast:
