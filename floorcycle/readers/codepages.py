@@ -77,10 +77,11 @@ def may_be_written(words: list[str], page: str) -> bool:
     return page in EVERYDAY and 2 * stranded < len(words)
 
 
-def is_korean(words: list[str]) -> bool:
-    """Hangul takes the bytes of half of GBK's everyday characters; Chinese soon strays into the other half."""
-    characters = {c for word in words for c in word if not c.isascii()}
-    return len(characters) >= 14 and all("가" <= c <= "힣" for c in characters)
+def is_korean(text: str) -> bool:
+    """Hangul takes the bytes of half of GBK's everyday characters. Chinese soon strays from them, and has no spaces."""
+    characters = {c for c in text if not c.isascii()}
+    enough = 5 if re.search("[가-힣] [가-힣]", text) else 14
+    return len(characters) >= enough and all("가" <= c <= "힣" for c in characters)
 
 
 def in_one_alphabet(words: list[str]) -> bool:

@@ -106,7 +106,7 @@ def _in_a_code_page(content: bytes, local: str | None) -> str:
                 found[page] = words
         return found
 
-    maybe_korean = local == "gb18030" and codepages.is_korean(_words(sample, "cp949"))
+    maybe_korean = local == "gb18030" and codepages.is_korean(_reading(sample, "cp949") or "")
     if local and fitting((local,)) and not maybe_korean:
         return content.decode(local)
     found = fitting(codepages.WINDOWS) or fitting(codepages.DOS_AND_MAC)

@@ -38,7 +38,7 @@ def test_text_comes_back(text, encoding, locale):
     [
         (table("Baño").encode("cp1252"), Locale(), '"Baño" in cp1252 and "Bańo" in cp1250'),
         (table("Сада Пивона").encode("cp1251"), WUHAN, "set encoding"),
-        (table("벽체 설치", "철근 배근", "콘크리트 타설 및 양생").encode("cp949"), WUHAN, "set encoding"),
+        (table("콘크리트 타설").encode("cp949"), WUHAN, "set encoding"),
         (table("吊装墙板").encode() + b"2,B\xe9ton\n", WUHAN, "mixes encodings"),
         (table("吊装").encode("utf-16")[:-1], WUHAN, "cut off"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0", WUHAN, "not a text file"),
