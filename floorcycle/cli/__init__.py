@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from floorcycle.cli import files, planning
+from floorcycle.cli import files, planning, unattended
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -32,6 +32,7 @@ def _floorcycle(
 
 for command in (files.init, files.check, planning.plan, planning.reschedule, files.report, planning.risk, files.export):
     app.command()(command)
+app.command()(unattended.run)
 
 
 def main() -> None:

@@ -1,0 +1,220 @@
+"""The commands that run as Prefect flows."""
+
+import gc
+import os
+import signal
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn
+
+import typer
+
+from floorcycle.cli import options as shared
+from floorcycle.cli.console import complain, console, progress
+from floorcycle.cli.options import SEARCH
+from floorcycle.config import defaults
+from floorcycle.errors import FloorcycleError
+
+if TYPE_CHECKING:
+    from floorcycle.flows.api import Api
+
+SERVE = defaults()["serve"]
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+Projects = Annotated[list[Path], typer.Argument(metavar="PROJECT...", help="Folders that hold a project.toml.")]
+Out = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="DIR", help="Where the plans are kept; DIR/NAME for several projects.  [default: PROJECT/out]"
+    ),
+]
+Dask = Annotated[
+    str | None, typer.Option(metavar="ADDRESS|local", help="Solve on a Dask cluster, and several projects at once.")
+]
+
+
+def run(
+    projects: Projects,
+    as_of: shared.AsOf = None,
+    replay: shared.Replay = False,
+    option: shared.NamedOption = None,
+    out: Out = None,
+    time_limit: shared.TimeLimit = SEARCH["time_limit"],
+    engine: shared.EngineName = SEARCH["engine"],
+    seed: shared.Seed = SEARCH["seed"],
+    dask: Dask = None,
+) -> None:
+    """Run the nightly Prefect flow once: plan if need be, reschedule and forecast."""
+    from floorcycle.flows.api import Api
+
+    api = Api()
+    common = {"replay": replay, "option": option, "time_limit": time_limit, "engine": engine, "seed": seed}
+    with _to_the_end(api, "Stopped. The plan being worked on was not published.", 1):
+        if as_of is not None and replay:
+            shared.as_of_date(as_of, projects[0], replay)
+        _require_dask(dask)
+        status = _run_portfolio(api, projects, out, as_of, dask, common)
+        api.close(grace_seconds=5)
+        _exit(status)
+
+
+def _run_portfolio(
+    api: "Api", projects: list[Path], out: Path | None, as_of: str | None, dask: str | None, common: dict[str, Any]
+) -> int:
+    with ExitStack() as stack:
+        tell = stack.enter_context(_Display())
+        tell("Starting Prefect")
+        with _loading():
+            api.open()
+            from floorcycle.flows.batch import Batch
+            from floorcycle.flows.portfolio import most_serious, namesakes, read_profiles
+            from floorcycle.tasks.cluster import dask_cluster
+            from floorcycle.views.terminal import show_run
+
+        profiles, parameters, statuses = read_profiles(projects), {}, []
+        several = len(profiles) > 1
+        clashes = namesakes(profiles) if out else {}
+        for profile in profiles:
+            try:
+                if profile in clashes:
+                    raise clashes[profile]
+                folder = shared.out_folder(profile.folder, profile.out(out, several))
+                date = shared.as_of_date(as_of, profile.folder)
+                parameters[profile] = common | {"folder": str(profile.folder), "out": str(folder), "as_of": date}
+            except (FloorcycleError, OSError) as error:
+                with tell.paused():
+                    statuses.append(complain(error, profile.name if several else ""))
+        if not parameters:
+            return most_serious(statuses)
+        if dask:
+            address = stack.enter_context(dask_cluster(dask, tell, len(parameters))).address
+            parameters = {profile: given | {"dask": address} for profile, given in parameters.items()}
+        api.wait_until_ready()
+        batch = Batch(api, tell)
+        try:
+            for profile, outcome in batch.run(parameters, overlap=bool(dask)):
+                with tell.paused():
+                    if statuses:
+                        console().print()
+                    if isinstance(outcome, Exception):
+                        statuses.append(complain(outcome, profile.name if several else ""))
+                    else:
+                        show_run(console(), outcome)
+                        statuses.append(outcome.exit_status)
+        except KeyboardInterrupt:
+            batch.stop()
+            raise
+        tell("Recording the run in Prefect")
+        batch.record()
+        return most_serious(statuses)
+
+
+def serve(
+    projects: Projects,
+    port: Annotated[int, typer.Option(metavar="N", min=0, max=65535, help="Of its own Prefect server.")] = SERVE[
+        "port"
+    ],
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Beyond loopback only with PREFECT_SERVER_API_AUTH_STRING set.")
+    ] = SERVE["host"],
+    out: Out = None,
+    time_limit: shared.TimeLimit = SEARCH["time_limit"],
+    engine: shared.EngineName = SEARCH["engine"],
+    seed: shared.Seed = SEARCH["seed"],
+    dask: Annotated[str | None, typer.Option(metavar="ADDRESS|local", help="Solve on a Dask cluster.")] = None,
+) -> None:
+    """Stay up, and replan nightly and on each new report."""
+    from floorcycle.flows.api import Api
+
+    api = Api(host, port, is_temporary=False)
+    with _to_the_end(api, "Stopped. Reports that come meanwhile are applied at the next start.", 0):
+        _require_dask(dask)
+        _log("Starting")
+        with _loading():
+            api.open()
+            from floorcycle.flows.service import Service
+
+        if out:
+            shared.out_folder(projects[0], out)
+        common = {"time_limit": time_limit, "engine": engine, "seed": seed, "dask": dask}
+        Service(api, projects, out, common, _log).run()
+
+
+class _Display(ExitStack):
+    """Progress from any thread, which makes way for results."""
+
+    def __enter__(self) -> "_Display":
+        self._tell: Callable[[str], None] = self.enter_context(progress())
+        return self
+
+    def __call__(self, text: str) -> None:
+        self._tell(text)
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        self._tell = lambda _: None
+        self.close()
+        yield
+        self.__enter__()
+
+
+def _log(text: str) -> None:
+    import datetime as dt
+
+    from floorcycle.views.printing import say
+
+    say(console(), f"{dt.datetime.now():%Y-%m-%d %H:%M:%S}  {text}".replace("\n", "\n    "))
+
+
+def _require_dask(dask: str | None) -> None:
+    if dask:
+        from floorcycle.tasks.cluster import require_dask
+
+        require_dask()
+
+
+@contextmanager
+def _loading() -> Iterator[None]:
+    """Imports make next to no garbage, and are quicker if Python does not look for any."""
+    gc.disable()
+    yield
+    gc.freeze()
+    gc.enable()
+
+
+@contextmanager
+def _to_the_end(api: "Api", farewell: str, status_if_stopped: int) -> Iterator[None]:
+    """However the command ends, its server ends first."""
+    from floorcycle.flows.api import silence_prefect
+
+    stops = []
+
+    def interrupt(number: int, _: object) -> None:
+        if not stops:
+            stops.append(number)
+            raise KeyboardInterrupt
+        api.close()
+        _exit(status_if_stopped)
+
+    silence_prefect()
+    for number in STOP_SIGNALS:
+        signal.signal(number, interrupt)
+    try:
+        yield
+    except BaseException as error:
+        api.close()
+        if stops:  # a library may have turned the interrupt into an error of its own
+            print(farewell, file=sys.stderr)
+            _exit(status_if_stopped)
+        if isinstance(error, FloorcycleError | OSError):
+            _exit(complain(error))
+        raise
+
+
+def _exit(status: int) -> NoReturn:
+    """An orderly exit would wait for a solver's thread, or for Prefect to reach a server that is gone."""
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(status)

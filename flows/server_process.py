@@ -1,0 +1,107 @@
+"""Prefect's server, as a child of `run` (temporary: no UI, no scheduler) or of `serve`."""
+
+import asyncio
+import gc
+import os
+import socket
+import sys
+import threading
+from pathlib import Path
+
+from floorcycle.flows.child import Parent
+
+LOG = "floorcycle-server.log"
+MOST_LOG_BYTES = 10_000_000
+
+
+def main(host: str, port: int, is_temporary: bool) -> None:
+    parent = Parent()
+    gc.disable()  # start-up makes next to no garbage, and a third of its time would go into looking for some
+    os.environ["PREFECT_SERVER_DATABASE_MIGRATE_ON_START"] = "false"
+    os.environ.setdefault("PREFECT_SERVER_UI_API_URL", "/api")
+    if is_temporary:
+        os.environ["PREFECT_SERVER_REGISTER_BLOCKS_ON_START"] = "false"
+        # Or Prefect would note the blocks as registered, and a later full server would go without them.
+        os.environ["PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION"] = "false"
+    from prefect.settings import get_current_settings
+
+    settings = get_current_settings()
+    parent.receive()  # the parent has found that no other API is configured
+    try:
+        settings.home.mkdir(parents=True, exist_ok=True)
+        _log_to(settings.home / LOG)
+        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except OSError as error:
+        parent.send(errno=error.errno, cause=f"{error.filename or f'{host}:{port}'}: {error.strerror}")
+        return
+    parent.send(port=listener.getsockname()[1])
+    asyncio.run(_serve(parent, listener, is_temporary))
+
+
+async def _serve(parent: Parent, listener: socket.socket, is_temporary: bool) -> None:
+    import uvicorn
+    from prefect.server.api.server import create_app
+
+    await _migrate()
+    app = create_app(ephemeral=is_temporary, final=True)
+    server = uvicorn.Server(uvicorn.Config(app, log_level="warning", lifespan="on", timeout_graceful_shutdown=1))
+
+    def stop_when_told() -> None:
+        parent.receive()
+        server.should_exit = True
+
+    threading.Thread(target=stop_when_told, daemon=True).start()
+    serving = asyncio.create_task(server.serve([listener]))
+    while not server.started and not serving.done():
+        await asyncio.sleep(0.02)
+    gc.freeze()
+    gc.enable()
+    if server.started:
+        parent.send(ready=True)
+    await serving
+    os._exit(0)
+
+
+async def _migrate() -> None:
+    """One server at a time. A new SQLite file appears whole, because a half-made one would never start again."""
+    from filelock import FileLock
+    from prefect.server.database import provide_database_interface
+    from prefect.server.database.configurations import AioSqliteConfiguration
+    from prefect.server.database.dependencies import temporary_database_config
+    from prefect.settings import get_current_settings
+    from sqlalchemy import make_url
+
+    home = get_current_settings().home
+    url = make_url(provide_database_interface().database_config.connection_url)
+    with FileLock(home / "floorcycle-server.lock"):
+        if (
+            url.get_backend_name() != "sqlite"
+            or url.query
+            or ":memory:" in str(url)
+            or Path(str(url.database)).exists()
+        ):
+            await provide_database_interface().create_db()
+            return
+        draft = Path(f"{url.database}.draft")
+        for leftover in (draft, f"{draft}-wal", f"{draft}-shm", f"{url.database}-wal", f"{url.database}-shm"):
+            Path(leftover).unlink(missing_ok=True)
+        with temporary_database_config(AioSqliteConfiguration(connection_url=f"{url.drivername}:///{draft}")):
+            database = provide_database_interface()
+            await database.create_db()
+            engine = await database.engine()
+            async with engine.connect() as connection:
+                await connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
+            await engine.dispose()
+        draft.replace(str(url.database))
+
+
+def _log_to(path: Path) -> None:
+    if path.exists() and path.stat().st_size > MOST_LOG_BYTES:
+        path.replace(path.with_suffix(".log.old"))
+    with path.open("ab") as log:
+        os.dup2(log.fileno(), 1)
+        os.dup2(log.fileno(), 2)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], int(sys.argv[2]), sys.argv[3] == "temporary")

@@ -1,0 +1,101 @@
+"""The Markdown of the artifacts."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from floorcycle.model.plan import Place
+from floorcycle.model.revision import Revision
+from floorcycle.model.run import Run
+from floorcycle.views import wording
+from floorcycle.views.printing import shortened
+from floorcycle.views.wording import count, money
+
+MOST_ROWS = 200
+# Every mark that can open markup or a link inside a line. No line begins with a user's text.
+MARKUP = re.compile(r"[\\`*_\[\]<>|~&!#$@]|:(?=\S)|(?<=www)\.", re.IGNORECASE)
+
+
+def text(value: object) -> str:
+    return MARKUP.sub(r"\\\g<0>", re.sub(r"[\s\x00-\x1f\x7f-\x9f]+", " ", str(value)))
+
+
+def headline(run: Run) -> str:
+    revision = run.revision
+    what = f"Published revision {revision.number}" if run.made else f"No news: revision {revision.number} stands"
+    rejected = f" {count(len(run.rejected), 'report row')} rejected." if run.rejected else ""
+    return f"{what}. Finish {wording.finish(revision)}.{rejected}"
+
+
+def summary(run: Run) -> str:
+    parts = [f"# {text(run.revision.project.name)}", text(headline(run)), _facts(run.revision)]
+    if run.forecast and run.forecast.revision == run.revision.number:
+        top, date = run.forecast.floors[-1], run.revision.end_date
+        chances = f"P50 {date(top.p50_day)}, P80 {date(top.p80_day)}, P95 {date(top.p95_day)}"
+        parts.append(f"Forecast finish: {chances}. Chance of finishing on the baseline: {top.on_time:.0%}.")
+    waiting = [f"{report.report_id}, dated {report.reported_on}" for report in run.waiting]
+    for title, lines in (("Rejected", run.rejected), ("Waiting", waiting), ("Warnings", run.warnings)):
+        if lines:
+            parts.append(_table([title], ([line] for line in shortened(list(map(str, lines)), MOST_ROWS))))
+    return "\n\n".join([*parts, f"Tables and report.html are in {text(run.request.out / 'latest')}"])
+
+
+def plan(revision: Revision) -> str:
+    applied = [
+        (entry.report.report_id, wording.what_happened(entry.report), entry.report.cause or "", _yes(entry.absorbed))
+        for entry in revision.ledger
+        if entry.revision == revision.number
+    ]
+    parts = [_title(revision, revision.kind), _facts(revision)]
+    if applied:
+        parts.append(_table(["report", "what happened", "cause", "absorbed"], applied[:MOST_ROWS]))
+    return "\n\n".join(parts)
+
+
+def options(revision: Revision) -> str:
+    rows = [
+        (o.option, money(o.cost), o.status, revision.end_date(o.finish_day), wording.recovery(o), _yes(o.chosen))
+        for o in revision.options
+    ]
+    table = _table(["option", "cost", "status", "finish", "back on the baseline", "chosen"], rows)
+    return f"{_title(revision, 'options')}\n\n{table}"
+
+
+def changes(revision: Revision) -> str:
+    date, rows = revision.calendar.date, []
+    for zone, floor, activity, was, now in sorted(revision.changes, key=lambda change: change.start_day)[:MOST_ROWS]:
+        data = revision.tower[Place(zone, floor)].zone
+        name = data.activities[data.position[activity]].name
+        rows.append((zone, floor, activity, name, date(now), "new" if was is None else wording.shift(now - was)))
+    parts = [_title(revision, "changes"), f"{count(len(revision.changes), 'start')} moved."]
+    if len(rows) < len(revision.changes):
+        parts.append(f"These are the first {len(rows)}; changes.parquet has them all.")
+    if rows:
+        parts.append(_table(["zone", "floor", "activity", "name", "starts", "change"], rows))
+    return "\n\n".join(parts)
+
+
+def _title(revision: Revision, subject: str) -> str:
+    return f"# {text(revision.project.name)}, revision {revision.number}: {subject}"
+
+
+def _facts(revision: Revision) -> str:
+    typical, static, outcome = revision.cycle.typical, revision.cycle.static, revision.outcome
+    rows = [
+        ("Finish", wording.finish(revision)),
+        ("Cost", f"{'Q' if revision.chosen else 'P'} = {money(outcome.objective)} ({wording.proof(outcome)})"),
+        ("Why", revision.reason),
+        ("Cycle", f"{count(typical.cycle_days, 'day')} a floor, {static.work_days} of them work"),
+    ]
+    for zone in typical.zones:
+        crew = zip(zone.resources, static.zones[zone.id].crew, strict=True)
+        rows.append((f"Crew of {zone.id}", ", ".join(f"{size} {resource.name}" for resource, size in crew) or "none"))
+    return _table([f"Revision {revision.number}", f"as of {revision.as_of}" if revision.as_of else "baseline"], rows)
+
+
+def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [headings, ["---"] * len(headings), *([text(cell) for cell in row] for row in rows)]
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+
+
+def _yes(holds: bool) -> str:
+    return "yes" if holds else ""
