@@ -101,7 +101,9 @@ def _recurrence(element: Record, first: dt.date) -> Recurs | None:
         return lambda date: date.month == month and in_month(date)
     if kind in (MONTHLY_BY_DAY, MONTHLY_BY_POSITION):
         in_month = _in_month(element, kind, first)
-        return lambda date: ((date.year - first.year) * 12 + date.month - first.month) % every == 0 and in_month(date)
+        already_past = kind == MONTHLY_BY_DAY and element.whole("MonthDay", first.day) < first.day
+        first_month = first.year * 12 + first.month + already_past
+        return lambda date: (date.year * 12 + date.month - first_month) % every == 0 and in_month(date)
     return None if every == 1 else lambda date: (date - first).days % every == 0
 
 

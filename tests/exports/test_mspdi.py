@@ -1,0 +1,50 @@
+from dataclasses import replace
+
+from defusedxml.ElementTree import fromstring
+
+from floorcycle.exports.mspdi import mspdi
+from tests.exports.revisions import SITE, agreed, delayed, lapsed
+
+
+def parsed(revision):
+    return fromstring(mspdi(revision).replace(b' xmlns="http://schemas.microsoft.com/project"', b""))
+
+
+def named(root, name):
+    return next(task for task in root.iter("Task") if task.findtext("Name") == name)
+
+
+def predecessors(root, name):
+    names = {task.findtext("UID"): task.findtext("Name") for task in root.iter("Task")}
+    links = named(root, name).iter("PredecessorLink")
+    return [(names[link.findtext("PredecessorUID")], int(link.findtext("LinkLag")) // 4800) for link in links]
+
+
+def test_deliveries_and_floor_ends_tie_the_floors_together():
+    root = parsed(agreed())
+    assert [task.findtext("ID") for task in root.iter("Task")] == [str(n) for n in range(1, 27)]
+    assert predecessors(root, "Floor 1 delivered") == [("Floor 1 ready to dispatch", 2)]
+    assert ("Floor 1 delivered", 0) in predecessors(root, "Hoist walls")
+    assert ("Signed off", 0) in predecessors(root, "Floor 1 handed over")
+    assert named(root, "Floor 1 handed over").findtext("Milestone") == "1"
+
+
+def test_paused_work_has_the_calendar_with_the_stoppage():
+    root = parsed(delayed())
+    walls = named(root, "Hoist walls")
+    dates = [walls.findtext(tag) for tag in ("Start", "Finish", "Duration")]
+    assert dates == ["2027-03-04T08:00:00", "2027-03-10T17:00:00", "PT24H0M0S"]
+    calendar = next(c for c in root.iter("Calendar") if c.findtext("UID") == walls.findtext("CalendarUID"))
+    exceptions = [(e.findtext("*/FromDate")[5:10], e.findtext("DayWorking")) for e in calendar.iter("Exception")]
+    assert exceptions == [("03-03", "0"), ("03-05", "0"), ("03-08", "0"), ("03-13", "1")]
+
+
+def test_only_work_whose_link_has_lapsed_is_pinned():
+    assert [named(parsed(r), "Hoist walls").findtext("ConstraintType") for r in (agreed(), lapsed())] == ["4", "2"]
+
+
+def test_any_name_makes_well_formed_xml():
+    site = replace(SITE, activities=(replace(SITE.activities[0], name="<墙>&\x00\ufffe]]>"), *SITE.activities[1:]))
+    root = parsed(agreed(site, suppliers=["A,[x]"]))
+    assert named(root, "<墙>&  ]]>").findtext("Duration") == "PT16H0M0S"
+    assert [r.findtext("Name").split() for r in root.iter("Resource")] == [["Z", "labour"], ["A", "x", "labour"]]
