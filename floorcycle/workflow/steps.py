@@ -18,6 +18,7 @@ from floorcycle.planning import plan_static
 from floorcycle.readers import read_project
 from floorcycle.rescheduling.revise import Brief, revise
 from floorcycle.store.folder import Store
+from floorcycle.views.page import render
 
 Progress = Callable[[str], None]
 
@@ -39,6 +40,7 @@ def present(store: Store, run: Run) -> None:
     store.put_rejected(run.revision, run.rejected)
     if run.forecast and run.forecast.revision == run.revision.number:
         store.put_forecast(run.revision, run.forecast)
+    store.put_latest({"report.html": render(run).encode(errors="replace")})
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,77 @@
+"""The report: one HTML file that needs no network. The same plan always gives the same bytes.
+
+Words and tables are written here, so that they can be read where scripts do not run. The browser draws the charts.
+"""
+
+import base64
+import hashlib
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+import jinja2
+from markupsafe import Markup
+
+from floorcycle.errors import FloorcycleError
+from floorcycle.model.run import Run
+from floorcycle.views import page_answer, page_firms, page_risk, wording
+from floorcycle.views.page_charts import chart_data
+from floorcycle.views.page_dates import long_date, today_of
+
+TEMPLATES = Path(__file__).parent / "templates"
+OWN_SCRIPTS = ("charts.js", "flowline.js", "gantt.js", "crews.js", "outlook.js", "controls.js")
+MOST_ROWS = 200
+
+
+def render(run: Run) -> str:
+    revision, today = run.revision, today_of(run)
+    risk = page_risk.risk(revision, run.forecast) if run.forecast else None
+    scripts = _scripts()
+    context = {
+        "revision": revision,
+        "warnings": run.warnings,
+        "rejected": run.rejected,
+        "waiting": run.waiting,
+        "today": today,
+        "answer": page_answer,
+        "firms": page_firms,
+        "risk": risk,
+        "data": chart_data(revision, today, risk.floors if risk else ()),
+        "scripts": scripts,
+        "script_sources": " ".join(map(_hash_source, scripts)),
+        "style": Markup(_text(TEMPLATES / "report.css")),
+    }
+    return _environment().get_template("report.html").render(context)
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(TEMPLATES),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(money=wording.money, counted=wording.count, date=long_date, chance=page_risk.chance)
+    environment.globals.update(wording=wording, most_rows=MOST_ROWS)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
+    return environment
+
+
+def _scripts() -> tuple[Markup, Markup]:
+    """plotly.js is read from Plotly's package data, since its Python side is slow to import."""
+    plotly = find_spec("plotly")
+    if plotly is None or plotly.origin is None:
+        raise FloorcycleError("The plan is published, but its report needs the plotly package. Reinstall floorcycle.")
+    library = _text(Path(plotly.origin).parent / "package_data" / "plotly.min.js")
+    return Markup(library), Markup("\n".join(_text(TEMPLATES / name) for name in OWN_SCRIPTS))
+
+
+def _text(path: Path) -> str:
+    return path.read_text(encoding="utf-8")
+
+
+def _hash_source(script: str) -> str:
+    """How a Content-Security-Policy names one inline script, so that no other can run."""
+    return f"'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"

@@ -1,0 +1,137 @@
+// What all the charts share: the plan's data, its dates, and one way to draw.
+"use strict";
+
+const byId = (id) => document.getElementById(id);
+const plan = JSON.parse(byId("data").textContent);
+const view = { printing: false };
+
+// Hues from Okabe and Ito's palette for colour-blind readers. A marker, dash, pattern or label always says the same.
+const INK = "#1b2733", GREY = "#8793a0", RULE = "#e6eaee", BLUE = "#0072b2", SKY = "#56b4e9";
+const ORANGE = "#e69f00", RED = "#d55e00", GREEN = "#009e73", PINK = "#cc79a7";
+const FONT = getComputedStyle(document.body).fontFamily;
+const DAY = 86400000;
+const PRINT_WIDTH = 690, NARROW_WIDTH = 560;
+
+// Times are UTC milliseconds and reach Plotly as text, so the reader's time zone plays no part.
+const firstTime = Date.parse(plan.calendar.firstDate);
+const dawn = (day) => firstTime + plan.calendar.offsets[day - plan.calendar.firstDay] * DAY;
+const duskBefore = (day) => dawn(day - 1) + DAY;
+const stamp = (time) => new Date(time).toISOString().slice(0, 16).replace("T", " ");
+const dateText = (time) => new Date(time).toUTCString().slice(0, 16).replace(/, 0?/, " ");
+const todayTime = plan.today && Date.parse(plan.today.date);
+
+const count = (n, noun) => `${n} ${noun}${Math.abs(n) === 1 ? "" : "s"}`;
+const signed = (n) => (n > 0 ? `+${n}` : `−${-n}`);
+const against = (days) =>
+  days ? `${count(Math.abs(days), "day")} ${days > 0 ? "after" : "before"} the baseline` : "on the baseline";
+const firmName = (firm) => (firm.site ? `${firm.id} (site)` : firm.id);
+const least = (numbers) => numbers.reduce((a, b) => Math.min(a, b), Infinity);
+const most = (numbers) => numbers.reduce((a, b) => Math.max(a, b), -Infinity);
+
+// Plotly reads some tags and entities in any label as markup, so users' text goes through here.
+const literal = (text) => text.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
+
+const ruler = document.createElement("canvas").getContext("2d");
+ruler.font = `12px ${FONT}`;
+const textWidth = (text) => ruler.measureText(text).width;
+
+/** How many of the letters fit a width. */
+function fitting(letters, width) {
+  let used = 0;
+  const first = letters.findIndex((letter) => (used += textWidth(letter)) > width);
+  return first < 0 ? letters.length : Math.max(first, 1);
+}
+
+/** Users' text on one line, cut to a width. */
+function clipped(text, width) {
+  const letters = [...text];
+  return literal(textWidth(text) <= width ? text : `${letters.slice(0, fitting(letters, width - 12)).join("")}…`);
+}
+
+/** Users' text in lines that fit a tooltip on a phone. */
+function wrapped(text) {
+  const letters = [...text], lines = [];
+  while (letters.length && lines.length < 8) {
+    const fit = fitting(letters, 230), space = letters.lastIndexOf(" ", fit);
+    lines.push(literal(letters.splice(0, fit < letters.length && space > 0 ? space + 1 : fit).join("")));
+  }
+  return lines.join("<br>");
+}
+
+const tip = (title, ...lines) => [`<b>${wrapped(title)}</b>`, ...lines.filter(Boolean)].join("<br>");
+
+/** One firm's floor, with each activity's days spelled out. */
+function activitiesOf(floor) {
+  const cycle = plan.cycles[floor.cycle], layout = plan.layouts[floor.layout];
+  return cycle.names.map((name, n) => ({
+    name,
+    needs: cycle.needs[n],
+    start: floor.end + layout.starts[n],
+    finish: floor.end + layout.finishes[n],
+    baselineStart: floor.baselineEnd + cycle.starts[n],
+    baselineFinish: floor.baselineEnd + cycle.starts[n] + cycle.durations[n],
+    overrun: layout.durations[n] - cycle.durations[n],
+    duration: layout.durations[n],
+    buffer: layout.buffers[n],
+    hold: floor.holds?.[n],
+  }));
+}
+
+const firstStart = (floor) => floor.end + least(plan.layouts[floor.layout].starts);
+const widthOf = (element, printShare = 1) => (view.printing ? PRINT_WIDTH * printShare : element.clientWidth);
+
+function dateAxis(from, to, width) {
+  const ticks = Math.max(Math.floor(width / 95), 3);
+  return {
+    type: "date",
+    range: [stamp(from), stamp(to)],
+    ...((to - from) / DAY <= ticks ? { tickmode: "linear", dtick: DAY } : { tickmode: "auto", nticks: ticks + 1 }),
+    tickangle: 0,
+    ticks: "outside",
+    tickcolor: GREY,
+    tickformatstops: [
+      { dtickrange: [null, 27 * DAY], value: "%-d %b\n%Y" },
+      { dtickrange: [27 * DAY, null], value: "%b\n%Y" },
+    ],
+  };
+}
+
+/** An axis of whole numbers, with at most about `ticks` of them named. */
+function wholeAxis(span, ticks, title) {
+  const rough = Math.max(span / ticks, 1), unit = 10 ** Math.floor(Math.log10(rough));
+  const dtick = unit * [1, 2, 5, 10].find((step) => step * unit >= rough);
+  return { tick0: 0, dtick, tickformat: "d", fixedrange: true, title: { text: title, standoff: 6 } };
+}
+
+/** Today's line and its entry in the legend, if it falls between two times. */
+function todayLine(from, to) {
+  if (!plan.today || todayTime < from || todayTime > to) return [];
+  const x = stamp(todayTime), name = `Today, ${dateText(todayTime).slice(4)}`;
+  const line = { color: INK, width: 1.5, dash: "4px,3px" };
+  return [{ type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line, name, showlegend: true }];
+}
+
+function draw(element, traces, layout) {
+  const axis = { gridcolor: RULE, zeroline: false, linecolor: GREY };
+  const hasMouse = matchMedia("(pointer: fine)").matches;
+  Plotly.react(
+    element,
+    traces.map((trace) => ({ hoverinfo: trace.hovertext ? "text" : "skip", ...trace })),
+    {
+      width: widthOf(element),
+      font: { family: FONT, size: 12, color: INK },
+      margin: { l: 48, r: 16, t: 10, b: 42 },
+      showlegend: true,
+      legend: { orientation: "h", x: 0, y: 1, xref: "container", yref: "container", yanchor: "top", traceorder: "normal" },
+      hovermode: "closest",
+      hoverlabel: { bgcolor: "#fff", bordercolor: GREY, align: "left", font: { family: FONT, size: 12, color: INK } },
+      dragmode: hasMouse ? "zoom" : false, // a finger must scroll the page
+      barmode: "overlay",
+      ...layout,
+      xaxis: { ...axis, showline: true, ...layout.xaxis },
+      yaxis: { ...axis, ...layout.yaxis },
+    },
+    // Plotly's tool bar would offer to upload the chart.
+    { displayModeBar: false, showSendToCloud: false, typesetMath: false, doubleClick: "reset" },
+  );
+}

@@ -1,0 +1,48 @@
+// The frontier and the forecast. The page has a place for each only if there is something to draw.
+
+function drawFrontier() {
+  const element = byId("frontier");
+  if (!element) return;
+  const trace = (points, look) => ({
+    x: points.map((point) => point.days),
+    y: points.map((point) => point.cost),
+    hovertext: points.map((point) => `${count(point.days, "day")} of work: P = ${point.cost.toLocaleString("en")}`),
+    ...look,
+  });
+  const all = trace(plan.frontier, { name: "Cheapest crews", mode: "lines+markers", marker: { color: BLUE, size: 8 } });
+  const star = { symbol: "star", size: 18, color: ORANGE, line: { color: INK, width: 1 } };
+  const chosen = trace(plan.frontier.filter((point) => point.chosen), { name: "Chosen", mode: "markers", marker: star });
+  draw(element, [{ ...all, line: { color: BLUE, width: 1, dash: "dot" } }, chosen], {
+    height: 250,
+    margin: { l: 64, r: 16, t: 10, b: 42 },
+    xaxis: wholeAxis(most(all.x) - least(all.x), widthOf(element) / 60, "Days of work in a floor"),
+    yaxis: { title: { text: "Cost (P)" }, tickformat: ",~f", fixedrange: true },
+  });
+}
+
+function drawRisk() {
+  const element = byId("risk-chart");
+  if (!element) return;
+  const looks = [
+    { name: "P50", color: INK, symbol: "circle", dash: "solid" },
+    { name: "P80", color: BLUE, symbol: "square", dash: "7px,3px" },
+    { name: "P95", color: RED, symbol: "triangle-up", dash: "2px,2px" },
+  ];
+  const hovertext = plan.risk.map((floor) =>
+    tip(`Floor ${floor.floor}`, ...looks.map(({ name }, k) => `${name}: ${dateText(Date.parse(floor.dates[k]))}`)),
+  );
+  const width = widthOf(element), size = width / plan.risk.length < 12 ? 4 : 7;
+  const traces = looks.map(({ name, color, symbol, dash }, k) => ({
+    ...{ name, hovertext, mode: "lines+markers", line: { color, dash, width: 1.8 }, marker: { color, symbol, size } },
+    ...(k ? { fill: "tonexty", fillcolor: `rgba(86,180,233,${0.3 / k})` } : {}),
+    cliponaxis: false,
+    x: plan.risk.map((floor) => floor.floor),
+    y: plan.risk.map((floor) => floor.late[k]),
+  }));
+  const days = [0, ...plan.risk.flatMap((floor) => floor.late)];
+  draw(element, traces, {
+    height: 290,
+    xaxis: { ...wholeAxis(plan.risk.length, width / 40, "Floor"), range: [0.5, plan.risk.length + 0.5], showgrid: false },
+    yaxis: { ...wholeAxis(most(days) - least(days), 6, "Days"), rangemode: "tozero" },
+  });
+}
