@@ -44,6 +44,11 @@ FROM_PRIMAVERA = "In Primavera choose File > Export, with the format Primavera P
 
 def read_elements(file: str, data: bytes, encoding: str | None) -> Record:
     """The root. Text is decoded here, since the parser itself knows no code page of China, Japan or Korea."""
+    # A look at the bytes refuses most outsize files at once. The collector's own counts catch the rest.
+    if data.count(b"</Task>") > MOST_ROWS:
+        raise _too_many(file, MOST_ROWS, "Task")
+    if data.count(b"</") + data.count(b"/>") > MOST_ELEMENTS:
+        raise _too_many(file, MOST_ELEMENTS, "XML")
     collector = _Collector(file)
     parser = DefusedXMLParser(target=collector, forbid_dtd=True)
     collector.expat = parser.parser
@@ -102,7 +107,7 @@ class _Collector:
     def start(self, tag: str, attributes: object) -> None:
         self._elements += 1
         if self._elements > MOST_ELEMENTS:
-            raise refusal(self.top.file, f"has more than {MOST_ELEMENTS:,} XML elements, the limit")
+            raise _too_many(self.top.file, MOST_ELEMENTS, "XML")
         if len(self._open) + self._depth_below > DEEPEST_NESTING:
             raise refusal(self.top.file, f"nests elements more than {DEEPEST_NESTING} deep, which no programme does")
         if self._depth_below:
@@ -137,10 +142,14 @@ class _Collector:
     def _begin_record(self, name: str) -> None:
         self._counts[name] += 1
         if self._counts[name] > (most := _MOST.get(name, MOST_LINKS)):
-            raise refusal(self.top.file, f"has more than {most:,} {name} elements, the limit. Save a part of it alone")
+            raise _too_many(self.top.file, most, name)
         record = Record(self.top.file, self.expat.CurrentLineNumber)
         self._open[-1].children.append((name, record))
         self._open.append(record)
+
+
+def _too_many(file: str, most: int, kind: str) -> InputError:
+    return refusal(file, f"has more than {most:,} {kind} elements, the limit. Save a part of it alone")
 
 
 def _other_xml(root: str) -> str:

@@ -66,6 +66,7 @@ def test_huge_files_and_entities_are_refused_under_a_cap_on_memory_and_time(tmp_
         "deep.xml": ("<Project>" + "<a>" * 1_000_000, "nests elements"),
         "tag.xml": ('<Project a="' + "x" * 5_000_000, "several megabytes"),
         "rows.xml": ("<Project><Tasks>" + "<Task/>" * 10 * MOST_ROWS, "more than 100,000 Task elements"),
+        "junk.xml": ("<Project>" + "<a/>" * 9_000_000, "more than 8,000,000 XML elements"),
         "rows.xer": ("ERMHDR\n%T\tTASK\n%F\ttask_id\n" + "%R\t1\n" * 10 * MOST_ROWS, "more than 100,000 rows"),
         "floor.xer": (xer(*map(p6_task, range(limits.ACTIVITIES + 1))), "10,001 activities, more than the limit"),
         "large.xer": ("ERMHDR", "larger than the limit of 200 MB"),
