@@ -5,6 +5,8 @@ import ipaddress
 import os
 import re
 import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from floorcycle.errors import Fault, FloorcycleError, InputError
@@ -16,7 +18,7 @@ if TYPE_CHECKING:
 
 LOOPBACK = "127.0.0.1"
 START_SECONDS = 300
-ANSWER_SECONDS = 5.0
+ANSWER_SECONDS = 10.0
 
 
 def silence_prefect() -> None:
@@ -28,11 +30,17 @@ def silence_prefect() -> None:
         os.environ.setdefault("PYTHONWARNINGS", "ignore")
 
 
-def quick_client(seconds: float = ANSWER_SECONDS) -> "SyncPrefectClient":
-    """A new client gives up at once on a server that is down, where a used one would retry for a minute."""
+@contextmanager
+def quick_client(seconds: float = ANSWER_SECONDS) -> Iterator["SyncPrefectClient"]:
+    """Gives up on a server that is down after one more try, where Prefect would go on for a minute."""
     from prefect.client.orchestration import get_client
+    from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
 
-    return get_client(httpx_settings={"timeout": seconds}, sync_client=True)
+    with (
+        temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 1}),
+        get_client(httpx_settings={"timeout": seconds}, sync_client=True) as client,
+    ):
+        yield client
 
 
 def refuse_an_open_door(host: str, auth_string: str | None) -> None:
@@ -90,8 +98,8 @@ class Api:
         os.environ["PREFECT_API_URL"] = self.url
         if secret:
             os.environ["PREFECT_API_AUTH_STRING"] = secret.get_secret_value()
-        unproxied = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")  # noqa: SIM112
-        os.environ["no_proxy"] = f"{unproxied},{host}" if unproxied else host  # noqa: SIM112
+        unproxied = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
+        os.environ["no_proxy"] = f"{unproxied},{host}" if unproxied else host
         refresh_global_settings_context()
 
     def wait_until_ready(self) -> None:

@@ -42,7 +42,9 @@ async def _serve(parent: Parent, listener: socket.socket, is_temporary: bool) ->
     import uvicorn
     from prefect.server.api.server import create_app
 
-    await _migrate()
+    from floorcycle.flows.server_database import prepare_database
+
+    await prepare_database()
     app = create_app(ephemeral=is_temporary, final=True)
     server = uvicorn.Server(uvicorn.Config(app, log_level="warning", lifespan="on", timeout_graceful_shutdown=1))
 
@@ -60,39 +62,6 @@ async def _serve(parent: Parent, listener: socket.socket, is_temporary: bool) ->
         parent.send(ready=True)
     await serving
     os._exit(0)
-
-
-async def _migrate() -> None:
-    """One server at a time. A new SQLite file appears whole, because a half-made one would never start again."""
-    from filelock import FileLock
-    from prefect.server.database import provide_database_interface
-    from prefect.server.database.configurations import AioSqliteConfiguration
-    from prefect.server.database.dependencies import temporary_database_config
-    from prefect.settings import get_current_settings
-    from sqlalchemy import make_url
-
-    home = get_current_settings().home
-    url = make_url(provide_database_interface().database_config.connection_url)
-    with FileLock(home / "floorcycle-server.lock"):
-        if (
-            url.get_backend_name() != "sqlite"
-            or url.query
-            or ":memory:" in str(url)
-            or Path(str(url.database)).exists()
-        ):
-            await provide_database_interface().create_db()
-            return
-        draft = Path(f"{url.database}.draft")
-        for leftover in (draft, f"{draft}-wal", f"{draft}-shm", f"{url.database}-wal", f"{url.database}-shm"):
-            Path(leftover).unlink(missing_ok=True)
-        with temporary_database_config(AioSqliteConfiguration(connection_url=f"{url.drivername}:///{draft}")):
-            database = provide_database_interface()
-            await database.create_db()
-            engine = await database.engine()
-            async with engine.connect() as connection:
-                await connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
-            await engine.dispose()
-        draft.replace(str(url.database))
 
 
 def _log_to(path: Path) -> None:

@@ -68,7 +68,7 @@ class Cluster:
 def dask_cluster(address: str, progress: Callable[[str], None], projects: int = 1) -> Iterator[Cluster]:
     """`address` is a scheduler's, or "local" for worker processes that last as long as this context."""
     require_dask()
-    from prefect_dask import DaskTaskRunner
+    from prefect_dask.task_runners import DaskTaskRunner
 
     client = {"timeout": CONNECT_SECONDS}
     if address == "local":

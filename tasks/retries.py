@@ -1,9 +1,10 @@
 """Which failures are worth another try."""
 
 import errno
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from prefect import State
+if TYPE_CHECKING:
+    from prefect import State
 
 DELAYS_SECONDS = [1.0, 3.0, 10.0]
 LASTING = {errno.ENOSPC, errno.EDQUOT, errno.EROFS, errno.EFBIG, errno.ENAMETOOLONG, errno.ENOTDIR, errno.EISDIR}
@@ -18,5 +19,5 @@ def is_passing(error: object) -> bool:
     return error.errno not in LASTING or getattr(error, "winerror", None) in WINDOWS_FILE_IN_USE
 
 
-def after_a_passing_fault(task: Any, task_run: Any, state: State[Any]) -> bool:
+def after_a_passing_fault(task: Any, task_run: Any, state: "State[Any]") -> bool:
     return is_passing(state.data)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, Protocol, TypeVar, cast
+from typing import Any, Protocol, TypeVar
 
 from prefect import Task, task
 from prefect.cache_policies import NO_CACHE
@@ -93,7 +93,7 @@ def as_steps(solver: Solver, on_call: Callable[[], None]) -> Steps:
         def call(*arguments: Any) -> T:
             on_call()
             # Quoted, or Prefect would search a whole tower's data for futures.
-            return cast(T, step(*map(quote, (*first, *arguments))))
+            return step(*map(quote, (*first, *arguments)))
 
         return call
 

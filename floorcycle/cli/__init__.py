@@ -33,6 +33,7 @@ def _floorcycle(
 for command in (files.init, files.check, planning.plan, planning.reschedule, files.report, planning.risk, files.export):
     app.command()(command)
 app.command()(unattended.run)
+app.command()(unattended.serve)
 
 
 def main() -> None:

@@ -189,7 +189,7 @@ def _to_the_end(api: "Api", farewell: str, status_if_stopped: int) -> Iterator[N
     """However the command ends, its server ends first."""
     from floorcycle.flows.api import silence_prefect
 
-    stops = []
+    stops: list[int] = []
 
     def interrupt(number: int, _: object) -> None:
         if not stops:

@@ -1,0 +1,129 @@
+"""A project's two deployments, and the automation that fires one of them on each report."""
+
+import datetime as dt
+import glob
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple, cast
+from uuid import UUID
+
+from prefect import Flow
+from prefect.client.orchestration import SyncPrefectClient
+from prefect.client.schemas.objects import VersionInfo
+from prefect.deployments.runner import RunnerDeployment
+from prefect.events.actions import RunDeployment
+from prefect.events.schemas.automations import AutomationCore, EventTrigger
+from prefect.events.schemas.events import ResourceSpecification
+from prefect.exceptions import ObjectNotFound
+from prefect.schedules import Cron
+from prefect.types.entrypoint import EntrypointType
+from prefect.utilities.annotations import freeze
+
+from floorcycle.errors import FloorcycleError
+from floorcycle.flows.api import quick_client
+from floorcycle.flows.planning import nightly, on_report
+from floorcycle.flows.portfolio import Profile, read_profile
+from floorcycle.tasks import names
+
+# The payload travels as one JSON string, which nothing renders again. A flow run's parameters stop at 512 KiB,
+# so a longer one is cut off, to be rejected in the inbox and not dropped unseen.
+PAYLOAD = {"__prefect_kind": "jinja", "template": "{{ (event.payload | tojson | string)[:250000] }}"}
+SERVED_LATELY = dt.timedelta(seconds=10)
+PATIENT_SECONDS = 30.0
+
+
+class Deployments(NamedTuple):
+    nightly: UUID
+    on_report: UUID
+
+
+def deploy(folder: str | Path, work_pool: str, out: str | Path | None = None, **parameters: Any) -> Deployments:
+    """Have a work pool's workers run a project. They need floorcycle installed, and these paths."""
+    profile = read_profile(Path(folder).resolve())
+    if not profile.cron:
+        raise FloorcycleError(f"{profile.folder} has no readable project.toml. `floorcycle check` says why.")
+    return register(profile, profile.out(Path(out).resolve() if out else None, False), parameters, work_pool)
+
+
+def register(profile: Profile, out: Path, parameters: Mapping[str, Any], work_pool: str | None = None) -> Deployments:
+    """Make or update. Whoever may start a run cannot aim it at other folders or another cluster."""
+    fixed = {"folder": str(profile.folder), "out": str(out), "dask": parameters.get("dask")}
+    given = {**parameters, **{name: freeze(value) for name, value in fixed.items()}}
+    schedules = [Cron(profile.cron, timezone=profile.timezone, slug="nightly")] if profile.cron else None
+    with quick_client(PATIENT_SECONDS) as client:
+        _refuse_a_name_in_use(client, profile)
+        ids = Deployments(
+            _apply(nightly, profile, given, work_pool, schedules=schedules),
+            _apply(on_report, profile, given, work_pool),
+        )
+        _fire_on_reports(client, profile, ids.on_report)
+    return ids
+
+
+def retire(profile: Profile, ids: Deployments) -> None:
+    """For a name that the project no longer has. Its past runs stay."""
+    with quick_client(PATIENT_SECONDS) as client:
+        for automation in client.read_automations_by_name(_automation_name(profile)):
+            client.delete_automation(automation.id)
+        for deployment_id in ids:
+            with suppress(ObjectNotFound):
+                client.delete_deployment(deployment_id)
+
+
+def missing(client: SyncPrefectClient, ids: Collection[UUID]) -> set[UUID]:
+    """Those that were deleted, or lost with the server's database."""
+    gone = set()
+    for deployment_id in ids:
+        try:
+            client.read_deployment(deployment_id)
+        except ObjectNotFound:
+            gone.add(deployment_id)
+    return gone
+
+
+def _apply(
+    flow: Flow[..., Any], profile: Profile, parameters: Mapping[str, Any], work_pool: str | None, **more: Any
+) -> UUID:
+    deployment = RunnerDeployment.from_flow(
+        flow,
+        profile.label,
+        parameters=dict(parameters),
+        paused=None,  # an operator's pause outlasts a restart
+        tags=["floorcycle"],
+        work_pool_name=work_pool,
+        entrypoint_type=EntrypointType.MODULE_PATH,
+        **more,
+    )
+    # Given no version, Prefect would describe whichever git repository it was started in.
+    return cast(UUID, deployment.apply(version_info=VersionInfo(type="prefect:simple", version=flow.version or "")))
+
+
+def _refuse_a_name_in_use(client: SyncPrefectClient, profile: Profile) -> None:
+    with suppress(ObjectNotFound):
+        other = client.read_deployment_by_name(f"{on_report.name}/{profile.label}")
+        folder = other.parameters.get("folder")
+        is_served = other.last_polled and dt.datetime.now(dt.UTC) - other.last_polled < SERVED_LATELY
+        if is_served and folder != str(profile.folder):
+            raise FloorcycleError(f'Another "{profile.name}" is being served, from {folder}. Give each its own name.')
+
+
+def _fire_on_reports(client: SyncPrefectClient, profile: Profile, deployment_id: UUID) -> None:
+    """Not a trigger of the deployment: Prefect deletes and remakes those on each update, and misses events between."""
+    about = glob.escape(names.resource(profile.name)["prefect.resource.id"])
+    parameters = {"payload": PAYLOAD}
+    action = RunDeployment(source="selected", deployment_id=deployment_id, parameters=parameters, job_variables=None)
+    automation = AutomationCore(
+        name=_automation_name(profile),
+        trigger=EventTrigger(expect={names.REPORT_FILED}, match=ResourceSpecification({"prefect.resource.id": about})),
+        actions=[action],
+    )
+    if known := client.read_automations_by_name(automation.name):
+        if (known[0].trigger, known[0].actions, known[0].enabled) != (automation.trigger, automation.actions, True):
+            client.update_automation(known[0].id, automation)
+    else:
+        client.create_automation(automation)
+
+
+def _automation_name(profile: Profile) -> str:
+    return f"floorcycle report for {profile.label}"

@@ -1,0 +1,112 @@
+"""`floorcycle serve`: keeps the Prefect API, the workers and each project's attendant going."""
+
+import threading
+import time
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+from prefect.states import Cancelled
+
+from floorcycle.engines.search import Deadline, cores
+from floorcycle.errors import FloorcycleError, InputError
+from floorcycle.flows import history, runs
+from floorcycle.flows.api import Api, quick_client
+from floorcycle.flows.attendant import Attendant, Shared
+from floorcycle.flows.deployments import missing
+from floorcycle.flows.portfolio import Profile, namesakes, read_profiles
+from floorcycle.flows.workers import Workers
+
+POLL_SECONDS = 1.0
+RESTART_SECONDS = 10.0
+POLLS_BETWEEN_CHECKS = 60
+HUNG_SECONDS = 300.0
+
+
+class Service:
+    def __init__(
+        self,
+        api: Api,
+        folders: Sequence[Path],
+        out: Path | None,
+        parameters: Mapping[str, Any],
+        log: Callable[[str], None],
+    ) -> None:
+        profiles = read_profiles(folder.absolute() for folder in folders)
+        if clashes := namesakes(profiles):
+            raise InputError(fault for error in clashes.values() for fault in error.faults)
+        self._api, self._log, self._api_is_up = api, log, threading.Event()
+        # At least two, so that one long search does not hold up every other project.
+        self._workers = Workers(min(len(profiles), max(cores() // 2, 2)))
+        shared = Shared(
+            out and out.absolute(), len(profiles) > 1, parameters, self._workers, self._api_is_up, self._is_taken, log
+        )
+        self._attendants = [Attendant(profile, shared) for profile in profiles]
+
+    def run(self) -> NoReturn:
+        """Until interrupted."""
+        try:
+            self._api.wait_until_ready()
+            own = f"The Prefect UI is at {self._api.url.removesuffix('/api')}"
+            self._log(own if self._api.is_own else f"Using the Prefect API at {self._api.shown_url}")
+            self._api_is_up.set()
+            for work in (*(attendant.attend for attendant in self._attendants), self._poll):
+                threading.Thread(target=work, daemon=True).start()
+            while True:
+                time.sleep(0.2)
+                if self._api.has_died:
+                    self._restart_the_server()
+        finally:
+            self._stop()
+
+    def _poll(self) -> None:
+        """One question for all the projects."""
+        while True:
+            try:
+                with quick_client() as client:
+                    for _ in range(POLLS_BETWEEN_CHECKS):
+                        time.sleep(POLL_SECONDS)
+                        served = {id: attendant for attendant in self._attendants for id in attendant.deployments or ()}
+                        for run in runs.due(client, served) if served else ():
+                            if run.deployment_id in served:
+                                served[run.deployment_id].has_due_runs = True
+                    for deployment_id in missing(client, served):
+                        served[deployment_id].must_start_over = True
+            except Exception:
+                self._wait_for_the_api()
+
+    def _wait_for_the_api(self) -> None:
+        if trouble := self._api.trouble():
+            self._api_is_up.clear()
+            self._log(f"{trouble} Reports wait in their inboxes until it is back.")
+            patience = Deadline(HUNG_SECONDS)
+            while self._api.trouble():
+                time.sleep(POLL_SECONDS)
+                if not patience.left:  # a server of our own that hangs is ended, and then started again
+                    self._api.close()
+                    patience = Deadline(HUNG_SECONDS)
+            self._log("The Prefect API is back.")
+        for attendant in self._attendants:  # it may have come back with another database
+            attendant.must_start_over = True
+        self._api_is_up.set()
+
+    def _restart_the_server(self) -> None:
+        self._log("The Prefect server has died. Starting it again.")
+        try:
+            self._api.restart()
+        except FloorcycleError as error:
+            self._log(str(error))
+            self._api.close()
+            time.sleep(RESTART_SECONDS)
+
+    def _is_taken(self, profile: Profile) -> bool:
+        others = [attendant.profile for attendant in self._attendants if attendant.profile.folder != profile.folder]
+        return profile in namesakes([profile, *others])
+
+    def _stop(self) -> None:
+        self._api_is_up.clear()
+        ids = [flow_run_id for attendant in self._attendants if (flow_run_id := attendant.flow_run_id)]
+        self._workers.close()
+        if ids:
+            history.within(0.7, lambda: history.conclude(ids, Cancelled(message="floorcycle serve was stopped.")))
+        self._api.close(grace_seconds=1)

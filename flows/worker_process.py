@@ -1,0 +1,68 @@
+"""Carries out flow runs for `serve`, one after another, with the solvers already loaded."""
+
+import datetime as dt
+import gc
+from importlib import import_module
+from typing import TYPE_CHECKING
+from uuid import UUID
+from zoneinfo import ZoneInfo
+
+from floorcycle.errors import FloorcycleError
+from floorcycle.flows.child import Message, Parent
+
+if TYPE_CHECKING:
+    from floorcycle.model.run import Run
+
+LOADED_AHEAD = ("floorcycle.flows.batch", "floorcycle.schemas.inputs", "floorcycle.schemas.outputs", "floorcycle.risk")
+
+
+def main() -> None:
+    parent = Parent()
+    gc.disable()
+    for module in LOADED_AHEAD:
+        import_module(module)
+    gc.freeze()
+    gc.enable()
+    while True:
+        order = parent.receive()
+        parent.send(**carry_out(order["flow"], UUID(order["flow_run_id"])))
+
+
+def carry_out(flow_name: str, flow_run_id: UUID) -> Message:
+    from prefect.flow_engine import run_flow
+
+    from floorcycle.flows import history
+    from floorcycle.flows.api import quick_client
+    from floorcycle.flows.batch import unexpected
+    from floorcycle.flows.planning import ONLOOKER, Onlooker, nightly, on_report
+    from floorcycle.tasks.pages import headline
+
+    onlooker = Onlooker()
+    ONLOOKER.set(onlooker)
+    try:
+        with quick_client() as client:
+            flow_run = client.read_flow_run(flow_run_id)
+        run_flow(nightly if flow_name == nightly.name else on_report, flow_run)
+    except (FloorcycleError, OSError) as error:
+        return {"status": getattr(error, "exit_status", 1), "text": str(error)}
+    except BaseException as error:  # Prefect's own signals are no Exceptions
+        return {"status": 1, "text": unexpected(error)}
+    finally:
+        history.within(2, history.send_what_is_queued)
+    if not (run := onlooker.run):
+        return {"status": 1, "text": "The flow run was stopped in Prefect."}
+    notes = [*(f"Rejected: {fault}" for fault in run.rejected), *(f"Warning: {text}" for text in run.warnings)]
+    return {"status": run.exit_status, "text": headline(run), "notes": notes, "due": next_due(run)}
+
+
+def next_due(run: "Run") -> float | None:
+    """When the first waiting report falls due: once the last working day before its date has begun."""
+    if not run.waiting:
+        return None
+    project = run.revision.project
+    eve = project.calendar.date(project.calendar.day(min(report.reported_on for report in run.waiting)) - 1)
+    return dt.datetime.combine(eve, project.operation.day_starts, ZoneInfo(project.operation.timezone)).timestamp()
+
+
+if __name__ == "__main__":
+    main()
