@@ -53,8 +53,8 @@ TEMPERATURE = 0.12
 ROUGH_MARGIN = 5  # How far above the bar a child may be at first, and still be worth justifying.
 JUSTIFIED_MARGIN = 2
 SHARE_APART = 0.45
-MIX_PERCENT, RESIZE_PERCENT = 50, 60
-FOUNDER_SHIFTS = 6
+MIX_PERCENT, RESIZE_PERCENT = 50, 45
+FOUNDER_SHIFTS, MOST_FOUNDER_SHIFTS = 6, 800  # For each activity, and in all.
 OVERTAKING_TRIES = 3
 CENTRE_STEPS = 2048
 
@@ -74,7 +74,7 @@ def conceive(bench: Bench, market: Market, population: Population, child: Child,
     dice, size, members = population.dice, len(population.days), population.counts[MEMBERS]
     if members < size:
         father, direction = members % seeds, FORWARDS
-        mother, shifts = father, below(dice, FOUNDER_SHIFTS * len(child.order))
+        mother, shifts = father, below(dice, min(FOUNDER_SHIFTS * len(child.order), MOST_FOUNDER_SHIFTS))
     else:
         father, direction = below(dice, size), below(dice, 2)
         mother, shifts = below(dice, size), below(dice, 3)
@@ -123,7 +123,9 @@ def note(bench: Bench, finds: Finds, slot: int, days: int, price: int, starts: A
     for n in range(len(starts)):
         finds.starts[slot, n] = days - starts[n] - bench.durations[n] if direction == BACKWARDS else starts[n]
     for longer in range(days, len(finds.record)):
-        finds.record[longer] = min(finds.record[longer], price)
+        if finds.record[longer] <= price:
+            break
+        finds.record[longer] = price
 
 
 @cached

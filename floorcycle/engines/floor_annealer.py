@@ -51,9 +51,9 @@ class Cooling:
             levels=np.zeros(2),
             dice=np.random.SeedSequence(dice % 2**64).generate_state(1, np.uint64),
         )
-        self._seeds = min(len(seeds), size)
+        self._seeds, linked = min(len(seeds), size), np.array(network.order)
         for member, seed in enumerate(seeds[:size]):
-            population.orders[member, FORWARDS] = network.zone.in_order(seed.starts)
+            population.orders[member, FORWARDS] = linked[np.argsort(np.array(seed.starts)[linked], kind="stable")]
             population.starts[member, FORWARDS] = seed.starts
             population.crews[member] = seed.crew
         # Work is workers times days, so a day is at first worth its share of the whole crew.

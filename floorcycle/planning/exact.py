@@ -9,7 +9,7 @@ from floorcycle.errors import BrokenPlanError
 from floorcycle.planning.staircase import Cheapest, Findings, Limit, Question
 
 # About how long CP-SAT takes for one unit of its repeatable time, on models like these.
-SECONDS_PER_EFFORT = 5
+SECONDS_PER_EFFORT = 7
 
 
 class ExactSpell:
