@@ -1,5 +1,7 @@
+import datetime as dt
 import os
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 # Set before any test imports Prefect, and inherited by the processes that tests start.
@@ -15,3 +17,14 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """Stops the projects' clock before any example has begun. Call it to set another moment, in UTC."""
+
+    def set_to(*moment):
+        monkeypatch.setattr("floorcycle.workflow.clock._utc_now", lambda: dt.datetime(*moment, tzinfo=dt.UTC))
+
+    set_to(2026, 12, 1, 12)
+    return set_to

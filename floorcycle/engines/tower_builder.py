@@ -136,7 +136,8 @@ def build_work(p: Problem, s: State, free: Array, number: int) -> None:
             placed.start, placed.finish = work.earliest, _finish(p, floor.calendar, work.earliest, work.duration)
             _occupy(p, s, free, floor, n, 1)
     for supplier in range(number - floor.suppliers, number):
-        if (n := p.floors[supplier].needed_by) != NONE and not p.work[floor.first + n].begun:
+        n = p.floors[supplier].needed_by
+        if n != NONE and not p.work[floor.first + n].begun:
             placed = s.work[floor.first + n]
             placed.start = max(placed.start, s.floors[supplier].end + p.floors[supplier].transit)
     for at in range(floor.count):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from floorcycle.model.cycle import Cycle
 from floorcycle.model.plan import Delivery, Place, Timing, Tower, ZoneFloor
-from floorcycle.model.project import TypicalFloor, Zone
+from floorcycle.model.project import Zone
 from floorcycle.model.reports import Delays
 
 
@@ -35,9 +35,9 @@ class Baseline:
         return self.phases[-1].last_floor
 
     @property
-    def typicals(self) -> list[TypicalFloor]:
-        """The data behind each floor, from the bottom up."""
-        return [phase.cycle.typical for phase in self.phases for _ in range(phase.first_floor, phase.last_floor + 1)]
+    def cycles(self) -> list[Cycle]:
+        """The cycle behind each floor, from the bottom up."""
+        return [phase.cycle for phase in self.phases for _ in range(phase.first_floor, phase.last_floor + 1)]
 
     def phase(self, floor: int) -> Phase:
         return next(phase for phase in self.phases if floor <= phase.last_floor)

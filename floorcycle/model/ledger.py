@@ -7,9 +7,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from floorcycle.errors import Fault
+from floorcycle.model.cycle import Cycle
 from floorcycle.model.project import TypicalFloor
 from floorcycle.model.reports import Report
 from floorcycle.model.revision import Entry
+
+# Each floor's cycle, from the bottom up, or only its data where it has not been planned yet.
+Floors = Sequence[Cycle | TypicalFloor]
 
 
 @dataclass(frozen=True)
@@ -22,9 +26,7 @@ class News:
     rejected: tuple[Fault, ...]
 
 
-def take_in(
-    ledger: Sequence[Entry], inbox: Iterable[Report], floors: Sequence[TypicalFloor], as_of: dt.date, revision: int
-) -> News:
+def take_in(ledger: Sequence[Entry], inbox: Iterable[Report], floors: Floors, as_of: dt.date, revision: int) -> News:
     """Apply the inbox's rows up to `as_of`. What was applied stays so, unless its work has left the baseline."""
     rows, rejected = screen(inbox, floors)
     entries = {entry.report.report_id: entry for entry in ledger}
@@ -48,8 +50,8 @@ def take_in(
     return News(tuple(in_order), tuple(fresh), waiting, tuple(dict.fromkeys(rejected)))
 
 
-def misfit(report: Report, floors: Sequence[TypicalFloor]) -> Fault | None:
-    """Why a well-formed report cannot be about this tower, if it cannot. `floors` has each floor's data."""
+def misfit(report: Report, floors: Floors) -> Fault | None:
+    """Why a well-formed report cannot be about this tower, if it cannot."""
 
     def fault(column: str, cause: str) -> Fault:
         return Fault(report.file, cause, report.row, column)
@@ -58,22 +60,34 @@ def misfit(report: Report, floors: Sequence[TypicalFloor]) -> Fault | None:
         return None
     if report.floor is not None and not 1 <= report.floor <= len(floors):
         return fault("floor", f"there is no floor {report.floor}: the tower has floors 1 to {len(floors)}.")
-    typicals = {id(typical): typical for typical in (floors if report.floor is None else [floors[report.floor - 1]])}
-    zones = {zone.id: zone for typical in typicals.values() for zone in typical.zones}
+    concerned = {id(data): data for data in (floors if report.floor is None else [floors[report.floor - 1]])}
+    typicals = [data.typical if isinstance(data, Cycle) else data for data in concerned.values()]
+    zones = {zone.id: zone for typical in typicals for zone in typical.zones}
     zone = zones.get(report.zone or "")
     if zone is None:
         return fault("zone", f'there is no zone "{report.zone}".{_nearest(report.zone, zones)}')
     if report.activity is not None and report.activity not in zone.position:
         hint = _nearest(report.activity, zone.position)
         return fault("activity", f'there is no activity "{report.activity}" in {zone.id}.{hint}')
-    if report.kind == "transport" and any(zone is typical.site for typical in typicals.values()):
+    if report.kind == "transport" and any(zone is typical.site for typical in typicals):
         return fault("zone", f"{zone.id} is the site. A transport delay names the supplier.")
     if report.kind == "transport" and (report.days or 0) < -zone.transit_days:
         return fault("days", f"{zone.id} is {zone.transit_days} days away, so it cannot be {report.days} days.")
+    if (
+        report.kind == "overrun"
+        and (report.days or 0) > 0
+        and isinstance(cycle := next(iter(concerned.values())), Cycle)
+    ):
+        # Crews are sized for work that takes time, so a milestone can need more than there is.
+        needs = zone.activities[zone.position[report.activity or ""]].needs
+        for resource, need, size in zip(zone.resources, needs, cycle.static.zones[zone.id].crew, strict=True):
+            if need > size:
+                cause = f"this milestone needs {need} {resource.name} of a crew of {size}. Report a hold instead."
+                return fault("activity", cause)
     return None
 
 
-def screen(inbox: Iterable[Report], floors: Sequence[TypicalFloor]) -> tuple[dict[str, list[Report]], list[Fault]]:
+def screen(inbox: Iterable[Report], floors: Floors) -> tuple[dict[str, list[Report]], list[Fault]]:
     """Each id's usable versions, oldest first, and the rest with their reasons."""
     filed: defaultdict[tuple[dt.date, str], list[Report]] = defaultdict(list)
     for report in inbox:

@@ -4,8 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from floorcycle.model.inputs import Inputs
-from floorcycle.model.ledger import screen
-from floorcycle.model.project import Project, TypicalFloor
+from floorcycle.model.ledger import Floors, screen
+from floorcycle.model.project import Project
 from floorcycle.model.revision import Revision
 from floorcycle.readers import read_project
 from floorcycle.rescheduling.rebaseline import begun_floors
@@ -21,11 +21,11 @@ def check_project(folder: Path, out: Path) -> Inputs:
     return replace(inputs, reports=reports, rejected=(*inputs.rejected, *rejected))
 
 
-def floor_data(project: Project, current: Revision | None) -> list[TypicalFloor]:
+def floor_data(project: Project, current: Revision | None) -> Floors:
     """The data that the next run will hold each floor to: begun floors keep theirs."""
     if current is None:
         return [project.typical] * project.floors
     if current.project == project:
-        return current.baseline.typicals
+        return current.baseline.cycles
     kept = begun_floors(current, as_of_date(project, current, None))
-    return current.baseline.typicals[:kept] + [project.typical] * (project.floors - kept)
+    return [*current.baseline.cycles[:kept], *[project.typical] * (project.floors - kept)]

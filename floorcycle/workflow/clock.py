@@ -9,7 +9,11 @@ from floorcycle.model.revision import Revision
 
 
 def now(project: Project) -> dt.datetime:
-    return dt.datetime.now(ZoneInfo(project.operation.timezone))
+    return _utc_now().astimezone(ZoneInfo(project.operation.timezone))
+
+
+def _utc_now() -> dt.datetime:
+    return dt.datetime.now(dt.UTC)
 
 
 def as_of_date(project: Project, current: Revision | None, named: dt.date | None) -> dt.date:

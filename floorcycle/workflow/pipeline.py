@@ -144,7 +144,7 @@ class _Pipeline:
         return previous if repeats and not news.fresh and not self._request.dry_run else self._publish(revision)
 
     def _news(self, previous: Revision, baseline: Baseline, as_of: dt.date, inbox: Sequence[Report]) -> News:
-        return take_in(previous.ledger, inbox, baseline.typicals, as_of, previous.number + 1)
+        return take_in(previous.ledger, inbox, baseline.cycles, as_of, previous.number + 1)
 
     def _publish(self, revision: Revision) -> Revision:
         if not self._request.dry_run:
