@@ -43,10 +43,11 @@ def open_topics(frontier: Frontier) -> list[Topic]:
     longest = min(cycle_days, max((stairs.floors[-1].days for stairs in frontier.paced), default=first) * 2)
     stride = max((longest - first) // SURVEY_POINTS, 1)
     rivals = [*range(longest, first - 1, -stride), *(days for _, days in ranked[1 : 1 + RIVAL_POINTS])]
+    crews = topic("chosen crews", 0.5, [q for q in chosen if isinstance(q, Cheapest) or q in sooner])
     return [
         *topic("rivals", 0.25, [*cheapest_at(rivals), *(sooner if may_win(first - 1) else [])]),
-        *topic("chosen crews", 0.5, [q for q in chosen if isinstance(q, Cheapest) or q in sooner]),
-        *topic("chosen floors", 0.05, [q for q in chosen if isinstance(q, Shortest)]),
+        *crews,
+        *topic("chosen floors", 0.05 if crews else 0.25, [q for q in chosen if isinstance(q, Shortest)]),
         *topic("bound", 0.15, [question for question in step_ends if may_win(question.days)]),
         *topic("frontier", 0.05, [*sooner, *step_ends, *frontier.questions_at(first)]),
     ]

@@ -9,9 +9,10 @@ from floorcycle.planning.agenda import open_topics
 from floorcycle.planning.explain import refuse_oversized_needs, why_no_plan
 from floorcycle.planning.first_floors import start_off, trim
 from floorcycle.planning.frontier import Frontier
-from floorcycle.planning.pursuit import Pursuit
+from floorcycle.planning.pursuit import Pursuit, Topic
 
 TRIMMING_SHARE = 0.2
+NEWS_SECONDS = 2.0
 
 
 def plan_static(typical: TypicalFloor, search: Search, progress: Callable[[str], None] = lambda _: None) -> StaticPlan:
@@ -26,7 +27,23 @@ def plan_static(typical: TypicalFloor, search: Search, progress: Callable[[str],
     for stairs in frontier.paced:
         trim(stairs, typical.cycle_days, TRIMMING_SHARE * search.time_limit / len(frontier.paced))
     progress("Choosing crews")
-    Pursuit(lambda: open_topics(frontier), search, deadline, progress).settle()
+    quiet = Deadline(NEWS_SECONDS)
+
+    def agenda() -> list[Topic]:
+        nonlocal quiet
+        if not quiet.left and not frontier.unfitted():
+            quiet = Deadline(NEWS_SECONDS)
+            progress(_news(frontier))
+        return open_topics(frontier)
+
+    Pursuit(agenda, search, deadline, progress).settle()
     if frontier.unfitted():
         raise why_no_plan(frontier, search, deadline, progress)
     return frontier.plan(search.engine, deadline.elapsed)
+
+
+def _news(frontier: Frontier) -> str:
+    cost, work_days = min((cost, days) for days, cost in frontier.costs())
+    bound = min(cost for _, cost in frontier.bounds())
+    standing = "proven; completing the frontier" if bound == cost else f"none can be below {bound:,.2f}"
+    return f"Choosing crews: P = {cost:,.2f} in {work_days} work days, {standing}"
