@@ -42,16 +42,16 @@ def proof(revision: Revision) -> tuple[str, str]:
             return "Proven best", "No cheaper choice fits the cycle, given the limits and all that the project fixes."
         if option == "add_crew":
             return "Proven best", "No plan with extra crew gets back sooner, or as soon for less."
-        return "Proven best", "No plan without further crew costs less."
+        return "Proven best", "Given the work already begun, no plan costs less without further crew."
+    if option in ("push", "keep"):
+        return "Not proven best", "The plan keeps every rule, but was not chosen for its cost. See the options."
     if outcome.bound == outcome.objective:
         return "Not proven best", "The plan keeps every rule, but one that gets back sooner may exist."
     text = "The plan keeps every rule, but a cheaper one may exist."
     if outcome.bound > 0:
         gap = outcome.objective - outcome.bound
         text += f" None of its kind costs less than {money(outcome.bound)}, so at most {money(gap)} could be saved."
-    if option not in ("push", "keep"):
-        text += " A longer time limit may narrow the gap."
-    return "Not proven best", text
+    return "Not proven best", f"{text} A longer time limit may help."
 
 
 def cost_split(revision: Revision) -> CostSplit:
@@ -62,7 +62,10 @@ def cost_split(revision: Revision) -> CostSplit:
             if amount:
                 by_kind[COST_KINDS[kind]] = by_kind.get(COST_KINDS[kind], ZERO) + amount
                 by_firm[place.zone] = by_firm.get(place.zone, ZERO) + amount
-    return CostSplit(*(sorted(parts.items(), key=lambda part: -part[1]) for parts in (by_kind, by_firm)))
+    kinds, firms = (sorted(parts.items(), key=lambda part: -part[1]) for parts in (by_kind, by_firm))
+    if len(others := firms[MOST_FIRMS_NAMED:]) > 1:
+        firms[MOST_FIRMS_NAMED:] = [(f"{len(others)} other firms", sum((amount for _, amount in others), ZERO))]
+    return CostSplit(kinds, firms)
 
 
 def crew(zone: Zone, sizes: Sequence[int], sign: str = "") -> str:

@@ -1,4 +1,4 @@
-"""The data that the page's scripts draw from. Floors that look alike share one layout, which keeps a tall tower small."""
+"""The data that the page's scripts draw from. Floors that are alike share a layout, which keeps a tall tower small."""
 
 import datetime as dt
 from collections.abc import Sequence

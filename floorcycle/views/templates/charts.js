@@ -6,11 +6,19 @@ const plan = JSON.parse(byId("data").textContent);
 const view = { printing: false };
 
 // Hues from Okabe and Ito's palette for colour-blind readers. A marker, dash, pattern or label always says the same.
-const INK = "#1b2733", GREY = "#8793a0", RULE = "#e6eaee", BLUE = "#0072b2", SKY = "#56b4e9";
-const ORANGE = "#e69f00", RED = "#d55e00", GREEN = "#009e73", PINK = "#cc79a7";
+const INK = "#1b2733",
+  GREY = "#8793a0",
+  RULE = "#e6eaee",
+  BLUE = "#0072b2",
+  SKY = "#56b4e9";
+const ORANGE = "#e69f00",
+  RED = "#d55e00",
+  GREEN = "#009e73",
+  PINK = "#cc79a7";
 const FONT = getComputedStyle(document.body).fontFamily;
 const DAY = 86400000;
-const PRINT_WIDTH = 690, NARROW_WIDTH = 560;
+const PRINT_WIDTH = 690,
+  NARROW_WIDTH = 560;
 
 // Times are UTC milliseconds and reach Plotly as text, so the reader's time zone plays no part.
 const firstTime = Date.parse(plan.calendar.firstDate);
@@ -50,9 +58,11 @@ function clipped(text, width) {
 
 /** Users' text in lines that fit a tooltip on a phone. */
 function wrapped(text) {
-  const letters = [...text], lines = [];
+  const letters = [...text],
+    lines = [];
   while (letters.length && lines.length < 8) {
-    const fit = fitting(letters, 230), space = letters.lastIndexOf(" ", fit);
+    const fit = fitting(letters, 230),
+      space = letters.lastIndexOf(" ", fit);
     lines.push(literal(letters.splice(0, fit < letters.length && space > 0 ? space + 1 : fit).join("")));
   }
   return lines.join("<br>");
@@ -62,7 +72,8 @@ const tip = (title, ...lines) => [`<b>${wrapped(title)}</b>`, ...lines.filter(Bo
 
 /** One firm's floor, with each activity's days spelled out. */
 function activitiesOf(floor) {
-  const cycle = plan.cycles[floor.cycle], layout = plan.layouts[floor.layout];
+  const cycle = plan.cycles[floor.cycle],
+    layout = plan.layouts[floor.layout];
   return cycle.names.map((name, n) => ({
     name,
     needs: cycle.needs[n],
@@ -81,7 +92,7 @@ const firstStart = (floor) => floor.end + least(plan.layouts[floor.layout].start
 const widthOf = (element, printShare = 1) => (view.printing ? PRINT_WIDTH * printShare : element.clientWidth);
 
 function dateAxis(from, to, width) {
-  const ticks = Math.max(Math.floor(width / 95), 3);
+  const ticks = Math.max(Math.floor(width / 72), 3);
   return {
     type: "date",
     range: [stamp(from), stamp(to)],
@@ -98,7 +109,8 @@ function dateAxis(from, to, width) {
 
 /** An axis of whole numbers, with at most about `ticks` of them named. */
 function wholeAxis(span, ticks, title) {
-  const rough = Math.max(span / ticks, 1), unit = 10 ** Math.floor(Math.log10(rough));
+  const rough = Math.max(span / ticks, 1),
+    unit = 10 ** Math.floor(Math.log10(rough));
   const dtick = unit * [1, 2, 5, 10].find((step) => step * unit >= rough);
   return { tick0: 0, dtick, tickformat: "d", fixedrange: true, title: { text: title, standoff: 6 } };
 }
@@ -106,15 +118,19 @@ function wholeAxis(span, ticks, title) {
 /** Today's line and its entry in the legend, if it falls between two times. */
 function todayLine(from, to) {
   if (!plan.today || todayTime < from || todayTime > to) return [];
-  const x = stamp(todayTime), name = `Today, ${dateText(todayTime).slice(4)}`;
+  const x = stamp(todayTime),
+    name = `Today, ${dateText(todayTime).slice(4)}`;
   const line = { color: INK, width: 1.5, dash: "4px,3px" };
   return [{ type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line, name, showlegend: true }];
 }
 
 function draw(element, traces, layout) {
   const axis = { gridcolor: RULE, zeroline: false, linecolor: GREY };
+  const corner = { x: 0, y: 1, xref: "container", yref: "container", yanchor: "top" };
+  const legend = { ...corner, orientation: "h", traceorder: "normal" };
   const hasMouse = matchMedia("(pointer: fine)").matches;
-  Plotly.react(
+  // Not Plotly.react: a double click would then go back to the first floor's dates.
+  Plotly.newPlot(
     element,
     traces.map((trace) => ({ hoverinfo: trace.hovertext ? "text" : "skip", ...trace })),
     {
@@ -122,7 +138,7 @@ function draw(element, traces, layout) {
       font: { family: FONT, size: 12, color: INK },
       margin: { l: 48, r: 16, t: 10, b: 42 },
       showlegend: true,
-      legend: { orientation: "h", x: 0, y: 1, xref: "container", yref: "container", yanchor: "top", traceorder: "normal" },
+      legend,
       hovermode: "closest",
       hoverlabel: { bgcolor: "#fff", bordercolor: GREY, align: "left", font: { family: FONT, size: 12, color: INK } },
       dragmode: hasMouse ? "zoom" : false, // a finger must scroll the page

@@ -12,7 +12,8 @@ function offer(id, choices, chosen) {
 
 /** Lay out the chosen floor's rows, and open the page of them that holds today's work. */
 function chooseFloor() {
-  const number = Number(byId("floor-picker").value), firm = byId("firm-picker").value;
+  const number = Number(byId("floor-picker").value),
+    firm = byId("firm-picker").value;
   const firms = firm === EVERY_FIRM ? plan.firms : [plan.firms[firm]];
   view.pages = pagesOf(ganttRows(number, firms, byId("find").value.trim().toLowerCase()));
   const ranges = view.pages.map(({ first, rows }, n) => [n, `${first + 1} to ${first + rows.length}`]);
@@ -24,8 +25,10 @@ function chooseFloor() {
 }
 
 function drawFloor() {
-  const floor = byId("floor-picker").value, firm = plan.firms[byId("firm-picker").value];
-  const page = Number(byId("rows-picker").value), rows = view.pages[page]?.rows ?? [];
+  const floor = byId("floor-picker").value,
+    firm = plan.firms[byId("firm-picker").value];
+  const page = Number(byId("rows-picker").value),
+    rows = view.pages[page]?.rows ?? [];
   const part = view.pages.length > 1 && `part ${page + 1} of ${view.pages.length}`;
   byId("floor-title").textContent = [`Floor ${floor}`, firm && firmName(firm), part].filter(Boolean).join(", ");
   byId("load-title").textContent = `Crew load on floor ${floor}`;
@@ -36,6 +39,7 @@ function drawFloor() {
 function drawTower() {
   drawFlowline();
   drawSlip();
+  for (const id of ["flowline", "slip"]) byId(id).on?.("plotly_click", openPlace);
 }
 
 function drawAll() {
@@ -67,15 +71,22 @@ function printFirm({ target }) {
 
 function fillPickers() {
   const floors = Array.from({ length: plan.floors }, (_, n) => n + 1);
-  const isToday = (floor) => floor === plan.currentFloor && plan.today?.day >= 0 && plan.today.day < siteEnd;
-  const siteEnd = most(plan.firms.flatMap((firm) => firm.floors.map((floor) => floor.end)));
-  offer("floor-picker", floors.map((floor) => [floor, isToday(floor) ? `${floor} (today)` : floor]), plan.currentFloor);
+  const finish = most(plan.firms.flatMap((firm) => firm.floors.map((floor) => floor.end)));
+  const isToday = (floor) => floor === plan.currentFloor && plan.today?.day >= 0 && plan.today.day < finish;
+  offer(
+    "floor-picker",
+    floors.map((floor) => [floor, isToday(floor) ? `${floor} (today)` : floor]),
+    plan.currentFloor,
+  );
   byId("floor-up").parentElement.hidden = plan.floors === 1;
   byId("span").parentElement.hidden = plan.floors <= 5;
 
   const firms = plan.firms.map((firm, n) => [n, firmName(firm)]);
-  const site = plan.firms.findIndex((firm) => firm.site && firm.floors.some(({ floor }) => floor === plan.currentFloor));
-  const showsAll = firms.length > 1 && ganttRows(plan.currentFloor, plan.firms, "").length <= MOST_ROWS;
+  const site = plan.firms.findIndex(
+    (firm) => firm.site && firm.floors.some(({ floor }) => floor === plan.currentFloor),
+  );
+  const hasRoom = document.body.clientWidth >= NARROW_WIDTH;
+  const showsAll = hasRoom && firms.length > 1 && ganttRows(plan.currentFloor, plan.firms, "").length <= MOST_ROWS;
   offer("firm-picker", firms.length > 1 ? [[EVERY_FIRM, "all"], ...firms] : firms, showsAll ? EVERY_FIRM : site);
 
   const worst = factories.map((firm) => most(firm.floors.map((floor) => floor.end - floor.baselineEnd)));
@@ -93,7 +104,6 @@ function listen() {
     drawFloor();
   };
   for (const button of document.querySelectorAll(".print-firm")) button.onclick = printFirm;
-  for (const id of ["flowline", "slip"]) byId(id).on?.("plotly_click", openPlace);
   addEventListener("resize", () => {
     clearTimeout(view.resizing);
     view.resizing = setTimeout(() => view.printing || view.width === document.body.clientWidth || drawAll(), 150);
@@ -104,7 +114,8 @@ function listen() {
   });
   addEventListener("afterprint", () => {
     view.printing = false;
-    for (const marked of document.querySelectorAll(".one-firm, .printed")) marked.classList.remove("one-firm", "printed");
+    for (const marked of document.querySelectorAll(".one-firm, .printed"))
+      marked.classList.remove("one-firm", "printed");
     drawAll();
   });
 }
@@ -116,4 +127,3 @@ chooseFloor();
 drawFrontier();
 drawRisk();
 listen();
-document.body.dataset.drawn = "";

@@ -14,7 +14,8 @@ const isCrowded = factories.length > FACTORY_LOOKS.length;
 
 /** Firms that share a line style, the site last so that it lies on top. Of many factories, one is picked out. */
 function lineGroups() {
-  const own = (firm, look) => ({ name: clipped(firmName(firm), 160), firms: [firm], look });
+  const room = widthOf(byId("flowline")) < NARROW_WIDTH ? 110 : 160;
+  const own = (firm, look) => ({ name: clipped(firmName(firm), room), firms: [firm], look });
   const sites = plan.firms.filter((firm) => firm.site).map((firm) => own(firm, SITE_LOOK));
   if (!isCrowded) return [...factories.map((firm, n) => own(firm, FACTORY_LOOKS[n])), ...sites];
   const picked = factories[byId("highlight").value];
@@ -34,18 +35,29 @@ function lineOf({ name, firms, look }, pointsOf) {
     hovertext: points.map((point) => point.tip ?? ""),
     customdata: points.map((point) => point.place ?? null),
     line: { color: look.color, width: look.width, dash: look.dash },
-    marker: { color: look.color, symbol: look.symbol, opacity: 1, line: { width: 0 }, size: points.map((p) => (p.size ?? 1) * look.size) },
+    marker: {
+      color: look.color,
+      symbol: look.symbol,
+      opacity: 1,
+      line: { width: 0 },
+      size: points.map((p) => (p.size ?? 1) * look.size),
+    },
   };
 }
 
 function floorPoint(firm, floor) {
   const ends = firm.site ? `Ends ${dateText(dawn(floor.end - 1))}` : `Dispatch ${dateText(dawn(floor.end))}`;
   const lines = [`Begins ${dateText(dawn(firstStart(floor)))}`, ends, against(floor.end - floor.baselineEnd)];
-  return { tip: tip(`${firmName(firm)}, floor ${floor.floor}`, ...lines), place: [floor.floor, plan.firms.indexOf(firm)] };
+  return {
+    tip: tip(`${firmName(firm)}, floor ${floor.floor}`, ...lines),
+    place: [floor.floor, plan.firms.indexOf(firm)],
+  };
 }
 
 function drawFlowline() {
-  const element = byId("flowline"), width = widthOf(element), isNear = byId("span").value === "near";
+  const element = byId("flowline"),
+    width = widthOf(element),
+    isNear = byId("span").value === "near";
   const low = isNear ? Math.max(plan.currentFloor - 1, 1) : 1;
   const high = isNear ? Math.min(low + 4, plan.floors) : plan.floors;
   const shown = (firm) => firm.floors.filter((floor) => floor.floor >= low && floor.floor <= high);
@@ -67,9 +79,10 @@ function drawFlowline() {
   const traces = [{ ...agreed, mode: "lines", hovertext: undefined }, ...groups.map((group) => lineOf(group, planned))];
   const floors = plan.firms.flatMap(shown);
   const from = dawn(least(floors.flatMap((floor) => [firstStart(floor), baselineStart(floor)])));
-  const to = dawn(most(floors.flatMap((floor) => [floor.end, floor.baselineEnd]))), pad = (to - from) / 60;
+  const to = dawn(most(floors.flatMap((floor) => [floor.end, floor.baselineEnd]))),
+    pad = (to - from) / 60;
   draw(element, traces, {
-    height: Math.min(240 + 30 * (high - low), view.printing || width < NARROW_WIDTH ? 400 : 460),
+    height: Math.min(240 + 30 * (high - low), view.printing ? 340 : width < NARROW_WIDTH ? 400 : 460),
     xaxis: dateAxis(from - pad, to + pad, width),
     yaxis: { ...wholeAxis(high - low, 12, "Floor"), range: [low - 0.6, high + 0.8], fixedrange: false },
     shapes: todayLine(from - pad, to + pad),
@@ -83,9 +96,17 @@ function drawSlip() {
   const element = byId("slip");
   const points = (firm) =>
     firm.floors.map((floor) => ({ ...floorPoint(firm, floor), x: floor.floor, y: floor.end - floor.baselineEnd }));
-  draw(element, lineGroups().map((group) => lineOf(group, points)), {
-    height: 210,
-    xaxis: { ...wholeAxis(plan.floors, widthOf(element) / 40, "Floor"), range: [0.5, plan.floors + 0.5], showgrid: false },
-    yaxis: { ...wholeAxis(most([0, ...slips]) - least([0, ...slips]), 5, "Days"), rangemode: "tozero" },
-  });
+  draw(
+    element,
+    lineGroups().map((group) => lineOf(group, points)),
+    {
+      height: view.printing ? 160 : 210,
+      xaxis: {
+        ...wholeAxis(plan.floors, widthOf(element) / 40, "Floor"),
+        range: [0.5, plan.floors + 0.5],
+        showgrid: false,
+      },
+      yaxis: { ...wholeAxis(most([0, ...slips]) - least([0, ...slips]), 5, "Days"), rangemode: "tozero" },
+    },
+  );
 }

@@ -23,7 +23,8 @@ function ganttRows(number, firms, sought) {
 }
 
 function pagesOf(rows) {
-  const size = Math.ceil(rows.length / Math.ceil(rows.length / MOST_ROWS)), pages = [];
+  const size = Math.ceil(rows.length / Math.ceil(rows.length / MOST_ROWS)),
+    pages = [];
   for (let first = 0; first < rows.length; first += size) pages.push({ first, rows: rows.slice(first, first + size) });
   return pages;
 }
@@ -52,7 +53,8 @@ class GanttMarks {
       hold: points({ symbol: "triangle-right", color: RED }),
       note: { mode: "text", text: [], textposition: "middle right", textfont: { size: 11 }, cliponaxis: false },
     };
-    for (const [name, trace] of Object.entries(this.traces)) Object.assign(trace, { name, x: [], y: [], hovertext: [] });
+    for (const [name, trace] of Object.entries(this.traces))
+      Object.assign(trace, { name, x: [], y: [], hovertext: [] });
     this.times = [];
   }
 
@@ -77,7 +79,9 @@ class GanttMarks {
 }
 
 function markWork(marks, row, y, thick) {
-  const late = row.start - row.baselineStart, from = dawn(row.start), to = row.duration ? duskBefore(row.finish) : from;
+  const late = row.start - row.baselineStart,
+    from = dawn(row.start),
+    to = row.duration ? duskBefore(row.finish) : from;
   const text = tip(
     row.name,
     row.duration ? `${dateText(from)} to ${dateText(to - DAY)}` : dateText(from),
@@ -89,12 +93,21 @@ function markWork(marks, row, y, thick) {
   if (row.duration) marks.bar(late ? "moved" : "kept", y - thick * 0.15, thick, from, to, text);
   else marks.point("milestone", y, from, text);
   if (row.baselineFinish === row.baselineStart) marks.point("baselineEnd", y, dawn(row.baselineStart), text);
-  else marks.bar("baseline", y + thick * 0.55, thick * 0.25, dawn(row.baselineStart), duskBefore(row.baselineFinish), text);
+  else
+    marks.bar(
+      "baseline",
+      y + thick * 0.55,
+      thick * 0.25,
+      dawn(row.baselineStart),
+      duskBefore(row.baselineFinish),
+      text,
+    );
   let free = row.finish;
   for (let left = row.buffer; left > 0; free++) left -= !row.firm.stopped.includes(free);
   const freeUntil = row.buffer ? duskBefore(free) : to;
   marks.bar("buffer", y - thick * 0.15, thick, to, freeUntil, text);
-  if (row.hold && Date.parse(row.hold) >= dawn(firstStart(row.floor))) marks.point("hold", y, Date.parse(row.hold), text);
+  if (row.hold && Date.parse(row.hold) >= dawn(firstStart(row.floor)))
+    marks.point("hold", y, Date.parse(row.hold), text);
   const reported = row.overrun && `${row.overrun > 0 ? "overrun" : "shorter by"} ${Math.abs(row.overrun)}`;
   marks.note(y - thick * 0.15, freeUntil, [late && signed(late), reported].filter(Boolean).join(", "));
 }
@@ -120,7 +133,11 @@ function markDelivery(marks, { firm, floor }, y, thick) {
   marks.bar("window", y, thick * 1.3, dawn(opens), duskBefore(closes + 1), text);
   marks.bar("road", y, thick * 0.16, dawn(floor.end), dawn(arrival), text);
   marks.point("arrival", y, dawn(arrival) + DAY / 2, text);
-  marks.note(y, duskBefore(Math.max(arrival, closes) + 1), missed && `${count(missed, "day")} ${arrival < opens ? "early" : "late"}`);
+  marks.note(
+    y,
+    duskBefore(Math.max(arrival, closes) + 1),
+    missed && `${count(missed, "day")} ${arrival < opens ? "early" : "late"}`,
+  );
 }
 
 /** Each firm's stopped days across its own rows. They do not widen the chart. */
@@ -130,7 +147,13 @@ function markStoppages(marks, rows, from, to) {
     for (const day of own.length ? firm.stopped : []) {
       if (!(dawn(day) >= from && dawn(day) < to)) continue;
       const hovertext = tip(`${firmName(firm)} is stopped`, dateText(dawn(day)));
-      marks.add("stoppage", { base: stamp(dawn(day)), x: DAY, y: (own[0] + own.at(-1)) / 2, width: own.length, hovertext });
+      marks.add("stoppage", {
+        base: stamp(dawn(day)),
+        x: DAY,
+        y: (own[0] + own.at(-1)) / 2,
+        width: own.length,
+        hovertext,
+      });
     }
   }
 }
@@ -159,13 +182,18 @@ function drawGantt(rows) {
   byId("no-rows").hidden = rows.length > 0;
   if (!rows.length) return;
   // On a phone each name stands above its bar, which leaves both the full width.
-  const width = widthOf(element), isNarrow = width < NARROW_WIDTH;
-  const thick = isNarrow ? 0.3 : 0.56, rowHeight = isNarrow ? 33 : view.printing ? 15 : 20;
-  const marks = new GanttMarks(), markers = { work: markWork, end: markEnd, delivery: markDelivery };
+  const width = widthOf(element),
+    isNarrow = width < NARROW_WIDTH;
+  const thick = isNarrow ? 0.3 : 0.56,
+    rowHeight = isNarrow ? 33 : view.printing ? 15 : 20;
+  const marks = new GanttMarks(),
+    markers = { work: markWork, end: markEnd, delivery: markDelivery };
   rows.forEach((row, y) => markers[row.kind]?.(marks, row, y + (isNarrow ? 0.2 : 0), thick));
   const room = isNarrow ? width - 20 : Math.min(most(rows.map((row) => textWidth(row.label))) + 16, width * 0.3);
-  const left = isNarrow ? 4 : room + 8, perPixel = (most(marks.times) - least(marks.times) + DAY) / (width - left);
-  const from = least(marks.times) - 14 * perPixel, to = most(marks.times) + 64 * perPixel;
+  const left = isNarrow ? 4 : room + 8,
+    perPixel = (most(marks.times) - least(marks.times) + DAY) / (width - left);
+  const from = least(marks.times) - 14 * perPixel,
+    to = most(marks.times) + 64 * perPixel;
   markStoppages(marks, rows, from, to);
   const labels = rows.map((row, y) => ({
     text: row.kind === "heading" ? `<b>${clipped(row.label, room * 0.9)}</b>` : clipped(row.label, room),
@@ -176,7 +204,8 @@ function drawGantt(rows) {
   const rule = (y) => ({ type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, line: { color: GREY, width: 1 } });
   const rules = rows.flatMap((row, y) => (y && row.kind === "heading" ? [rule(y - 0.5)] : []));
   const traces = Object.values(marks.traces).filter((trace) => trace.x.length);
-  const off = daysOff(from, to, width - left), today = todayLine(from, to);
+  const off = daysOff(from, to, width - left),
+    today = todayLine(from, to);
   showKey([...traces.map((trace) => trace.name), off.length && "off", today.length && "today"]);
   const axis = dateAxis(from, to, width - left);
   // An empty trace makes Plotly repeat the dates above the chart.

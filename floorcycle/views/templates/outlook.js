@@ -11,7 +11,10 @@ function drawFrontier() {
   });
   const all = trace(plan.frontier, { name: "Cheapest crews", mode: "lines+markers", marker: { color: BLUE, size: 8 } });
   const star = { symbol: "star", size: 18, color: ORANGE, line: { color: INK, width: 1 } };
-  const chosen = trace(plan.frontier.filter((point) => point.chosen), { name: "Chosen", mode: "markers", marker: star });
+  const chosen = trace(
+    plan.frontier.filter((point) => point.chosen),
+    { name: "Chosen", mode: "markers", marker: star },
+  );
   draw(element, [{ ...all, line: { color: BLUE, width: 1, dash: "dot" } }, chosen], {
     height: 250,
     margin: { l: 64, r: 16, t: 10, b: 42 },
@@ -31,7 +34,8 @@ function drawRisk() {
   const hovertext = plan.risk.map((floor) =>
     tip(`Floor ${floor.floor}`, ...looks.map(({ name }, k) => `${name}: ${dateText(Date.parse(floor.dates[k]))}`)),
   );
-  const width = widthOf(element), size = width / plan.risk.length < 12 ? 4 : 7;
+  const width = widthOf(element),
+    size = width / plan.risk.length < 12 ? 4 : 7;
   const traces = looks.map(({ name, color, symbol, dash }, k) => ({
     ...{ name, hovertext, mode: "lines+markers", line: { color, dash, width: 1.8 }, marker: { color, symbol, size } },
     ...(k ? { fill: "tonexty", fillcolor: `rgba(86,180,233,${0.3 / k})` } : {}),
@@ -42,7 +46,11 @@ function drawRisk() {
   const days = [0, ...plan.risk.flatMap((floor) => floor.late)];
   draw(element, traces, {
     height: 290,
-    xaxis: { ...wholeAxis(plan.risk.length, width / 40, "Floor"), range: [0.5, plan.risk.length + 0.5], showgrid: false },
+    xaxis: {
+      ...wholeAxis(plan.risk.length, width / 40, "Floor"),
+      range: [0.5, plan.risk.length + 0.5],
+      showgrid: false,
+    },
     yaxis: { ...wholeAxis(most(days) - least(days), 6, "Days"), rangemode: "tozero" },
   });
 }
