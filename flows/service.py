@@ -50,12 +50,15 @@ class Service:
             own = f"The Prefect UI is at {self._api.url.removesuffix('/api')}"
             self._log(own if self._api.is_own else f"Using the Prefect API at {self._api.shown_url}")
             self._api_is_up.set()
-            for work in (*(attendant.attend for attendant in self._attendants), self._poll):
-                threading.Thread(target=work, daemon=True).start()
-            while True:
+            jobs = [*(attendant.attend for attendant in self._attendants), self._poll]
+            threads = [threading.Thread(target=job, daemon=True) for job in jobs]
+            for thread in threads:
+                thread.start()
+            while all(thread.is_alive() for thread in threads):
                 time.sleep(0.2)
                 if self._api.has_died:
                     self._restart_the_server()
+            raise FloorcycleError("A part of floorcycle serve has failed, so it ends, to be started again.")
         finally:
             self._stop()
 

@@ -9,6 +9,7 @@ import pyarrow.parquet
 from prefect.artifacts import create_markdown_artifact
 from prefect.events import emit_event
 from prefect.logging import get_run_logger
+from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
 
 from floorcycle.model.revision import Revision
 from floorcycle.model.run import Run
@@ -31,7 +32,7 @@ def announce_revision(revision: Revision, previous: Revision | None, folder: Pat
         "finish_date": str(finish),
         "days_behind_baseline": revision.finish_day - revision.baseline_finish_day,
         "starts_moved": len(revision.changes),
-        "folder": str(folder),
+        "folder": str(folder.absolute()),
     }
     _emit(names.PLAN_PUBLISHED, project, facts)
     if previous and finish > (was := previous.end_date(previous.finish_day)):
@@ -72,8 +73,9 @@ def _show(project: str, subject: str, markdown: str) -> None:
 
 @contextmanager
 def _at_best() -> Iterator[None]:
-    """The plan on disk is the product. Failing to tell Prefect of it must not fail the run."""
+    """The plan on disk is the product. Failing to tell Prefect of it must not fail the run, nor hold it up."""
     try:
-        yield
+        with temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 1}):
+            yield
     except Exception as error:
         get_run_logger().warning("Prefect could not be told of the plan: %r", error)

@@ -1,0 +1,107 @@
+"""`floorcycle serve`, as the operator and the site meet it."""
+
+import json
+import shutil
+
+import httpx
+import pytest
+
+from floorcycle.flows.signal import signal_report
+from tests.flows.conftest import ODD_NAME, SECRET
+from tests.flows.harness import HEADER, LONG_AGO, applied, drop, project, revisions, row, table, until
+
+
+def test_a_dropped_file_and_then_a_burst_with_a_duplicate_are_each_applied_once(served):
+    folder, api = served.root / "dropped", served.api
+    drop(folder, "first.csv", row("R0", days=4, floor=3))
+    until(lambda: applied(folder) == ["R0"])
+    assert revisions(folder / "out") == ["000000", "000001"]
+
+    for n in range(1, 6):
+        drop(folder, f"burst-{n}.csv", row(f"R{n}"))
+    drop(folder, "again.csv", row("R3"))
+    until(lambda: len(applied(folder)) >= 6)
+    assert applied(folder) == [f"R{n}" for n in range(6)]
+    cast = next(r for r in table(folder / "out", "schedule") if (r["floor"], r["activity"]) == (1, "b"))
+    assert cast["finish_day"] - cast["start_day"] == 3 + 5
+    assert revisions(folder / "out") == ["000000", "000001", "000002"]
+
+    published = until(lambda: (found := api.events("dropped", "floorcycle.plan.published"))[2:] and found)
+    assert [event["revision"] for event in published] == [0, 1, 2]
+    slip = api.events("dropped", "floorcycle.finish.slipped")[0]
+    assert (slip["revision"], slip["previous_finish_date"]) == (1, published[0]["finish_date"])
+    assert slip["finish_date"] > slip["previous_finish_date"]
+    assert len(api.events("dropped", "floorcycle.report.filed")) == 2
+    pages = {page["key"]: page["data"] for page in api.ask("artifacts/latest/filter")}
+    assert "| recover |" in pages["dropped-options"]
+    assert "starts moved" in pages["dropped-changes"]
+
+
+def test_a_posted_report_is_filed_once_and_a_bad_one_is_rejected_visibly(served):
+    folder, cause = served.root / "odd", "{{ 7 * 7 }} {% raw %} <b>大雨</b>"
+    report = {"report_id": "../P", "reported_on": LONG_AGO, "zone": "Z", "floor": 1, "activity": "b", "days": 2}
+    for posted in (report | {"cause": cause}, {"cause": cause} | report, report | {"report_id": "Q", "days": "many"}):
+        served.api.post_report(ODD_NAME, posted)
+    [rejected] = until(lambda: applied(folder) and table(folder / "out", "rejected"))
+    assert [(r["report_id"], r["cause"]) for r in table(folder / "out", "reports")] == [("../P", cause)]
+    assert json.loads((folder / rejected["file"]).read_text())["days"] == "many"
+    assert len(list((folder / "reports").iterdir())) == 2
+    [event] = until(lambda: served.api.events(ODD_NAME, "floorcycle.reports.rejected"))
+    assert event["rows"][0]["file"] == rejected["file"]
+
+
+def test_a_file_is_read_only_once_it_is_closed_and_holds_up_no_other(served, monkeypatch):
+    folder = served.root / "slow"
+    monkeypatch.setenv("PREFECT_API_URL", served.api.url)
+    monkeypatch.setenv("PREFECT_API_AUTH_STRING", SECRET)
+    with (folder / "reports/slow.csv").open("w") as slow:
+        print(HEADER + row("SLOW-1"), end="", file=slow, flush=True)
+        drop(folder, "quick.csv", row("QUICK"))
+        assert signal_report("slow")
+        assert until(lambda: applied(folder)) == ["QUICK"]
+        slow.write(row("SLOW-2"))
+    until(lambda: applied(folder) == ["QUICK", "SLOW-1", "SLOW-2"])
+
+
+def test_a_report_is_applied_though_its_event_is_lost_and_the_inbox_was_recreated(served):
+    folder, api = served.root / "lost", served.api
+    [automation] = [each for each in api.ask("automations/filter") if each["name"] == "floorcycle report for lost"]
+    api.ask(f"automations/{automation['id']}", method="DELETE")
+    shutil.rmtree(folder / "reports")
+    (folder / "reports").mkdir()
+    drop(folder, "a.csv", row("R1"))
+    assert until(lambda: applied(folder)) == ["R1"]
+
+
+def test_a_project_that_is_bad_at_start_fails_visibly_and_recovers_when_mended(served):
+    folder = served.root / "bad"
+    failed = until(lambda: served.api.ended(folder, "Failed"))[0]
+    assert "nobody" in failed["state"]["message"]
+    served.serve.says(r"bad: Failed.*\n +site.csv, row 2")
+    project(folder)
+    assert until(lambda: revisions(folder / "out")) == ["000000"]
+
+
+def test_a_changed_schedule_time_zone_and_name_count_at_once(served):
+    folder, api = served.root / "renamed", served.api
+    settings = folder / "project.toml"
+    changed = settings.read_text().replace("0 2 29 2 *", "30 4 29 2 *").replace('"renamed"', '"tower 2"')
+    settings.write_text(f'timezone = "Asia/Shanghai"\n{changed}')
+    served.serve.says("tower 2: Serving")
+    deployments = api.deployments(folder)
+    [schedule] = [each["schedule"] for each in deployments["nightly"]["schedules"]]
+    assert (schedule["cron"], schedule["timezone"]) == ("30 4 29 2 *", "Asia/Shanghai")
+    names = [each["name"] for each in api.ask("deployments/filter")]
+    assert (names.count("tower 2"), names.count("renamed")) == (2, 0)
+
+
+def test_the_server_is_on_loopback_and_wants_its_password(served):
+    listening = {c.laddr.ip for each in served.serve.family() for c in each.net_connections() if c.status == "LISTEN"}
+    assert listening == {"127.0.0.1"}
+    assert httpx.post(f"{served.api.url}/events", json=[], trust_env=False).status_code == 401
+
+
+def test_a_run_cannot_be_aimed_at_another_folder(served, tmp_path):
+    deployment = served.api.deployments(served.root / "cron")["on_report"]
+    with pytest.raises(httpx.HTTPStatusError, match="409"):
+        served.api.ask(f"deployments/{deployment['id']}/create_flow_run", {"parameters": {"out": str(tmp_path)}})
