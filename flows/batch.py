@@ -1,8 +1,10 @@
 """`floorcycle run`: the nightly flow, once, on each project of a portfolio."""
 
 import queue
+import subprocess
 import threading
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from prefect.states import Cancelled
@@ -10,6 +12,7 @@ from prefect.states import Cancelled
 from floorcycle.errors import FloorcycleError
 from floorcycle.flows import history
 from floorcycle.flows.api import Api
+from floorcycle.flows.child import Child, ChildEndedError
 from floorcycle.flows.planning import ONLOOKER, Onlooker, nightly
 from floorcycle.flows.portfolio import Profile
 from floorcycle.model.run import Run
@@ -73,6 +76,22 @@ class Batch:
             return FloorcycleError(self._api.trouble() or unexpected(error))
         finally:
             self._ended.append(self._running.pop(profile))
+
+
+@contextmanager
+def local_cluster(projects: int) -> Iterator[str]:
+    """One for the whole portfolio. Gives its scheduler's address."""
+    cluster = Child("floorcycle.flows.cluster_process", str(projects), stderr=subprocess.DEVNULL)
+    try:
+        try:
+            answer = cluster.receive() or {}
+        except ChildEndedError as error:
+            answer = {"cause": str(error)}
+        if "address" not in answer:
+            raise FloorcycleError(f"The local Dask cluster did not start. {answer.get('cause')}")
+        yield answer["address"]
+    finally:
+        cluster.end()
 
 
 def unexpected(error: BaseException) -> str:

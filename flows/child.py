@@ -53,6 +53,9 @@ class Child:
     def end(self, grace_seconds: float = 0.0) -> None:
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(grace_seconds)
+        with suppress(ProcessLookupError):
+            if os.name == "posix" and self.is_alive:
+                os.killpg(self._process.pid, signal.SIGKILL)  # with any Dask workers that it started
         self._process.kill()
         self._process.wait()
 

@@ -68,9 +68,8 @@ def _run_portfolio(
         tell("Starting Prefect")
         with _loading():
             api.open()
-            from floorcycle.flows.batch import Batch
+            from floorcycle.flows.batch import Batch, local_cluster
             from floorcycle.flows.portfolio import most_serious, namesakes, read_profiles
-            from floorcycle.tasks.cluster import dask_cluster
             from floorcycle.views.terminal import show_run
 
         profiles, parameters, statuses = read_profiles(projects), {}, []
@@ -89,7 +88,7 @@ def _run_portfolio(
         if not parameters:
             return most_serious(statuses)
         if dask:
-            address = stack.enter_context(dask_cluster(dask, tell, len(parameters))).address
+            address = stack.enter_context(local_cluster(len(parameters))) if dask == "local" else dask
             parameters = {profile: given | {"dask": address} for profile, given in parameters.items()}
         api.wait_until_ready()
         batch = Batch(api, tell)

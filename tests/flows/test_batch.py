@@ -4,6 +4,7 @@ import signal
 import socket
 import sqlite3
 from contextlib import ExitStack, closing
+from importlib.util import find_spec
 
 import pytest
 from filelock import FileLock
@@ -48,17 +49,19 @@ def test_two_first_starts_at_once_keep_their_whole_history(tmp_path):
     assert ask(tmp_path / "home", "select count(*) from events where event = 'floorcycle.plan.published'") == [(3,)]
 
 
-def test_ctrl_c_publishes_nothing_and_leaves_no_server(used_home, tmp_path):
+def test_ctrl_c_publishes_nothing_and_leaves_no_server_or_cluster(used_home, tmp_path):
     folder = project(tmp_path / "tower")
     (folder / "out").mkdir()
-    with FileLock(folder / "out/.lock"), Command(["run", folder], environment(used_home)) as run:
+    more = ["--dask", "local"] if find_spec("prefect_dask") else []
+    with FileLock(folder / "out/.lock"), Command(["run", folder, *more], environment(used_home)) as run:
         run.says("Waiting for another run")
         family = run.family()
+        doors = {c.laddr.ip for each in family for c in each.net_connections() if c.status == "LISTEN"}
         run.process.send_signal(signal.SIGINT)
         assert run.finish() == 1
     assert "Stopped." in run.output
-    assert family
-    assert not alive(family)
+    assert doors == {"127.0.0.1"}
+    until(lambda: not alive(family))
     assert not revisions(folder / "out")
 
 
