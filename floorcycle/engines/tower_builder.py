@@ -17,7 +17,7 @@ OUT_OF_REACH = 1e100
 
 
 def kernel(function: F) -> F:
-    """Nothing here allocates, so reference counting is off: it took two thirds of the time."""
+    """Nothing here allocates, so reference counting is off."""
     return cast(F, numba.njit(cache=True, nogil=True, _nrt=False)(function))  # type: ignore[call-overload]
 
 
@@ -29,7 +29,7 @@ def _finish(p: Problem, calendar: int, start: int, duration: int) -> int:
 
 
 @kernel
-def _occupy(p: Problem, s: State, free: Array, floor: Any, n: int, sign: int) -> None:
+def occupy(p: Problem, s: State, free: Array, floor: Any, n: int, sign: int) -> None:
     first = p.worked[floor.calendar, s.work[floor.first + n].start]
     for k in range(floor.resources):
         need = sign * p.needs[floor.shape + n, k]
@@ -83,14 +83,14 @@ def _place(p: Problem, s: State, free: Array, floor: Any, n: int, start: int) ->
         start = p.nth_day[floor.calendar, first]
     placed = s.work[floor.first + n]
     placed.start, placed.finish = start, _finish(p, floor.calendar, start, duration)
-    _occupy(p, s, free, floor, n, 1)
+    occupy(p, s, free, floor, n, 1)
     return True
 
 
 @kernel
-def _draw_back(p: Problem, s: State, free: Array, floor: Any, n: int, end: int) -> None:
+def draw_back(p: Problem, s: State, free: Array, floor: Any, n: int, last_start: int, last_finish: int) -> None:
+    """Move a placed activity as late as it can go, within these limits."""
     work, placed, shape = p.work[floor.first + n], s.work[floor.first + n], p.shapes[floor.shape + n]
-    last_start, last_finish = work.baseline, end
     for at in range(shape.first_out, shape.last_out):
         link = p.links[at]
         if not p.work[floor.first + link.other].begun:
@@ -103,14 +103,14 @@ def _draw_back(p: Problem, s: State, free: Array, floor: Any, n: int, end: int) 
     last_start = min(last_start, last_finish - work.duration)
     if last_start <= placed.start:
         return
-    _occupy(p, s, free, floor, n, -1)
+    occupy(p, s, free, floor, n, -1)
     for start in range(last_start, placed.start, -1):
         first, finish = p.worked[floor.calendar, start], _finish(p, floor.calendar, start, work.duration)
         may_start = work.duration == 0 or p.nth_day[floor.calendar, first] == start
         if may_start and finish <= last_finish and _last_clash(p, s, free, floor, n, first) == NONE:
             placed.start, placed.finish = start, finish
             break
-    _occupy(p, s, free, floor, n, 1)
+    occupy(p, s, free, floor, n, 1)
 
 
 @kernel
@@ -134,7 +134,7 @@ def build_work(p: Problem, s: State, free: Array, number: int) -> None:
         placed.start = max(work.earliest, placed.target, opens)
         if work.begun:
             placed.start, placed.finish = work.earliest, _finish(p, floor.calendar, work.earliest, work.duration)
-            _occupy(p, s, free, floor, n, 1)
+            occupy(p, s, free, floor, n, 1)
     for supplier in range(number - floor.suppliers, number):
         n = p.floors[supplier].needed_by
         if n != NONE and not p.work[floor.first + n].begun:
@@ -153,7 +153,7 @@ def build_work(p: Problem, s: State, free: Array, number: int) -> None:
         n = s.work[floor.first + at].order
         work, placed = p.work[floor.first + n], s.work[floor.first + n]
         if placed.start < work.baseline and not work.begun:
-            _draw_back(p, s, free, floor, n, end)
+            draw_back(p, s, free, floor, n, work.baseline, end)
         state.first_start = min(state.first_start, placed.start)
         state.last_finish = max(state.last_finish, placed.finish)
         state.work_cost += work.penalty * abs(placed.start - work.baseline)

@@ -11,6 +11,7 @@ from floorcycle.engines.tower_builder import OUT_OF_REACH, build_end, build_work
 from floorcycle.engines.tower_moves import chance, draw
 
 END, WORK = 1, 2
+JUSTIFIED_SHARE = 0.15
 
 
 class Scratch(NamedTuple):
@@ -131,6 +132,10 @@ def _move(p: Problem, s: State, x: Scratch, number: int) -> None:
         moves.reorder(p, s, floor, random)
         if kind < 0.12:
             moves.reorder(p, s, floor, random)
+        if state.last_finish > floor.baseline_end and chance(random) < JUSTIFIED_SHARE:
+            build_work(p, s, x.free, number)
+            if state.work_cost < OUT_OF_REACH:
+                moves.justify(p, s, x.free, floor, state.last_finish)
     elif kind < 0.76:
         moves.retarget(p, s, floor, random)
     elif kind < 0.79:
@@ -138,7 +143,8 @@ def _move(p: Problem, s: State, x: Scratch, number: int) -> None:
     elif kind < 0.81:
         moves.aim_all(p, s, floor, kind < 0.8)
     elif kind < 0.82:
-        moves.restore_baseline(p, s, floor)
+        moves.aim_all(p, s, floor, False)
+        moves.sort_by_target(p, s, floor)
         state.end_target = floor.baseline_end
     elif kind < 0.85:
         _start_sooner(p, s, x, number)

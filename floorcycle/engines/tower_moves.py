@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from floorcycle.engines.tower_arrays import NONE, Array, Problem, State
-from floorcycle.engines.tower_builder import kernel
+from floorcycle.engines.tower_builder import draw_back, kernel, occupy
 
 
 @kernel
@@ -103,19 +103,36 @@ def take_known_order(p: Problem, s: State, floor: Any, random: Array) -> None:
 
 
 @kernel
-def restore_baseline(p: Problem, s: State, floor: Any) -> None:
-    """Aim at the baseline, in its order as far as the links allow."""
-    aim_all(p, s, floor, False)
+def sort_by_target(p: Problem, s: State, floor: Any) -> None:
+    """As far as the links allow."""
     for at in range(floor.first + 1, floor.first + floor.count):
         n = s.work[at].order
         shape = p.shapes[floor.shape + n]
         while at > floor.first:
             other = s.work[at - 1].order
-            is_later = p.work[floor.first + other].baseline > p.work[floor.first + n].baseline
+            is_later = s.work[floor.first + other].target > s.work[floor.first + n].target
             if not is_later or _is_linked(p, shape.first_in, shape.last_in, other):
                 break
             s.work[at].order, s.work[at - 1].order = other, n
             at -= 1
+
+
+@kernel
+def justify(p: Problem, s: State, free: Array, floor: Any, last_finish: int) -> None:
+    """Pack a built floor against its last finish, and take the order that results. Built anew, it is often shorter."""
+    for n in range(floor.count):
+        occupy(p, s, free, floor, n, 1)
+        s.work[floor.first + n].target = s.work[floor.first + n].finish
+    sort_by_target(p, s, floor)
+    for at in range(floor.count - 1, -1, -1):
+        n = s.work[floor.first + at].order
+        if not p.work[floor.first + n].begun:
+            draw_back(p, s, free, floor, n, last_finish, last_finish)
+    for n in range(floor.count):
+        occupy(p, s, free, floor, n, -1)
+        s.work[floor.first + n].target = s.work[floor.first + n].start
+    sort_by_target(p, s, floor)
+    aim_all(p, s, floor, True)
 
 
 @kernel

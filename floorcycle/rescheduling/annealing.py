@@ -14,8 +14,10 @@ from floorcycle.rescheduling.best import Best
 
 FIRST_STEPS_PER_ACTIVITY = 40
 STEPS_PER_CALL = 2000
-HOT = (1.5, 5.0, 0.5, 15.0)
-COLD = 0.05
+# Temperatures, in days of a floor's mean penalty. The chains take turns with the starting ones.
+HOT = (1.5, 5.0, 0.6, 12.0)
+COLD = 0.07
+# Rounds without a better plan after which the search gives up early.
 PATIENCE = 6
 
 

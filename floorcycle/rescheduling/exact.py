@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from decimal import Decimal
+from dataclasses import dataclass
 
 from ortools.sat.python import cp_model
 
@@ -14,6 +14,20 @@ from floorcycle.rescheduling.best import Best, Ranked
 from floorcycle.rescheduling.bounds import latest_ends
 from floorcycle.rescheduling.push import is_undisturbed, ready_days
 from floorcycle.rescheduling.window import Window
+
+# Proving the fewest moves can take far longer than proving Q, and changes no cost, so it gets a ration.
+TIE_BREAK_EFFORT = 1.5
+
+
+@dataclass(frozen=True)
+class _Question:
+    """`from_below` raises the bound until a plan meets it, which proves a sum over floors several times sooner."""
+
+    goal: Goal
+    latest: dict[Place, int]
+    aim: Callable[[Window], object]
+    note_bound: Callable[[int], None] = lambda _: None
+    from_below: bool = False
 
 
 class Exact:
@@ -32,24 +46,36 @@ class Exact:
             self._solver.stop_search()
 
     def prove(self, start: Ranked, effort: float = math.inf) -> bool:
-        """Improve the plan and the bounds. True if lag, cost and moves are then all proven least."""
+        """Improve the plan and the bounds. True once the least lag and the least cost are proven."""
         best, self._effort = self._best, effort
         if start.lag > best.lag_bound:
-            if not (found := self._least_lag(start)):
+            found, is_proven = self._answer(self._least_lag(), start)
+            if not is_proven:
                 return False
             start = found if found.lag < start.lag else start
         if start.cost > best.bound:
-            if not (found := self._least_cost(start)):
+            start, is_proven = self._answer(self._least_cost(start, from_below=True), start)
+            if not is_proven:
                 return False
-            start = found
         if start.moves:
-            if not (found := self._least_moves(start)):
-                return False
-            start = found
+            self._effort = TIE_BREAK_EFFORT
+            start, _ = self._answer(self._least_moves(start), start)
         best.offer(start.plan, wins_ties=True)
         return True
 
-    def _least_lag(self, start: Ranked) -> Ranked | None:
+    def descend(self, start: Ranked) -> None:
+        """Look for cheaper plans, as a search from below finds none on its way."""
+        self.inside |= self.moved(start.plan)
+        self._answer(self._least_cost(start, from_below=False), start)
+
+    def moved(self, plan: Plan) -> set[Place]:
+        return {
+            place
+            for place, floor in self._situation.tower.items()
+            if plan[place].starts != floor.baseline.starts and not self._situation.is_over(place)
+        }
+
+    def _least_lag(self) -> _Question:
         best, tower = self._best, self._situation.tower
         latest = latest_ends(self._situation, best.soonest, None)
         weight = 1 + sum(
@@ -64,60 +90,66 @@ class Exact:
         def note(bound: int) -> None:
             best.lag_bound = max(best.lag_bound, bound // weight)
 
-        return self._widen(Goal(may_hire=True), latest, start, aim, note)
+        return _Question(Goal(may_hire=True), latest, aim, note)
 
-    def _least_cost(self, start: Ranked) -> Ranked | None:
+    def _least_cost(self, start: Ranked, from_below: bool) -> _Question:
+        best = self._best
+
+        def note(bound: int) -> None:
+            if from_below:
+                best.bound = max(best.bound, min(bound * best.unit, start.cost))
+
+        return self._at_no_more_cost(start, Window.cost, note, from_below)
+
+    def _least_moves(self, start: Ranked) -> _Question:
+        return self._at_no_more_cost(start, Window.moves, lambda _: None, from_below=False)
+
+    def _at_no_more_cost(
+        self,
+        start: Ranked,
+        objective: Callable[[Window], cp_model.LinearExpr],
+        note_bound: Callable[[int], None],
+        from_below: bool,
+    ) -> _Question:
         best = self._best
 
         def aim(window: Window) -> None:
             window.model.add(window.cost() <= int(start.cost / best.unit))
-            window.model.minimize(window.cost())
+            window.model.minimize(objective(window))
 
-        def note(bound: int) -> None:
-            best.bound = max(best.bound, bound * best.unit)
+        latest = latest_ends(self._situation, best.soonest, start.cost)
+        return _Question(best.goal(start.lag), latest, aim, note_bound, from_below)
 
-        return self._widen(best.goal(start.lag), self._latest(start.cost), start, aim, note)
-
-    def _least_moves(self, start: Ranked) -> Ranked | None:
-        def aim(window: Window) -> None:
-            window.model.add(window.cost() <= int(start.cost / self._best.unit))
-            window.model.minimize(window.moves())
-
-        return self._widen(self._best.goal(start.lag), self._latest(start.cost), start, aim, lambda _: None)
-
-    def _widen(
-        self,
-        goal: Goal,
-        latest: dict[Place, int],
-        start: Ranked,
-        aim: Callable[[Window], None],
-        note_bound: Callable[[int], None],
-    ) -> Ranked | None:
-        """The proven optimum of the whole tower, or None if time ran out."""
+    def _answer(self, question: _Question, start: Ranked) -> tuple[Ranked, bool]:
+        """A plan for the whole tower, and whether it is the proven optimum."""
         best = self._best
         while self._deadline.left and self._effort > 0 and not self._stopped:
-            window = Window(self._situation, goal, self.inside, best.soonest, latest, best.unit)
-            aim(window)
+            window = Window(self._situation, question.goal, self.inside, best.soonest, question.latest, best.unit)
+            question.aim(window)
             window.hint(start.plan)
-            solver = self._solver = new_solver(self._deadline.left, self._seed, effort=self._effort)
+            solver = self._solver = self._new_solver(question)
             status = solver.solve(window.model)
             self._effort -= solver.deterministic_time
             if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
                 break
-            note_bound(math.ceil(solver.best_objective_bound - 1e-6))
+            question.note_bound(_whole(solver.best_objective_bound))
             found = window.plan(solver)
-            displaced = self._displaced(found)
-            if not displaced:
-                best.offer(found)
-            if status != cp_model.OPTIMAL:
-                break
-            if not displaced:
-                return best.rank(found)
-            self.inside |= displaced
-        return None
+            if displaced := self._displaced(found):
+                self.inside |= displaced
+                continue
+            best.offer(found)
+            if status == cp_model.OPTIMAL:
+                return best.rank(found), True
+            return min(start, best.rank(found), key=lambda ranked: ranked[:3]), False
+        return start, False
 
-    def _latest(self, cost: Decimal) -> dict[Place, int]:
-        return latest_ends(self._situation, self._best.soonest, cost)
+    def _new_solver(self, question: _Question) -> cp_model.CpSolver:
+        solver = new_solver(self._deadline.left, self._seed, effort=self._effort)
+        solver.best_bound_callback = lambda bound: question.note_bound(_whole(bound))
+        if question.from_below:
+            solver.parameters.optimize_with_core = True
+            solver.parameters.linearization_level = 0
+        return solver
 
     def _must_be_inside(self, floor: ZoneFloor) -> bool:
         """A floor may wait outside if its baseline is open to it, and is its one best choice."""
@@ -141,3 +173,10 @@ class Exact:
                 and plan[place].end >= max(floor.finishes(floor.baseline))
             )
         }
+
+
+def _whole(bound: float) -> int:
+    """CP-SAT reports a bound as a float, which past 2**53 may have been rounded up."""
+    if not math.isfinite(bound):
+        return 0
+    return math.ceil(bound - 1e-6) if bound < 2**52 else int(bound * (1 - 1e-12))

@@ -1,63 +1,64 @@
 """Which engine works when. Small reschedules end in CP-SAT's first try, and never load the annealer."""
 
+from collections.abc import Callable
+
 from floorcycle.engines.search import Deadline, Search, cores, run_together
-from floorcycle.rescheduling.best import Best
+from floorcycle.model.plan import Place
+from floorcycle.rescheduling.best import Best, Ranked
 from floorcycle.rescheduling.exact import Exact
 
-FIRST_EFFORT_PER_SECOND = 0.03
+FIRST_EFFORT = 0.3
+FIRST_EFFORT_PER_SECOND = 0.05
 OPENING_ROUNDS = 3
-MOST_ACTIVITIES_TO_PROVE = 1200
-LEAST_SECONDS_TO_ANNEAL = 0.3
+MOST_ACTIVITIES_TO_PROVE = 600
+LEAST_SECONDS_TO_ANNEAL = 0.1
 
 
 def improve(best: Best, search: Search, deadline: Deadline) -> None:
     if not deadline.left or (best.is_optimal and not best.leader.moves):
         return
     exact = Exact(best, search.seed, deadline)
-    if search.engine == "exact":
-        run_together([lambda: exact.prove(best.leader)], exact.stop)
-        return
-    tries_proof = search.engine == "auto" and _is_within_reach(best, exact)
-    effort = FIRST_EFFORT_PER_SECOND * min(search.time_limit, 30)
-    if tries_proof and run_together([lambda: exact.prove(best.leader, effort)], exact.stop)[0]:
-        return
-    if search.engine == "auto" and deadline.left < LEAST_SECONDS_TO_ANNEAL:
-        if tries_proof:
-            run_together([lambda: exact.prove(best.leader)], exact.stop)
-        return
-    _anneal(best, search, deadline, exact if tries_proof else None)
+    if search.engine == "exact" or (search.engine == "auto" and _is_within_reach(best, exact.inside)):
+        effort = min(FIRST_EFFORT, FIRST_EFFORT_PER_SECOND * search.time_limit)
+        if run_together([lambda: exact.prove(best.leader, effort)], exact.stop)[0]:
+            return
+    if search.engine == "exact" or (search.engine == "auto" and deadline.left < LEAST_SECONDS_TO_ANNEAL):
+        other, start = Exact(best, search.seed, deadline), best.leader
+        _race(exact, start, lambda: other.descend(start), other.stop)
+    else:
+        _anneal(best, search, deadline, exact)
 
 
-def _anneal(best: Best, search: Search, deadline: Deadline, exact: Exact | None) -> None:
-    """With `exact`, CP-SAT starts from the annealer's early plan and gets a core of its own."""
+def _anneal(best: Best, search: Search, deadline: Deadline, exact: Exact) -> None:
+    """Under `auto`, CP-SAT starts from the annealer's early plan and gets a core of its own, if proof is in reach."""
     loading = Deadline(0)
     from floorcycle.rescheduling.annealing import Annealing
 
     annealing = Annealing(best, search.seed)
     annealing.load()
     deadline.extend(loading.elapsed)
-    if exact is None:
-        annealing.search(deadline, cores())
-        return
-    annealing.search(deadline, cores(), OPENING_ROUNDS)
-    start = best.leader
+    if search.engine == "auto" and _is_within_reach(best, exact.inside):
+        annealing.search(deadline, cores(), OPENING_ROUNDS)
+        exact.inside |= exact.moved(best.leader.plan)
+        if _is_within_reach(best, exact.inside):
+            _race(exact, best.leader, lambda: annealing.search(deadline, max(cores() - 1, 1)), annealing.stop)
+            return
+    annealing.search(deadline, cores())
+
+
+def _race(exact: Exact, start: Ranked, search: Callable[[], None], stop_search: Callable[[], None]) -> None:
+    """Proof ends the other search. The proof never looks at what that one finds, so it repeats exactly."""
 
     def prove() -> None:
         if exact.prove(start):
-            annealing.stop()
+            stop_search()
 
     def stop() -> None:
         exact.stop()
-        annealing.stop()
+        stop_search()
 
-    run_together([prove, lambda: annealing.search(deadline, max(cores() - 1, 1))], stop)
+    run_together([prove, search], stop)
 
 
-def _is_within_reach(best: Best, exact: Exact) -> bool:
-    tower, plan = best.situation.tower, best.leader.plan
-    moved = {
-        place
-        for place, floor in tower.items()
-        if plan[place].starts != floor.baseline.starts and not best.situation.is_over(place)
-    }
-    return sum(len(tower[place].durations) for place in exact.inside | moved) <= MOST_ACTIVITIES_TO_PROVE
+def _is_within_reach(best: Best, inside: set[Place]) -> bool:
+    return sum(len(best.situation.tower[place].durations) for place in inside) <= MOST_ACTIVITIES_TO_PROVE
