@@ -49,10 +49,10 @@ from floorcycle.engines.population import (
 )
 
 # These three are in days, or in hundredths of a floor that takes longer than 100 days.
-TEMPERATURE = 0.12
+TEMPERATURE = 0.3
 ROUGH_MARGIN = 5  # How far above the bar a child may be at first, and still be worth justifying.
 JUSTIFIED_MARGIN = 2
-SHARE_APART = 0.45
+SHARE_APART = 0.5
 MIX_PERCENT, RESIZE_PERCENT = 50, 45
 FOUNDER_SHIFTS, MOST_FOUNDER_SHIFTS = 6, 800  # For each activity, and in all.
 OVERTAKING_TRIES = 3

@@ -12,6 +12,7 @@ from floorcycle.engines.network import Network
 from floorcycle.engines.population import BUILDS, DAY_PRICE, FINDS, NO_TARGET, VACANT, Child, Population
 
 FIND_SLOTS = 32
+MEMBERS_PER_ROOT_BUILD = 0.16
 FEWEST_MEMBERS, MOST_MEMBERS = 6, 400
 
 
@@ -37,7 +38,7 @@ class Cooling:
     ) -> None:
         self._bench, self._market, self.builds = Bench.of(network, market.most.tolist()), market, builds
         self._target_days = NO_TARGET if target_days is None else target_days
-        size = min(max(int(builds**0.5 / 8), FEWEST_MEMBERS), MOST_MEMBERS)
+        size = min(max(int(MEMBERS_PER_ROOT_BUILD * builds**0.5), FEWEST_MEMBERS), MOST_MEMBERS)
         count, resources = len(network.durations), len(market.most)
         self._population = population = Population(
             orders=np.zeros((size, 2, count), np.uint32),

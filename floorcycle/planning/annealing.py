@@ -14,6 +14,7 @@ from floorcycle.planning.staircase import IMPOSSIBLE, Cheapest, Findings, Floor,
 
 FIRST_COOLING_BUILDS = 1500
 COOLING_GROWTH = 3
+LAST_COOLING_STRETCH = 2
 SPELL_SECONDS = 0.05
 STOP_CHECKS = 4
 NEIGHBOUR_SEEDS = 3
@@ -116,10 +117,10 @@ def _largest_crew(stairs: Staircase, floors: list[Floor]) -> list[int]:
 
 
 def _next_cooling(island: _Island, still_to_come: float) -> int:
-    """Longer each time, but the last one is cut to end with the time limit."""
+    """Longer each time, but the last one is fitted to end with the time limit."""
     builds = max(FIRST_COOLING_BUILDS, island.cooling_builds * COOLING_GROWTH)
     expected = int(island.builds_given * still_to_come)
-    if island.cooling_builds and expected < builds * COOLING_GROWTH:
+    if island.cooling_builds and expected < builds * LAST_COOLING_STRETCH:
         return max(expected, island.cooling_builds // 8, FIRST_COOLING_BUILDS)
     return builds
 
