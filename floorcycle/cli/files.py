@@ -83,6 +83,7 @@ def report(
 ) -> None:
     """Check a delay report and file it in the inbox."""
     with plain_failures():
+        from floorcycle.flows.signal import signal_report
         from floorcycle.views.printing import say
         from floorcycle.views.wording import what_happened
         from floorcycle.workflow.filing import draft_report, file_report
@@ -97,9 +98,11 @@ def report(
         path = file_report(project, draft)
         verb = "Corrected" if draft.corrects and draft.corrects != draft.report else "Filed"
         say(console(), f"{verb} {draft.report.report_id}: {what_happened(draft.report)}. It is in {path}", "bold")
+        if signal_report(draft.project):
+            say(console(), "Prefect has been told.")
         waits = f" --as-of {draft.due}" if draft.due else ""
         again = f"floorcycle reschedule {shlex.quote(str(project))}{waits}"
-        say(console(), f"`floorcycle serve` applies it when it is due. Otherwise run: {again}")
+        say(console(), f"A running `floorcycle serve` applies it when it is due. Otherwise run: {again}")
 
 
 def export(

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import difflib
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -26,16 +27,29 @@ class News:
     rejected: tuple[Fault, ...]
 
 
-def take_in(ledger: Sequence[Entry], inbox: Iterable[Report], floors: Floors, as_of: dt.date, revision: int) -> News:
+def take_in(
+    ledger: Sequence[Entry],
+    inbox: Iterable[Report],
+    floors: Floors,
+    as_of: dt.date,
+    revision: int,
+    most_days: float = math.inf,
+) -> News:
     """Apply the inbox's rows up to `as_of`. What was applied stays so, unless its work has left the baseline."""
     rows, rejected = screen(inbox, floors)
     entries = {entry.report.report_id: entry for entry in ledger}
-    fresh = []
+    fresh, days = [], sum(abs(entry.report.days or 0) for entry in ledger)
     for report_id, versions in rows.items():
         applied = entries.get(report_id)
         report = _successor(applied, versions, as_of)
         if report is None:
             continue
+        added = abs(report.days or 0) - abs(applied.report.days or 0 if applied else 0)
+        if days + added > most_days:
+            cause = f"the reports in force would add up to more than {most_days:,} days."
+            rejected.append(Fault(report.file, cause, report.row, "days"))
+            continue
+        days += added
         replaced = (*applied.replaced, applied.report) if applied else ()
         earlier = [version for version in versions if version.reported_on < report.reported_on]
         entries[report_id] = Entry(report, revision, False, tuple(dict.fromkeys([*replaced, *earlier])))

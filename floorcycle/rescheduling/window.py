@@ -136,7 +136,9 @@ class Window:
         capacity = [size + extra for size, extra in zip(floor.crew, self._extra[place], strict=True)]
         keep_within_crews(self.model, floor.zone, work, capacity)
 
-    def _add_activity(self, floor: ZoneFloor, n: int, first: int, last: int) -> tuple[cp_model.IntVar, Day]:
+    def _add_activity(
+        self, floor: ZoneFloor, n: int, first: int, last: int
+    ) -> tuple[cp_model.IntVar, cp_model.IntVar | int]:
         """Its start, and its length in days, which grows where it would run into a stoppage."""
         duration = floor.durations[n]
         stops = sorted(day for day in floor.stopped if first <= day < floor.finish(n, last)) if floor.stopped else []

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 
-from floorcycle.config import defaults
+from floorcycle.config import defaults, limits
 from floorcycle.engines.search import Search
 from floorcycle.errors import Fault, InputError
 from floorcycle.model.baseline import Baseline
@@ -144,7 +144,7 @@ class _Pipeline:
         return previous if repeats and not news.fresh and not self._request.dry_run else self._publish(revision)
 
     def _news(self, previous: Revision, baseline: Baseline, as_of: dt.date, inbox: Sequence[Report]) -> News:
-        return take_in(previous.ledger, inbox, baseline.cycles, as_of, previous.number + 1)
+        return take_in(previous.ledger, inbox, baseline.cycles, as_of, previous.number + 1, limits.TOTAL_DELAY_DAYS)
 
     def _publish(self, revision: Revision) -> Revision:
         if not self._request.dry_run:

@@ -93,6 +93,11 @@ def test_a_milestone_that_needs_more_than_the_crew_cannot_overrun():
     assert (news.ledger, news.rejected[0].column) == ((), "activity")
 
 
+def test_archived_reports_count_toward_the_limit_on_days():
+    news = take_in(runs([FIRST]).ledger, [replace(FIRST, report_id="S")], FLOORS, MONDAY, 2, most_days=3)
+    assert (days(news), news.rejected[0].column) == ([2], "days")
+
+
 def test_overruns_and_transport_add_up_stoppages_unite_and_the_latest_hold_wins():
     hold, stop = replace(FIRST, kind="hold", days=None), Report("S", MONDAY, "stoppage", "Z", days=2, date=MONDAY)
     lorry = Report("T", MONDAY, "transport", "A", 2, days=1)
