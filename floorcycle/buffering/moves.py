@@ -3,7 +3,8 @@
 import numpy as np
 
 from floorcycle.buffering.trials import Floor, Layout, Trials, place, replay
-from floorcycle.engines.simulation import Ints, Network, kernel, random_bits, step, unsigned, vacate
+from floorcycle.engines.compiling import kernel, step
+from floorcycle.engines.simulation import Ints, Network, random_bits, unsigned, vacate
 
 # Rows of the scratch array.
 WISHES, PRIORITIES, SORTED, PLACED, WAITING, ORDER = range(6)

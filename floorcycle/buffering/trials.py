@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from floorcycle.engines.simulation import Ints, Network, first_room, occupy, step, unsigned, vacate
+from floorcycle.engines.compiling import step
+from floorcycle.engines.simulation import Ints, Network, first_room, occupy, unsigned, vacate
 
 # The square of how many standard errors speak clearly against a change.
 DOUBT = 3.0

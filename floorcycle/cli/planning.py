@@ -65,6 +65,15 @@ def risk(
         show_forecast(console(), run, run.forecast)
 
 
+def compile_now() -> None:
+    """Compile the annealers and simulators now, rather than on first use."""
+    with plain_failures(), progress() as tell:
+        from floorcycle.workflow.compiling import compile_kernels
+
+        compile_kernels(lambda _: tell("Compiling, once per installation"))
+    console().print("Compiled.")
+
+
 def run_quickly(request: Request, search: Search) -> Run:
     with progress() as tell:
         from floorcycle.workflow.pipeline import run_project

@@ -7,17 +7,8 @@ of the population must keep from each other.
 import math
 from typing import NamedTuple
 
-from floorcycle.engines.list_builder import (
-    BACKWARDS,
-    FORWARDS,
-    Array,
-    Bench,
-    build,
-    cached,
-    compiled,
-    keeps_links,
-    turn,
-)
+from floorcycle.engines.compiling import compiled, kernel
+from floorcycle.engines.list_builder import BACKWARDS, FORWARDS, Array, Bench, build, keeps_links, turn
 from floorcycle.engines.list_moves import (
     Market,
     below,
@@ -128,7 +119,7 @@ def note(bench: Bench, finds: Finds, slot: int, days: int, price: int, starts: A
         finds.record[longer] = price
 
 
-@cached
+@kernel
 def anneal(
     bench: Bench,
     market: Market,

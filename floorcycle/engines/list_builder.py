@@ -4,37 +4,21 @@ It works in either direction. Backwards, days count from the floor's end and an 
 Positions are unsigned, which spares Numba's check for negative indexes.
 """
 
-from collections.abc import Callable, Sequence
-from contextlib import suppress
-from typing import Any, NamedTuple, TypeVar, cast
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from floorcycle.engines.compiling import compiled
 from floorcycle.engines.day_masks import SPAN, days_with_room, fill, first_day, take
 from floorcycle.engines.network import Network
 
 Array = NDArray[Any]
-F = TypeVar("F", bound=Callable[..., Any])
 FORWARDS, BACKWARDS = 0, 1
 ALL_DAYS = np.uint64(2**SPAN - 1)
 # Room for this many days in a row is found in one go; the rest of a longer activity is checked after.
 RUN = 16
-
-
-def compiled(function: F) -> F:
-    """For inner steps. They allocate nothing, so reference counting is switched off."""
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    return cast(F, cast(Any, numba.njit)(**options)(function))
-
-
-def cached(function: F) -> F:
-    """For the step that Python calls. Numba notices changes only to the file that defines it."""
-    step = cast(Any, numba.njit)(_nrt=False, nogil=True, error_model="numpy")(function)
-    with suppress(RuntimeError):  # With no folder to write to, it is compiled on every run.
-        step.enable_caching()
-    return cast(F, step)
 
 
 class Bench(NamedTuple):

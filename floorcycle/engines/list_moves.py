@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floorcycle.engines.list_builder import Array, Bench, compiled
+from floorcycle.engines.compiling import compiled
+from floorcycle.engines.list_builder import Array, Bench
 
 
 class Market(NamedTuple):

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floorcycle.engines.list_builder import Array, Bench, compiled, turn
+from floorcycle.engines.compiling import compiled
+from floorcycle.engines.list_builder import Array, Bench, turn
 from floorcycle.engines.list_moves import below, copy
 
 NO_TARGET, NOBODY, VACANT = -1, -1, 1e30

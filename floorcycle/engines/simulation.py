@@ -3,21 +3,17 @@
 They do what `serial.Builder` does, on flat arrays and without allocating.
 """
 
-import zlib
 from collections.abc import Callable, Sequence
-from pathlib import Path
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple, cast
 
-import numba
 import numpy as np
-from numba.extending import register_jitable
 from numpy.typing import NDArray
 
+from floorcycle.engines.compiling import step
 from floorcycle.model.project import Zone
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
-F = TypeVar("F", bound=Callable[..., Any])
 WORD_BITS = 63
 LONG_AGO = -(2**60)
 # The odd constants of SplitMix64 (Steele, Lea and Flood 2014).
@@ -25,24 +21,6 @@ GOLDEN, FIRST_MIX, SECOND_MIX = map(np.uint64, (0x9E3779B97F4A7C15, 0xBF58476D1C
 RANDOM_BITS = 53
 # An index that cannot be negative spares the test for counting from the end.
 unsigned = cast(Callable[[int], int], np.uint64)
-# No kernel allocates, so none needs reference counts; they would cost more than the work itself.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-
-
-def kernel(function: F) -> F:
-    """Compiled on first use, kept on disk where a folder can be written, and run without the GIL."""
-    # Numba notices a change only in the kernel's own file. Its steps lie beside it and here, so they go into its name.
-    sources = [Path(__file__), *sorted(Path(function.__code__.co_filename).parent.glob("*.py"))]
-    function.__qualname__ += f"_{zlib.crc32(b''.join(path.read_bytes() for path in sources)):08x}"
-    try:
-        return cast(F, numba.jit(cache=True, **_OPTIONS)(function))  # type: ignore[call-overload]
-    except RuntimeError:
-        return cast(F, numba.jit(**_OPTIONS)(function))  # type: ignore[call-overload]
-
-
-def step(function: F) -> F:
-    """A part of kernels. Unlike a jitted function, it is not compiled again for each constant that it is given."""
-    return register_jitable(forceinline=True, **_OPTIONS)(function)
 
 
 class Network(NamedTuple):

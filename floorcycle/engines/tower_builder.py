@@ -5,30 +5,22 @@ drawn back toward it, as far as it can go without moving anything else. So every
 Crew use is kept by worked day, which makes a stoppage invisible to it.
 """
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any
 
-import numba
-
+from floorcycle.engines.compiling import compiled
 from floorcycle.engines.tower_arrays import NONE, Array, Problem, State
 
-F = TypeVar("F", bound=Callable[..., Any])
 OUT_OF_REACH = 1e100
 
 
-def kernel(function: F) -> F:
-    """Nothing here allocates, so reference counting is off."""
-    return cast(F, numba.njit(cache=True, nogil=True, _nrt=False)(function))  # type: ignore[call-overload]
-
-
-@kernel
+@compiled
 def _finish(p: Problem, calendar: int, start: int, duration: int) -> int:
     if duration == 0:
         return start
     return int(p.nth_day[calendar, p.worked[calendar, start] + duration - 1] + 1)
 
 
-@kernel
+@compiled
 def occupy(p: Problem, s: State, free: Array, floor: Any, n: int, sign: int) -> None:
     first = p.worked[floor.calendar, s.work[floor.first + n].start]
     for k in range(floor.resources):
@@ -38,7 +30,7 @@ def occupy(p: Problem, s: State, free: Array, floor: Any, n: int, sign: int) -> 
                 free[k, day] -= need
 
 
-@kernel
+@compiled
 def _last_clash(p: Problem, s: State, free: Array, floor: Any, n: int, first: int) -> int:
     """The last worked day, of those that the activity would take from `first`, with no room for it."""
     clash = first - 1
@@ -53,7 +45,7 @@ def _last_clash(p: Problem, s: State, free: Array, floor: Any, n: int, first: in
     return clash if clash >= first else NONE
 
 
-@kernel
+@compiled
 def _place(p: Problem, s: State, free: Array, floor: Any, n: int, start: int) -> bool:
     shape, duration, least_finish = p.shapes[floor.shape + n], p.work[floor.first + n].duration, 0
     for at in range(shape.first_in, shape.last_in):
@@ -87,7 +79,7 @@ def _place(p: Problem, s: State, free: Array, floor: Any, n: int, start: int) ->
     return True
 
 
-@kernel
+@compiled
 def draw_back(p: Problem, s: State, free: Array, floor: Any, n: int, last_start: int, last_finish: int) -> None:
     """Move a placed activity as late as it can go, within these limits."""
     work, placed, shape = p.work[floor.first + n], s.work[floor.first + n], p.shapes[floor.shape + n]
@@ -113,7 +105,7 @@ def draw_back(p: Problem, s: State, free: Array, floor: Any, n: int, last_start:
     occupy(p, s, free, floor, n, 1)
 
 
-@kernel
+@compiled
 def ready_day(p: Problem, s: State, number: int, n: int) -> int:
     """The day from which the floor below and the deliveries let activity `n` start; with NONE, any activity."""
     floor = p.floors[number]
@@ -124,7 +116,7 @@ def ready_day(p: Problem, s: State, number: int, n: int) -> int:
     return int(day)
 
 
-@kernel
+@compiled
 def build_work(p: Problem, s: State, free: Array, number: int) -> None:
     """Place one floor's activities, and price them. `free` is all zero before and after."""
     floor, state = p.floors[number], s.floors[number]
@@ -164,7 +156,7 @@ def build_work(p: Problem, s: State, free: Array, number: int) -> None:
                 free[k, day] = 0
 
 
-@kernel
+@compiled
 def build_end(p: Problem, s: State, number: int) -> None:
     """Set one floor's end, and its whole cost."""
     floor, state = p.floors[number], s.floors[number]

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from floorcycle.engines import tower_moves as moves
+from floorcycle.engines.compiling import compiled, kernel
 from floorcycle.engines.tower_arrays import NEVER, NONE, Array, Problem, State
-from floorcycle.engines.tower_builder import OUT_OF_REACH, build_end, build_work, kernel
+from floorcycle.engines.tower_builder import OUT_OF_REACH, build_end, build_work
 from floorcycle.engines.tower_moves import chance, draw
 
 END, WORK = 1, 2
@@ -38,7 +39,7 @@ class Scratch(NamedTuple):
 TOUCHED, LAST_STALE = 0, 1
 
 
-@kernel
+@compiled
 def _copy(p: Problem, source: State, s: State, number: int) -> None:
     floor = p.floors[number]
     s.floors[number] = source.floors[number]
@@ -48,7 +49,7 @@ def _copy(p: Problem, source: State, s: State, number: int) -> None:
         s.extra[k] = source.extra[k]
 
 
-@kernel
+@compiled
 def _touch(p: Problem, s: State, x: Scratch, number: int, level: int) -> None:
     if not x.is_touched[number]:
         x.is_touched[number], x.touched[x.counts[TOUCHED]] = 1, number
@@ -58,7 +59,7 @@ def _touch(p: Problem, s: State, x: Scratch, number: int, level: int) -> None:
     x.counts[LAST_STALE] = max(x.counts[LAST_STALE], number)
 
 
-@kernel
+@compiled
 def _settle(p: Problem, s: State, x: Scratch, tolerance: float) -> float:
     """Rebuild what is stale, bottom up, and keep the result if it costs no more than `tolerance` extra."""
     change, number, gained_time = 0.0, x.counts[LAST_STALE], False
@@ -92,7 +93,7 @@ def _settle(p: Problem, s: State, x: Scratch, tolerance: float) -> float:
     return 0.0 if change > tolerance else change
 
 
-@kernel
+@compiled
 def _end_sooner(p: Problem, s: State, x: Scratch, number: int, end: int) -> None:
     """Ask a floor to end by a day, bringing forward what is in the way, and the floors below it if need be."""
     while number != NONE and not p.floors[number].is_over and s.floors[number].end > end:
@@ -109,7 +110,7 @@ def _end_sooner(p: Problem, s: State, x: Scratch, number: int, end: int) -> None
         number, end = floor.below, state.first_start - days
 
 
-@kernel
+@compiled
 def _start_sooner(p: Problem, s: State, x: Scratch, number: int) -> None:
     """Bring a floor's first work forward, with the end of the floor below and the deliveries that it waits for."""
     floor, state, days = p.floors[number], s.floors[number], 1 + draw(x.random, 2)
@@ -123,7 +124,7 @@ def _start_sooner(p: Problem, s: State, x: Scratch, number: int) -> None:
             _end_sooner(p, s, x, supplier, needed - days - p.floors[supplier].transit)
 
 
-@kernel
+@compiled
 def _move(p: Problem, s: State, x: Scratch, number: int) -> None:
     floor, state, random = p.floors[number], s.floors[number], x.random
     _touch(p, s, x, number, WORK)
@@ -159,7 +160,7 @@ def _move(p: Problem, s: State, x: Scratch, number: int) -> None:
         moves.aim_all(p, s, floor, True)
 
 
-@kernel
+@compiled
 def _list_busy(p: Problem, s: State, x: Scratch) -> int:
     """The floors worth a move, the site's several times over: its end is what carries a delay upward."""
     count = 0

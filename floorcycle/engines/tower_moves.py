@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from floorcycle.engines.compiling import compiled
 from floorcycle.engines.tower_arrays import NONE, Array, Problem, State
-from floorcycle.engines.tower_builder import draw_back, kernel, occupy
+from floorcycle.engines.tower_builder import draw_back, occupy
 
 
-@kernel
+@compiled
 def chance(random: Array) -> float:
     """Uniform in [0, 1), by xorshift*. The state is the chain's own, so threads cannot disturb a seed."""
     random[0] ^= random[0] >> np.uint64(12)
@@ -17,12 +18,12 @@ def chance(random: Array) -> float:
     return float((random[0] * np.uint64(2685821657736338717)) >> np.uint64(11)) / 2.0**53
 
 
-@kernel
+@compiled
 def draw(random: Array, options: int) -> int:
     return int(chance(random) * options)
 
 
-@kernel
+@compiled
 def _is_linked(p: Problem, first: int, last: int, other: int) -> bool:
     for at in range(first, last):  # noqa: SIM110 (Numba does not compile any())
         if p.links[at].other == other:
@@ -30,7 +31,7 @@ def _is_linked(p: Problem, first: int, last: int, other: int) -> bool:
     return False
 
 
-@kernel
+@compiled
 def reorder(p: Problem, s: State, floor: Any, random: Array) -> None:
     """Move one activity along the order. What it is linked to on the way is taken along."""
     at, step = draw(random, floor.count), 1 if chance(random) < 0.5 else -1
@@ -54,7 +55,7 @@ def reorder(p: Problem, s: State, floor: Any, random: Array) -> None:
         s.work[floor.first + n].target = 0 if step < 0 else p.work[floor.first + n].baseline
 
 
-@kernel
+@compiled
 def retarget(p: Problem, s: State, floor: Any, random: Array) -> None:
     """Aim one activity at its baseline start, at the first day possible, or a little earlier."""
     n, kind = floor.first + draw(random, floor.count), chance(random)
@@ -64,7 +65,7 @@ def retarget(p: Problem, s: State, floor: Any, random: Array) -> None:
         s.work[n].target = 0 if kind < 0.6 else s.work[n].start - 1 - draw(random, 3)
 
 
-@kernel
+@compiled
 def advance(s: State, floor: Any, since: int, until: int, days: int) -> None:
     """Aim all that starts in a range of days that much earlier."""
     for n in range(floor.first, floor.first + floor.count):
@@ -72,13 +73,13 @@ def advance(s: State, floor: Any, since: int, until: int, days: int) -> None:
             s.work[n].target = s.work[n].start - days
 
 
-@kernel
+@compiled
 def aim_all(p: Problem, s: State, floor: Any, eager: bool) -> None:
     for n in range(floor.first, floor.first + floor.count):
         s.work[n].target = 0 if eager else p.work[n].baseline
 
 
-@kernel
+@compiled
 def copy_floor(p: Problem, s: State, floor: Any, source: State, other: Any) -> None:
     """Take over the order, targets and crew of a floor with the same activities."""
     for n in range(floor.count):
@@ -90,7 +91,7 @@ def copy_floor(p: Problem, s: State, floor: Any, source: State, other: Any) -> N
         s.extra[floor.first_crew + k] = min(max(source.extra[other.first_crew + k], crew.booked), crew.most)
 
 
-@kernel
+@compiled
 def take_known_order(p: Problem, s: State, floor: Any, random: Array) -> None:
     """Try the order of a neighbouring floor, or of the static plan's shortest floor."""
     neighbour = floor.below if chance(random) < 0.5 else floor.above
@@ -102,7 +103,7 @@ def take_known_order(p: Problem, s: State, floor: Any, random: Array) -> None:
         aim_all(p, s, floor, chance(random) < 0.7)
 
 
-@kernel
+@compiled
 def sort_by_target(p: Problem, s: State, floor: Any) -> None:
     """As far as the links allow."""
     for at in range(floor.first + 1, floor.first + floor.count):
@@ -117,7 +118,7 @@ def sort_by_target(p: Problem, s: State, floor: Any) -> None:
             at -= 1
 
 
-@kernel
+@compiled
 def justify(p: Problem, s: State, free: Array, floor: Any, last_finish: int) -> None:
     """Pack a built floor against its last finish, and take the order that results. Built anew, it is often shorter."""
     for n in range(floor.count):
@@ -135,7 +136,7 @@ def justify(p: Problem, s: State, free: Array, floor: Any, last_finish: int) -> 
     aim_all(p, s, floor, True)
 
 
-@kernel
+@compiled
 def resize_crew(p: Problem, s: State, floor: Any, random: Array) -> bool:
     k = floor.first_crew + draw(random, floor.resources)
     if floor.resources == 0 or p.crews[k].most == p.crews[k].booked:

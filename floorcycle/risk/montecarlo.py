@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floorcycle.engines.simulation import Ints, kernel, random_bits
+from floorcycle.engines.compiling import kernel
+from floorcycle.engines.simulation import Ints, random_bits
 from floorcycle.engines.simulation_pool import Halt, share_out
 from floorcycle.risk.course import Course
 from floorcycle.risk.pushing import OUT_OF_ROOM, Run, draw_overrun, push_floor

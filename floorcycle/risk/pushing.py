@@ -3,16 +3,8 @@
 import math
 from typing import Any, NamedTuple
 
-from floorcycle.engines.simulation import (
-    LONG_AGO,
-    Ints,
-    last_clash,
-    occupy,
-    random_bits,
-    step,
-    unsigned,
-    vacate,
-)
+from floorcycle.engines.compiling import step
+from floorcycle.engines.simulation import LONG_AGO, Ints, last_clash, occupy, random_bits, unsigned, vacate
 from floorcycle.risk.course import NONE, Course
 
 OUT_OF_ROOM = -1.0

@@ -5,7 +5,8 @@ Late means later than in the calm run, the one in which nothing more overruns.
 
 from typing import Any
 
-from floorcycle.engines.simulation import LONG_AGO, Ints, random_bits, step
+from floorcycle.engines.compiling import step
+from floorcycle.engines.simulation import LONG_AGO, Ints, random_bits
 from floorcycle.risk.course import NONE, Course
 from floorcycle.risk.pushing import Run
 
