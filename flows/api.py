@@ -62,6 +62,7 @@ class Api:
     def __init__(self, host: str = LOOPBACK, port: int = 0, is_temporary: bool = True) -> None:
         self._host, self._port, self._is_temporary = host, port, is_temporary
         self._server: Child | None = None
+        self._is_ready = False
         self.url = ""
 
     @property
@@ -105,6 +106,7 @@ class Api:
     def wait_until_ready(self) -> None:
         if self._server:
             self._hear()
+            self._is_ready = True
         elif trouble := self.trouble():
             raise FloorcycleError(f"{trouble} Mend that, or unset PREFECT_API_URL to have floorcycle start a server.")
 
@@ -133,9 +135,9 @@ class Api:
 
     def close(self, grace_seconds: float = 0.0) -> None:
         if self._server:
-            if grace_seconds:
+            if grace_seconds and self._is_ready:
                 self._server.send({"stop": True})
-            self._server.end(grace_seconds)
+            self._server.end(grace_seconds if self._is_ready else 0.0)
 
     def _spawn(self) -> Child:
         arguments = self._host, str(self._port), "temporary" if self._is_temporary else "full"

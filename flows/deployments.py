@@ -42,7 +42,7 @@ def deploy(folder: str | Path, work_pool: str, out: str | Path | None = None, **
     """Have a work pool's workers run a project. They need floorcycle installed, and these paths."""
     profile = read_profile(Path(folder).resolve())
     if not profile.cron:
-        raise FloorcycleError(f"{profile.folder} has no readable project.toml. `floorcycle check` says why.")
+        raise FloorcycleError(f"{profile.folder} has no valid project.toml. `floorcycle check` says why.")
     return register(profile, profile.out(Path(out).resolve() if out else None, False), parameters, work_pool)
 
 

@@ -18,7 +18,7 @@ LEAST_SERIOUS_FIRST = (0, 4, 3, 2, 1)
 
 @dataclass(frozen=True)
 class Profile:
-    """What can be told of a project, even a bad one. Without a readable project.toml it has no `cron`."""
+    """What can be told of a project, even a bad one. It has a `cron` only if its project.toml is sound."""
 
     folder: Path
     name: str
@@ -37,12 +37,13 @@ class Profile:
 
 
 def read_profile(folder: Path) -> Profile:
-    name = printable_name(folder.resolve().name)
+    name, findings = printable_name(folder.resolve().name), Findings()
     with suppress(UnreadableError, OSError):
-        settings, _ = read_settings(Folder(folder).read(SETTINGS, limits.SETTINGS_BYTES), name, Findings())
+        settings, _ = read_settings(Folder(folder).read(SETTINGS, limits.SETTINGS_BYTES), name, findings)
         if settings:
             files = [settings.components, *(zone.activities for zone in (settings.site, *settings.suppliers))]
-            return Profile(folder, settings.name, settings.nightly.cron, settings.timezone, tuple(filter(None, files)))
+            cron = None if findings.faults else settings.nightly.cron
+            return Profile(folder, settings.name, cron, settings.timezone, tuple(filter(None, files)))
     return Profile(folder, name)
 
 

@@ -16,7 +16,7 @@ MOST_LOG_BYTES = 10_000_000
 
 def main(host: str, port: int, is_temporary: bool) -> None:
     parent = Parent()
-    gc.disable()  # start-up makes next to no garbage, and a third of its time would go into looking for some
+    gc.disable()  # until it is up, which makes the start quicker
     os.environ["PREFECT_SERVER_DATABASE_MIGRATE_ON_START"] = "false"
     os.environ.setdefault("PREFECT_SERVER_UI_API_URL", "/api")
     if is_temporary:

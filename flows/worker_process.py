@@ -1,28 +1,22 @@
 """Carries out flow runs for `serve`, one after another, with the solvers already loaded."""
 
 import datetime as dt
-import gc
-from importlib import import_module
 from typing import TYPE_CHECKING
 from uuid import UUID
 from zoneinfo import ZoneInfo
 
 from floorcycle.errors import FloorcycleError
 from floorcycle.flows.child import Message, Parent
+from floorcycle.flows.loading import load_the_steps, loading
 
 if TYPE_CHECKING:
     from floorcycle.model.run import Run
 
-LOADED_AHEAD = ("floorcycle.flows.batch", "floorcycle.schemas.inputs", "floorcycle.schemas.outputs", "floorcycle.risk")
-
 
 def main() -> None:
     parent = Parent()
-    gc.disable()
-    for module in LOADED_AHEAD:
-        import_module(module)
-    gc.freeze()
-    gc.enable()
+    with loading():
+        load_the_steps()
     while True:
         order = parent.receive()
         parent.send(**carry_out(order["flow"], UUID(order["flow_run_id"])))

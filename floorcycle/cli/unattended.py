@@ -1,6 +1,5 @@
 """The commands that run as Prefect flows."""
 
-import gc
 import os
 import signal
 import sys
@@ -16,6 +15,7 @@ from floorcycle.cli.console import complain, console, progress
 from floorcycle.cli.options import SEARCH
 from floorcycle.config import defaults
 from floorcycle.errors import FloorcycleError
+from floorcycle.flows.loading import load_the_steps, loading
 
 if TYPE_CHECKING:
     from floorcycle.flows.api import Api
@@ -66,11 +66,14 @@ def _run_portfolio(
     with ExitStack() as stack:
         tell = stack.enter_context(_Display())
         tell("Starting Prefect")
-        with _loading():
+        with loading():
             api.open()
             from floorcycle.flows.batch import Batch, local_cluster
             from floorcycle.flows.portfolio import most_serious, namesakes, read_profiles
             from floorcycle.views.terminal import show_run
+
+            if api.is_own:  # its server is still starting
+                load_the_steps()
 
         profiles, parameters, statuses = read_profiles(projects), {}, []
         several = len(profiles) > 1
@@ -131,7 +134,7 @@ def serve(
     with _to_the_end(api, "Stopped. Reports that come meanwhile are applied at the next start.", 0):
         _require_dask(dask)
         _log("Starting")
-        with _loading():
+        with loading():
             api.open()
             from floorcycle.flows.service import Service
 
@@ -157,6 +160,7 @@ class _Display(ExitStack):
         self.close()
         yield
         self.__enter__()
+        self("Working")
 
 
 def _log(text: str) -> None:
@@ -172,15 +176,6 @@ def _require_dask(dask: str | None) -> None:
         from floorcycle.tasks.cluster import require_dask
 
         require_dask()
-
-
-@contextmanager
-def _loading() -> Iterator[None]:
-    """Imports make next to no garbage, and are quicker if Python does not look for any."""
-    gc.disable()
-    yield
-    gc.freeze()
-    gc.enable()
 
 
 @contextmanager

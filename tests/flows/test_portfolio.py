@@ -20,8 +20,9 @@ def test_the_most_serious_exit_status(statuses, worst):
     assert most_serious(statuses) == worst
 
 
-def test_a_project_with_unreadable_settings_goes_by_its_folder(tmp_path):
-    (project(tmp_path / "east", "East Tower") / "project.toml").write_text("name = [")
+@pytest.mark.parametrize("half_saved", ["name = [", ""])
+def test_a_project_with_bad_settings_goes_by_its_folder_and_has_no_schedule(tmp_path, half_saved):
+    (project(tmp_path / "east", "East Tower") / "project.toml").write_text(half_saved)
     profile = read_profile(tmp_path / "east")
     assert (profile.name, profile.cron) == ("east", None)
 
