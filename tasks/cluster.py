@@ -21,7 +21,7 @@ WORKERLESS_SECONDS = 120.0
 
 def require_dask() -> None:
     if not find_spec("prefect_dask"):
-        raise FloorcycleError('--dask needs Dask, which is an extra. Install it: pip install "floorcycle[dask]"')
+        raise FloorcycleError('--dask needs the extra floorcycle[dask]. In a clone, run: pip install ".[dask]"')
 
 
 class Cluster:

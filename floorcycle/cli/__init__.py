@@ -34,6 +34,7 @@ for command in (files.init, files.check, planning.plan, planning.reschedule, fil
     app.command()(command)
 app.command()(unattended.run)
 app.command()(unattended.serve)
+app.command("compile")(planning.compile_now)
 
 
 def main() -> None:

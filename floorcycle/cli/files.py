@@ -92,6 +92,11 @@ def report(
         fields |= {"activity": activity, "days": days, "date": date, "cause": cause}
         folder = shared.out_folder(project, out)
         draft = draft_report(project, folder, fields)
+        unused = [
+            f"--{name}" for name in ("floor", "activity", "date") if fields[name] and not vars(draft.report)[name]
+        ]
+        if unused and not draft.report.withdraws:
+            say(console(), f"Warning: the kind {draft.report.kind} has no use for {' or '.join(unused)}.", "yellow")
         if dry_run:
             request = Request(project, folder, draft.due, dry_run=True, supposed=(draft.report,))
             run_and_show(request, Search(time_limit, engine, seed))

@@ -5,7 +5,7 @@ import difflib
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from floorcycle.errors import Fault
 from floorcycle.model.cycle import Cycle
@@ -57,7 +57,9 @@ def take_in(
             fresh.append(report)
     for report_id, entry in list(entries.items()):
         if fault := misfit(entry.report, floors):
-            del entries[report_id]
+            # It stays as if withdrawn, so that the versions it replaced do not come back.
+            gone = replace(entry.report, days=0)
+            entries[report_id] = replace(entry, report=gone, replaced=(*entry.replaced, entry.report))
             rejected.append(fault)
     waiting = tuple(version for versions in rows.values() for version in versions if version.reported_on > as_of)
     in_order = sorted(entries.values(), key=lambda entry: (entry.report.reported_on, entry.report.report_id))

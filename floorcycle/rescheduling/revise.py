@@ -44,10 +44,11 @@ def revise(brief: Brief, search: Search, progress: Callable[[str], None] = lambd
     situation = situation_on(tower, standing, today)
     ways = price_options(situation, search, brief.named_option == "recover", progress)
 
+    redating = _redating(previous, brief.calendar) if is_rebaseline else ""
     holds = not delays.eases(previous.delays) and _holds_at_the_same_cost(situation, previous)
     if holds and not brief.named_option:
         chosen = _unmoved(situation, ways)
-        reason = "The plan still holds at the same cost, so nothing moves."
+        reason = f"The plan still holds at the same cost{'' if redating else ', so nothing moves'}."
     else:
         chosen, reason = _choose(ways, brief.named_option, brief.project.operation.policy)
     published = ways[chosen].priced
@@ -73,8 +74,17 @@ def revise(brief: Brief, search: Search, progress: Callable[[str], None] = lambd
         ledger=tuple(replace(e, absorbed=True) if e.report.report_id in absorbed else e for e in brief.news.ledger),
         options=tuple(replace(way.priced, chosen=name == chosen) for name, way in ways.items()),
         changes=changes,
-        reason=reason,
+        reason=redating + reason,
     )
+
+
+def _redating(previous: Revision, calendar: Calendar) -> str:
+    """A changed calendar moves dates without moving a day, which `changes` cannot show."""
+    first_day = min(min(timing.starts) for timing in previous.plan.values())
+    for day in range(first_day, previous.finish_day):
+        if (was := previous.calendar.date(day)) != (now := calendar.date(day)):
+            return f"The calendar has changed: work planned for {was} now falls on {now}, and later dates follow. "
+    return ""
 
 
 def _holds_at_the_same_cost(situation: Situation, previous: Revision) -> bool:

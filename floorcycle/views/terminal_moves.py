@@ -2,10 +2,12 @@
 
 import datetime as dt
 from collections import defaultdict
+from collections.abc import Iterator
 
 from rich.console import Console
 
 from floorcycle.model.plan import Place
+from floorcycle.model.revision import Revision
 from floorcycle.model.run import Run
 from floorcycle.views import wording
 from floorcycle.views.printing import SHORT_LIST, say, shortened
@@ -16,31 +18,34 @@ LOOK_AHEAD = dt.timedelta(weeks=2)
 
 def show_moves(console: Console, run: Run) -> None:
     """Starts and dispatches that were, or now are, due within two weeks."""
-    revision = run.revision
+    revision, before = run.revision, run.made[-2] if len(run.made) > 1 else run.before
     assert revision.as_of
-    date, until = revision.calendar.date, revision.as_of + LOOK_AHEAD
-    soon = range(revision.calendar.day(revision.as_of), revision.calendar.day(until))
-    moves: defaultdict[str, list[tuple[int, str]]] = defaultdict(list)
-
-    def note(place: Place, what: str, was: int | None, now: int, shown: dt.date) -> None:
-        if was != now and (now in soon or (was is not None and was in soon)):
-            change = "new" if was is None else wording.shift(now - was)
-            moves[place.zone].append((now, f"{shown}  floor {place.floor}, {what}: {change}"))
-
-    for zone, floor, activity, was, now in revision.changes:
-        data = revision.tower[Place(zone, floor)].zone
-        note(Place(zone, floor), f"{activity} {data.activities[data.position[activity]].name}", was, now, date(now))
-    before = run.made[-2] if len(run.made) > 1 else run.before
-    for place, floor_data in revision.tower.items():
-        if before and place in before.plan and floor_data.delivery:
-            end = revision.plan[place].end
-            note(place, "dispatch", before.plan[place].end, end, date(end))
-    in_all = f"{count(len(revision.changes), 'start')} moved in all" if revision.changes else ""
+    assert before
+    moves: defaultdict[str, list[tuple[dt.date, str]]] = defaultdict(list)
+    for place, what, was, now in _events(before, revision):
+        old, new = None if was is None else before.calendar.date(was), revision.calendar.date(now)
+        if old != new and any(revision.as_of <= date < revision.as_of + LOOK_AHEAD for date in (old or new, new)):
+            change = "new" if was is None else f"was {old}" if was == now else f"{wording.shift(now - was)}, was {old}"
+            moves[place.zone].append((new, f"{new}  floor {place.floor}, {what}: {change}"))
+    in_all = f" ({count(len(revision.changes), 'start')} moved in all)" if revision.changes else ""
     if not moves:
-        say(console, f"Nothing moves in the next two weeks; {in_all}." if in_all else "Nothing moves.")
+        say(console, f"Nothing moves in the next two weeks{in_all}.")
         return
-    say(console, f"What moves in the next two weeks{f' ({in_all})' if in_all else ''}", "bold")
+    say(console, f"What moves in the next two weeks{in_all}", "bold")
     for zone, lines in moves.items():
         say(console, f"  {zone}", "bold")
         for line in shortened([line for _, line in sorted(lines)], SHORT_LIST):
             say(console, f"    {line}")
+
+
+def _events(before: Revision, revision: Revision) -> Iterator[tuple[Place, str, int | None, int]]:
+    """Each start and dispatch that may have moved, with its previous day and its new one."""
+    for place, floor in sorted(revision.tower.items(), key=lambda item: not item[1].is_site):
+        timing, old = revision.plan[place], before.plan.get(place)
+        if revision.kind == "reschedule" and timing == old:
+            continue
+        was = dict(zip(before.tower[place].zone.position, old.starts, strict=True)) if old else {}
+        for activity, start in zip(floor.zone.activities, timing.starts, strict=True):
+            yield place, f"{activity.id} {activity.name}", was.get(activity.id), start
+        if floor.delivery:
+            yield place, "dispatch", old.end if old else None, timing.end

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from floorcycle.model.inputs import Inputs
-from floorcycle.model.ledger import Floors, screen
+from floorcycle.model.ledger import Floors, misfit, screen
 from floorcycle.model.project import Project
 from floorcycle.model.revision import Revision
 from floorcycle.readers import read_project
@@ -16,9 +16,12 @@ from floorcycle.workflow.clock import as_of_date
 def check_project(folder: Path, out: Path) -> Inputs:
     """The inputs, with the reports that a run would refuse moved to `rejected`."""
     inputs = read_project(folder)
-    usable, rejected = screen(inputs.reports, floor_data(inputs.project, Store(out).newest()))
+    current = Store(out).newest()
+    floors = floor_data(inputs.project, current)
+    usable, rejected = screen(inputs.reports, floors)
+    rejected += [fault for entry in (current.in_force if current else ()) if (fault := misfit(entry.report, floors))]
     reports = tuple(report for versions in usable.values() for report in versions)
-    return replace(inputs, reports=reports, rejected=(*inputs.rejected, *rejected))
+    return replace(inputs, reports=reports, rejected=tuple(dict.fromkeys([*inputs.rejected, *rejected])))
 
 
 def floor_data(project: Project, current: Revision | None) -> Floors:

@@ -1,6 +1,7 @@
 """What a planner should be told about a plan that is valid all the same."""
 
-from collections.abc import Iterator
+import datetime as dt
+from collections.abc import Iterator, Sequence
 
 from floorcycle.model.plan import first_use
 from floorcycle.model.project import Project
@@ -9,6 +10,12 @@ from floorcycle.model.revision import Revision
 
 def plan_warnings(revision: Revision, filed: Project) -> Iterator[str]:
     yield from _pile_ups(revision)
+    yield from _crew_still_booked(revision)
+    if revision.as_of and revision.as_of > revision.end_date(revision.finish_day) + dt.timedelta(365):
+        yield (
+            f"This plan is as of {revision.as_of}, over a year after the tower's finish, and that date never goes "
+            "back. If it was mistyped, mend it and plan into a new output folder."
+        )
     if revision.project != filed:
         yield "The project's files have changed since this plan was made. `floorcycle reschedule` takes them in."
     if revision.cycle.typical != revision.project.typical:
@@ -20,6 +27,27 @@ def plan_warnings(revision: Revision, filed: Project) -> Iterator[str]:
         )
     if revision.as_of and _past_differs(revision):
         yield "The calendar was changed for days already past, which stay as they were. Report lost days as a stoppage."
+
+
+def starts_in_the_past(made: Sequence[Revision], as_of: dt.date) -> Iterator[str]:
+    """A new baseline takes no notice of today, so what it puts earlier passes for done."""
+    if made and (revision := made[-1]).kind == "baseline":
+        day, place = min((min(timing.starts), place) for place, timing in revision.plan.items())
+        if (date := revision.calendar.date(day)) < as_of:
+            yield (
+                f"This baseline has {place.zone} beginning on {date}. Whatever it starts before {as_of} counts as "
+                "begun; report a hold on work that has not, or plan a later start_date into a new output folder."
+            )
+
+
+def _crew_still_booked(revision: Revision) -> Iterator[str]:
+    if revision.chosen and revision.chosen.option != "add_crew" and (today := revision.today) is not None:
+        floors = [place.floor for place, t in revision.plan.items() if any(t.extra) and min(t.starts) >= today]
+        if floors:
+            yield (
+                f"Extra crew published earlier stays booked, and paid for, from floor {floors[0]}. "
+                "`floorcycle reschedule --option recover` releases it on floors not yet begun."
+            )
 
 
 def _pile_ups(revision: Revision) -> Iterator[str]:
@@ -35,7 +63,7 @@ def _pile_ups(revision: Revision) -> Iterator[str]:
         which = f"floor {floors[0]}" if len(floors) == 1 else f"{len(floors)} floors from {floors[0]} to {floors[-1]}"
         yield (
             f"Pieces pile up on site: {zone} delivers {which} before the delivery below is used. "
-            "Set or lower its max_early_days to have the factory hold them back."
+            "A low max_early_days has the factory hold them back, on floors that no zone has begun."
         )
 
 

@@ -21,7 +21,7 @@ from floorcycle.rescheduling.rebaseline import begun_floors, new_baseline
 from floorcycle.rescheduling.revise import Brief
 from floorcycle.store.folder import Store
 from floorcycle.workflow.clock import as_of_date
-from floorcycle.workflow.notices import plan_warnings
+from floorcycle.workflow.notices import plan_warnings, starts_in_the_past
 from floorcycle.workflow.steps import Progress, Steps
 
 MOST_DRAWS = 50_000_000
@@ -163,7 +163,11 @@ class _Pipeline:
             revision=current,
             rejected=tuple(sorted(rejected, key=lambda fault: (fault.file, fault.row or 0))),
             waiting=(*news.fresh, *news.waiting),
-            warnings=(*self._inputs.warnings, *plan_warnings(current, self._project)),
+            warnings=(
+                *self._inputs.warnings,
+                *plan_warnings(current, self._project),
+                *starts_in_the_past(self._made, as_of),
+            ),
             forecast=self._store.forecast(),
         )
         if self._request.dry_run:

@@ -84,7 +84,8 @@ def test_a_report_is_filed_corrected_the_same_day_and_withdrawn(tower):
 def test_reports_without_an_id_add_up(tower):
     for _ in range(2):
         floorcycle("report", tower, *OVERRUN)
-    floorcycle("report", tower, "--kind", "stoppage", "--zone", "A", "--date", "2027-03-10", "--days", "2")
+    stoppage = ("--kind", "stoppage", "--zone", "A", "--date", "2027-03-10", "--days", "2")
+    assert "no use for --floor" in floorcycle("report", tower, *stoppage, "--floor", "2")
     floorcycle("reschedule", tower, "--time-limit", "2")
     assert latest(tower, "reports").kind.value_counts().to_dict() == {"overrun": 2, "stoppage": 1}
 

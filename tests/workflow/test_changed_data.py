@@ -87,6 +87,23 @@ def test_a_holiday_ahead_redates_the_future_and_one_behind_changes_nothing(tower
     assert (after.start_day.tolist(), result.table("changes").empty) == (before.start_day.tolist(), True)
     assert after.start_date.tolist() == [date + dt.timedelta(date >= march(20)) for date in before.start_date]
     assert any("already past" in warning for warning in result.warnings)
+    assert "work planned for 2027-03-20 now falls on 2027-03-21" in result.table("runs").reason[0]
+
+
+def test_a_report_dropped_with_its_activity_does_not_revive_the_version_it_replaced(tower):
+    file_rows(tower, "b.csv", "R1,2027-03-10,overrun,Z,4,15,1,,")
+    floorcycle.reschedule(tower, as_of=march(10))
+    (tower / "reports/b.csv").unlink()
+    edit(tower / "site.csv", "15,Pour", "16,Pour")
+    assert 'no activity "15"' in floorcycle.check(tower)[0]
+    assert floorcycle.reschedule(tower).table("reports").empty
+    assert floorcycle.reschedule(tower).published == ()
+
+
+def test_a_baseline_that_starts_in_the_past_says_so(tmp_path, clock):
+    clock(2027, 2, 20)
+    (warning,) = floorcycle.plan(copy_of_wuhan(tmp_path, floors=2)).warnings
+    assert warning.startswith("This baseline has A beginning on 2027-01-28.")
 
 
 @pytest.mark.parametrize(

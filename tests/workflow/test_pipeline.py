@@ -72,6 +72,7 @@ def test_an_option_is_published_without_news_but_only_once(tower):
     hired = floorcycle.reschedule(tower, option="add_crew")
     assert (hired.published, hired.table("crews").extra.sum(), hired.table("runs").option[0]) == ((2,), 1, "add_crew")
     assert floorcycle.reschedule(tower, option="add_crew").published == ()
+    assert "--option recover" in floorcycle.reschedule(tower, option="push").warnings[0]
 
 
 @pytest.mark.parametrize("is_planned", [False, True])
