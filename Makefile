@@ -1,15 +1,22 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+# pip leaves an editable install uncompiled, which slows every start where Python may not write bytecode.
+BYTECODE := @$(BIN)/python -m compileall -q floorcycle config flows schemas tasks
 
-.PHONY: demo test lint
+.PHONY: demo test lint compile wheel
 
 demo: .venv/.installed
 	$(BIN)/floorcycle run data/wuhan --replay
 
-test: .venv/.installed-test
+test: compile
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup --durations 10
+
+compile: .venv/.installed-test
 	$(BIN)/floorcycle compile
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+wheel: .venv/.installed-lint
+	.ci/try-wheel
 
 lint: .venv/.installed-lint
 	$(BIN)/ruff check .
@@ -22,8 +29,10 @@ $(BIN)/python:
 
 .venv/.installed: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) --editable .
+	$(BYTECODE)
 	@touch $@
 
 .venv/.installed-%: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) --editable '.[test,$*]'
+	$(BYTECODE)
 	@touch $@ .venv/.installed .venv/.installed-test

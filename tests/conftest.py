@@ -28,3 +28,10 @@ def clock(monkeypatch):
 
     set_to(2026, 12, 1, 12)
     return set_to
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A file's tests stay on one worker, and so do all the flows' tests, which share a Prefect server."""
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group("flows" if item.path.parent.name == "flows" else item.path.stem))

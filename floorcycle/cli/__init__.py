@@ -1,7 +1,8 @@
 """The `floorcycle` command. Each command imports its work when it runs, so that `--help` answers at once."""
 
-from importlib.metadata import version
-from typing import Annotated
+import gc
+import sys
+from typing import Annotated, cast
 
 import typer
 
@@ -12,6 +13,8 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 
 def _print_version(wanted: bool) -> None:
     if wanted:
+        from importlib.metadata import version
+
         typer.echo(f"floorcycle {version('floorcycle')}")
         raise typer.Exit
 
@@ -38,4 +41,10 @@ app.command("compile")(planning.compile_now)
 
 
 def main() -> None:
-    app(prog_name="floorcycle")
+    # A quick command is mostly imports. Pandera would load Hypothesis too, wherever that is installed.
+    cast(dict[str, object], sys.modules).setdefault("hypothesis", None)
+    gc.set_threshold(50_000)
+    try:
+        app(prog_name="floorcycle")
+    finally:
+        gc.freeze()  # or Python searches all that was imported for garbage on its way out

@@ -8,7 +8,6 @@ from floorcycle.cli import options as shared
 from floorcycle.cli.console import console, plain_failures, progress
 from floorcycle.cli.options import SEARCH
 from floorcycle.engines.search import Search
-from floorcycle.flows.loading import loading
 from floorcycle.model.run import Request, Run
 
 
@@ -77,8 +76,7 @@ def compile_now() -> None:
 
 def run_quickly(request: Request, search: Search) -> Run:
     with progress() as tell:
-        with loading():
-            from floorcycle.workflow.pipeline import run_project
+        from floorcycle.workflow.pipeline import run_project
 
         return run_project(request, search, tell)
 

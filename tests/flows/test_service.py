@@ -62,4 +62,5 @@ def test_the_cron_deployment_fires(served):
     def fired():
         return [run for run in served.api.ended(served.root / "cron", "Completed") if run["auto_scheduled"]]
 
-    assert until(fired)[0]["state"]["message"].startswith("No news: revision 0 stands")
+    # A minute may turn while serve starts, and the scheduled run is then the one that plans.
+    assert until(fired)[0]["state"]["message"].startswith(("No news: revision 0 stands", "Published revision 0"))
