@@ -39,7 +39,7 @@ def init(
             imported = import_programme(source, branch, encoding)
             write_project(folder, imported.files)
             say(console(), f"Made {folder} from {source}", "bold")
-            for line in (imported.summary, *imported.notes):
+            for line in (*imported.summary.splitlines(), *imported.notes):
                 say(console(), f"  {line}")
         say(
             console(),

@@ -204,6 +204,8 @@ def _to_the_end(api: "Api", farewell: str, status_if_stopped: int) -> Iterator[N
             _exit(status_if_stopped)
         if isinstance(error, FloorcycleError | OSError):
             _exit(complain(error))
+        if isinstance(error, SystemExit):  # how Rich answers a closed pipe
+            _exit(1)
         raise
 
 

@@ -113,11 +113,15 @@ def _frontier(revision: Revision) -> Table:
     rows = [
         (
             *(marked(point.work_days, point.work_days == static.work_days), money(point.objective), point.status),
-            *("/".join(map(str, point.zones[zone.id].crew)) for zone in shown),
+            *(_crew_in_brief(point.zones[zone.id].crew) for zone in shown),
         )
         for point in sorted(nearest, key=lambda point: point.work_days)
     ]
     return table("Crews for other working times (* chosen)", ["work days", "P", "status", *(z.id for z in shown)], rows)
+
+
+def _crew_in_brief(crew: Sequence[int]) -> str:
+    return "/".join(map(str, crew)) if len(crew) <= 4 else f"{sum(crew)} in all"
 
 
 def _labelled(label: str, lines: list[str], most: int = SHORT_LIST) -> Iterator[tuple[str, str]]:

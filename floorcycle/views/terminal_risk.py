@@ -21,7 +21,7 @@ def show_forecast(console: Console, run: Run, forecast: Forecast) -> None:
         for f in floors[::-1][::step][::-1]
     ]
     console.print(table("When the site ends each floor", ["floor", "P50", "P80", "P95", "on time"], rows))
-    ranked = sorted((d for d in forecast.drivers if d.slip_days > 0), key=lambda d: -d.slip_days)
+    ranked = sorted((d for d in forecast.drivers if round(d.slip_days, 1) > 0), key=lambda d: -d.slip_days)
     drivers = [d for d in ranked if d.activity is None][:SHORT_LIST] + [d for d in ranked if d.activity][:SHORT_LIST]
     if drivers:
         causes = [
