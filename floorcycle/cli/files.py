@@ -2,7 +2,7 @@
 
 import shlex
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
@@ -12,7 +12,9 @@ from floorcycle.cli.options import SEARCH
 from floorcycle.cli.planning import run_and_show, run_quickly
 from floorcycle.engines.search import Search
 from floorcycle.errors import Fault, InputError
+from floorcycle.model.reports import ReportKind
 from floorcycle.model.run import Request
+from floorcycle.workflow import exporting
 
 
 def init(
@@ -60,9 +62,7 @@ def check(project: shared.ProjectFolder, out: shared.Out = None) -> None:
 
 def report(
     project: shared.ProjectFolder,
-    kind: Annotated[
-        Literal["overrun", "hold", "transport", "stoppage"] | None, typer.Option(help="[default: overrun]")
-    ] = None,
+    kind: Annotated[ReportKind | None, typer.Option(help="[default: overrun]")] = None,
     zone: Annotated[str | None, typer.Option(metavar="ID", help="The site's or a supplier's id.")] = None,
     floor: Annotated[str | None, typer.Option(metavar="N", help="Not for a stoppage.")] = None,
     activity: Annotated[str | None, typer.Option(metavar="ID", help="For an overrun or a hold.")] = None,
@@ -113,7 +113,7 @@ def report(
 def export(
     project: shared.ProjectFolder,
     kind: Annotated[
-        Literal["xlsx", "mspdi"], typer.Option("--format", help="An Excel workbook, or Microsoft Project XML.")
+        exporting.ExportFormat, typer.Option("--format", help="An Excel workbook, or Microsoft Project XML.")
     ] = "xlsx",
     to: Annotated[Path | None, typer.Option(metavar="FILE", help="[default: in OUT/exports]")] = None,
     out: shared.Out = None,
@@ -122,7 +122,6 @@ def export(
     with plain_failures():
         from floorcycle.store.folder import Store
         from floorcycle.views.printing import say
-        from floorcycle.workflow import exporting
 
         folder = shared.out_folder(project, out)
         request = Request(project, folder, follow="nothing")

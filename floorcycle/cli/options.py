@@ -3,12 +3,14 @@
 import datetime as dt
 import math
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
 from floorcycle.config import defaults
 from floorcycle.errors import Fault, InputError
+from floorcycle.model.cycle import Engine
+from floorcycle.model.project import Option
 
 SEARCH = defaults()["search"]
 
@@ -24,18 +26,14 @@ Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where the plans a
 TimeLimit = Annotated[
     float, typer.Option(metavar="SECONDS", callback=_positive, help="Search time of one plan or one reschedule.")
 ]
-EngineName = Annotated[
-    Literal["auto", "exact", "anneal"], typer.Option(help="CP-SAT (exact), annealing, or both until one has proof.")
-]
+EngineName = Annotated[Engine, typer.Option(help="CP-SAT (exact), annealing, or both until one has proof.")]
 Seed = Annotated[int, typer.Option(metavar="N", min=0, max=2**31 - 1, help="Seed of all random choices.")]
 AsOf = Annotated[
     str | None,
     typer.Option(metavar="DATE", help="Earlier starts are history.  [default: the first working day not yet begun]"),
 ]
 Replay = Annotated[bool, typer.Option("--replay", help="One revision per date of the reports not yet applied.")]
-NamedOption = Annotated[
-    Literal["push", "recover", "add_crew"] | None, typer.Option(help="Publish this way out, even with no new report.")
-]
+NamedOption = Annotated[Option | None, typer.Option(help="Publish this way out, even with no new report.")]
 
 
 def out_folder(project: Path, out: Path | None) -> Path:
