@@ -7,11 +7,12 @@ from floorcycle.config import limits
 from floorcycle.importers.notes import Notes, Topic
 from floorcycle.importers.programme import Task
 from floorcycle.model.project import Link
-from floorcycle.readers import cells
-from floorcycle.readers.durations import Units
-from floorcycle.readers.headings import ACTIVITIES, fold
+from floorcycle.readers.formats import cells
+from floorcycle.readers.formats.durations import Units
+from floorcycle.readers.formats.table_spec import fold
+from floorcycle.readers.formats.tables import TOTALS
+from floorcycle.readers.headings import ACTIVITIES
 from floorcycle.readers.links import LinkReader
-from floorcycle.readers.tables import TOTALS
 
 LONGEST_ID = limits.ID_CHARACTERS - 20  # room for a suffix
 LONGEST_NAME = 2000  # Project allows 255 characters, Primavera 120

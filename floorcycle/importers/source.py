@@ -14,7 +14,7 @@ from floorcycle.importers.records import refusal
 from floorcycle.importers.xer import read_xer
 from floorcycle.readers.findings import UnreadableError
 from floorcycle.readers.folder import read_bytes
-from floorcycle.readers.tables import OLD_OFFICE, ZIP
+from floorcycle.readers.formats.tables import OLD_OFFICE, ZIP
 
 HEAD_BYTES = 4096
 

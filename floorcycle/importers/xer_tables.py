@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 from floorcycle.errors import Fault, InputError
 from floorcycle.importers.bounds import MOST_LINKS, MOST_ROWS
-from floorcycle.importers.code_pages import choose_code_page
 from floorcycle.importers.notes import Notes, Topic
 from floorcycle.importers.records import Record, refusal
+from floorcycle.importers.xer_encoding import choose_code_page
 
 Tables = defaultdict[str, list[Record]]
 

@@ -8,13 +8,14 @@ from decimal import Decimal
 from floorcycle.config import defaults, limits
 from floorcycle.config.settings import RiskSettings
 from floorcycle.model.project import Activity, Link, Resource, natural_key
-from floorcycle.readers import cells
 from floorcycle.readers.conventions import Conventions
 from floorcycle.readers.findings import UnreadableError, listed, quoted
-from floorcycle.readers.headings import ACTIVITIES, NEED, fold
+from floorcycle.readers.formats import cells
+from floorcycle.readers.formats.table_spec import NEED, fold
+from floorcycle.readers.formats.tables import Table, has_columns
+from floorcycle.readers.headings import ACTIVITIES
 from floorcycle.readers.links import LinkReader
 from floorcycle.readers.records import Numbers, Record, parse, validate
-from floorcycle.readers.tables import Table, has_columns
 
 ID_OR_NAME = {"activity", "task", "工序", "活动", "作业", "任务", "工作"}
 YES = {"yes", "y", "true", "1", "是"}

@@ -8,7 +8,7 @@ from floorcycle.config import limits
 from floorcycle.model.project import Resource, Zone, natural_key
 from floorcycle.model.rules import crew_faults, link_faults
 from floorcycle.readers.findings import UnreadableError, quoted
-from floorcycle.readers.headings import NEED
+from floorcycle.readers.formats.table_spec import NEED
 from floorcycle.readers.records import Record
 
 LONGEST_LOOP_SHOWN = 30

@@ -4,13 +4,13 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from floorcycle.model.project import Zone
-from floorcycle.readers import cells
 from floorcycle.readers.conventions import Conventions
 from floorcycle.readers.findings import listed, quoted
+from floorcycle.readers.formats import cells
+from floorcycle.readers.formats.tables import Table, has_columns
 from floorcycle.readers.headings import COMPONENTS
 from floorcycle.readers.links import Ids
 from floorcycle.readers.records import Numbers, Record, parse, validate
-from floorcycle.readers.tables import Table, has_columns
 
 
 def read_components(table: Table, zones: Collection[str], conventions: Conventions) -> list[Record]:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from floorcycle.config.settings import Settings
-from floorcycle.readers.dates import Dates
-from floorcycle.readers.durations import Units
-from floorcycle.readers.encoding import Locale
+from floorcycle.readers.formats.dates import Dates
+from floorcycle.readers.formats.durations import Units
+from floorcycle.readers.formats.encoding import Locale
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from typing import TypeAlias, cast
 
 from floorcycle.config import limits
 from floorcycle.model.project import Link, LinkKind
-from floorcycle.readers import cells
-from floorcycle.readers.durations import UNITS, Units
 from floorcycle.readers.findings import SUGGESTED_FAULTS, UnreadableError, did_you_mean, listed, quoted
+from floorcycle.readers.formats import cells
+from floorcycle.readers.formats.durations import UNITS, Units
 
 Entry = tuple[str, str, str]  # id, link type and lag
 Chain: TypeAlias = "tuple[Chain, Entry] | None"  # the entries so far, shared between readings

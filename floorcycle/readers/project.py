@@ -9,7 +9,6 @@ from floorcycle.errors import Fault, InputError
 from floorcycle.model.inputs import Inputs
 from floorcycle.model.project import Operation, Project, Rates, TypicalFloor, natural_key
 from floorcycle.model.reports import Report
-from floorcycle.readers import cells
 from floorcycle.readers.calendar import read_calendar
 from floorcycle.readers.conventions import Conventions
 from floorcycle.readers.findings import Findings, UnreadableError
@@ -22,6 +21,7 @@ from floorcycle.readers.folder import (
     printable_name,
     read_bytes,
 )
+from floorcycle.readers.formats import cells
 from floorcycle.readers.reports import ARCHIVE, ReportReader
 from floorcycle.readers.settings import SettingsFile, read_settings
 from floorcycle.readers.zones import ZoneReader

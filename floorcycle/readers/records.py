@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
-from floorcycle.readers import cells
-from floorcycle.readers.durations import Units
 from floorcycle.readers.findings import quoted
-from floorcycle.readers.headings import NEED
-from floorcycle.readers.tables import Table
+from floorcycle.readers.formats import cells
+from floorcycle.readers.formats.durations import Units
+from floorcycle.readers.formats.table_spec import NEED
+from floorcycle.readers.formats.tables import Table
 
 if TYPE_CHECKING:
     from pandera.pandas import DataFrameSchema

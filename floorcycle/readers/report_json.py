@@ -4,10 +4,11 @@ import json
 from typing import Any
 
 from floorcycle.config import limits
-from floorcycle.readers.cells import Stored
 from floorcycle.readers.findings import Findings, UnreadableError, quoted
-from floorcycle.readers.headings import REPORTS, fold
-from floorcycle.readers.tables import Table
+from floorcycle.readers.formats.cells import Stored
+from floorcycle.readers.formats.table_spec import fold
+from floorcycle.readers.formats.tables import Table
+from floorcycle.readers.headings import REPORTS
 
 
 class Pairs(list[tuple[str, Any]]):

@@ -12,18 +12,19 @@ from floorcycle.config import limits
 from floorcycle.errors import Fault
 from floorcycle.model.project import Zone
 from floorcycle.model.reports import Report, ReportKind
-from floorcycle.readers import cells
 from floorcycle.readers.conventions import Conventions
-from floorcycle.readers.dates import ORDER_NAMES, Dates
-from floorcycle.readers.encoding import decode
 from floorcycle.readers.findings import Findings, UnreadableError, did_you_mean, listed, quoted
 from floorcycle.readers.folder import check_size
-from floorcycle.readers.grid import Row
-from floorcycle.readers.headings import REPORTS, fold
+from floorcycle.readers.formats import cells
+from floorcycle.readers.formats.dates import ORDER_NAMES, Dates
+from floorcycle.readers.formats.encoding import decode
+from floorcycle.readers.formats.grid import Row
+from floorcycle.readers.formats.table_spec import fold
+from floorcycle.readers.formats.tables import Table, fits, has_columns, header_of, likeliest, read_grids, read_table
+from floorcycle.readers.headings import REPORTS
 from floorcycle.readers.links import Ids
 from floorcycle.readers.records import Numbers, Record, parse, validate
 from floorcycle.readers.report_json import json_table
-from floorcycle.readers.tables import Table, fits, has_columns, header_of, likeliest, read_grids, read_table
 
 KINDS = {kind: kind for kind in get_args(ReportKind)} | {
     **dict.fromkeys(("超期", "超时", "工期延误"), "overrun"),

@@ -11,10 +11,10 @@ from pydantic import ValidationError
 from floorcycle.config import defaults, limits
 from floorcycle.config import settings as model
 from floorcycle.config.settings import Settings
-from floorcycle.readers import cells
-from floorcycle.readers.dates import ORDER_NAMES, Dates
 from floorcycle.readers.findings import Findings, did_you_mean, quoted
 from floorcycle.readers.folder import SETTINGS
+from floorcycle.readers.formats import cells
+from floorcycle.readers.formats.dates import ORDER_NAMES, Dates
 from floorcycle.readers.settings_text import Key, key_lines, parse, settings_text
 
 SECTIONS: dict[str, type[model.Section]] = {

@@ -5,8 +5,8 @@ import tomllib
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
-from floorcycle.readers.encoding import Locale, decode
 from floorcycle.readers.findings import UnreadableError, quoted
+from floorcycle.readers.formats.encoding import Locale, decode
 
 Key = tuple[str | int, ...]
 

@@ -7,19 +7,21 @@ from dataclasses import replace
 from floorcycle.config import limits
 from floorcycle.config.settings import Settings, SupplierSettings, ZoneSettings
 from floorcycle.model.project import Resource, Zone, natural_key
-from floorcycle.readers import cells, checks
+from floorcycle.readers import checks
 from floorcycle.readers.activities import build_activities, read_activities
 from floorcycle.readers.components import read_components, with_components
 from floorcycle.readers.conventions import Conventions
 from floorcycle.readers.findings import UnreadableError, did_you_mean, quoted
 from floorcycle.readers.folder import Folder
-from floorcycle.readers.grid import Grid
-from floorcycle.readers.headings import ACTIVITIES, COMPONENTS, Layout, fold
+from floorcycle.readers.formats import cells
+from floorcycle.readers.formats.grid import Grid
+from floorcycle.readers.formats.table_spec import TableSpec, fold
+from floorcycle.readers.formats.tables import Table, one_table, read_grids
+from floorcycle.readers.headings import ACTIVITIES, COMPONENTS
 from floorcycle.readers.links import Ids
 from floorcycle.readers.records import Record
 from floorcycle.readers.settings import SettingsFile
 from floorcycle.readers.settings_text import Key
-from floorcycle.readers.tables import Table, one_table, read_grids
 
 
 class ZoneReader:
@@ -63,10 +65,10 @@ class ZoneReader:
         except UnreadableError as error:
             self._findings.fault(name, error.cause, error.row)
 
-    def _table(self, name: str, layout: Layout, sheet: str | None = None) -> Table:
+    def _table(self, name: str, spec: TableSpec, sheet: str | None = None) -> Table:
         if name not in self._grids:
-            self._grids[name] = read_grids(name, self._folder.read(name), layout, self._conventions.locale)
-        return one_table(name, self._grids[name], layout, self._findings, sheet)
+            self._grids[name] = read_grids(name, self._folder.read(name), spec, self._conventions.locale)
+        return one_table(name, self._grids[name], spec, self._findings, sheet)
 
     def _zone(self, key: Key, entry: ZoneSettings, name: str) -> list[Zone]:
         resources = self._resources(key, entry)

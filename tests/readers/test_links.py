@@ -1,8 +1,8 @@
 import pytest
 
 from floorcycle.model.project import Link
-from floorcycle.readers.cells import Stored
-from floorcycle.readers.durations import Units
+from floorcycle.readers.formats.cells import Stored
+from floorcycle.readers.formats.durations import Units
 from floorcycle.readers.links import LinkReader
 
 NUMBERS = ["1", "2", "3", "5", "10"]

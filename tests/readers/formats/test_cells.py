@@ -3,9 +3,9 @@ from decimal import Decimal
 
 import pytest
 
-from floorcycle.readers import cells
-from floorcycle.readers.dates import Dates
-from floorcycle.readers.durations import Units
+from floorcycle.readers.formats import cells
+from floorcycle.readers.formats.dates import Dates
+from floorcycle.readers.formats.durations import Units
 
 WUHAN = Dates("Asia/Shanghai", year=2027)
 

@@ -8,7 +8,14 @@ from collections.abc import Mapping, Sequence
 
 from floorcycle.importers.notes import Notes, Topic
 from floorcycle.importers.records import refusal, tidy
-from floorcycle.readers.codepages import EVERYDAY, SIGNS, WINDOWS, in_one_alphabet, looks_written, unusual_words
+from floorcycle.readers.formats.code_pages import (
+    EVERYDAY,
+    SIGNS,
+    WINDOWS,
+    in_one_alphabet,
+    looks_written,
+    unusual_words,
+)
 
 _CURRENCY_SIGNS = {"EUR": ("€",), "GBP": ("£", "￡"), "JPY": ("¥", "￥")}
 # Scripts that share their bytes are told apart by the letters that make up most of any text in them.

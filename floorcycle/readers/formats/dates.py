@@ -9,8 +9,8 @@ from zoneinfo import ZoneInfo
 
 from floorcycle.config import limits
 from floorcycle.config.settings import weekday
-from floorcycle.readers import cells
 from floorcycle.readers.findings import quoted
+from floorcycle.readers.formats import cells
 
 MONTHS = "january february march april may june july august september october november december"
 CLOCK = re.compile(

@@ -7,7 +7,7 @@ from itertools import islice
 
 from floorcycle.config import limits
 from floorcycle.readers.findings import UnreadableError
-from floorcycle.readers.grid import Grid, Row, within_limits
+from floorcycle.readers.formats.grid import Grid, Row, within_limits
 
 DELIMITERS = ",;\t|，"
 HEAD_ROWS = 100  # a header lies within these

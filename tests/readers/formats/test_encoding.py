@@ -1,7 +1,7 @@
 import pytest
 
-from floorcycle.readers.encoding import Locale, decode
 from floorcycle.readers.findings import UnreadableError
+from floorcycle.readers.formats.encoding import Locale, decode
 
 WUHAN = Locale(timezone="Asia/Shanghai")
 

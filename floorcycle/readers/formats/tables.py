@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 
 from floorcycle.config import limits
-from floorcycle.readers import cells
-from floorcycle.readers.delimited import HEAD_ROWS, read_delimited
-from floorcycle.readers.encoding import Locale, decode
 from floorcycle.readers.findings import Findings, UnreadableError, did_you_mean, listed, quoted
-from floorcycle.readers.grid import Grid, Row
-from floorcycle.readers.headings import NEED, Heading, Layout, fold
+from floorcycle.readers.formats import cells
+from floorcycle.readers.formats.delimited import HEAD_ROWS, read_delimited
+from floorcycle.readers.formats.encoding import Locale, decode
+from floorcycle.readers.formats.grid import Grid, Row
+from floorcycle.readers.formats.table_spec import NEED, Heading, TableSpec, fold
 
 TOTALS = {"total", "totals", "sum", "subtotal", "grandtotal", "summe", "gesamt", "合计", "总计", "小计"}
 ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -52,32 +52,32 @@ class Table:
         return column and self.headings.get(column, column.removeprefix(NEED))
 
 
-def read_grids(name: str, content: bytes, layout: Layout, locale: Locale) -> list[Grid]:
+def read_grids(name: str, content: bytes, spec: TableSpec, locale: Locale) -> list[Grid]:
     """A file is taken for what it holds, whatever its name says."""
     if content.startswith(ZIP):
-        from floorcycle.readers.workbook import read_workbook
+        from floorcycle.readers.formats.workbook import read_workbook
 
         return read_workbook(content)
     if content.startswith(OLD_OFFICE):
         raise UnreadableError("is an old .xls workbook, or has a password. Save it as .xlsx without one, or as CSV")
     if name.lower().endswith((".xlsx", ".xlsm")) and (not content or b"\0" in content[:2] or content[:2] == b"PK"):
         raise UnreadableError("is not a whole .xlsx workbook. Save it again")
-    return [read_delimited(decode(content, locale), layout.count)]
+    return [read_delimited(decode(content, locale), spec.count)]
 
 
-def header_of(grid: Grid, layout: Layout) -> Row | None:
+def header_of(grid: Grid, spec: TableSpec) -> Row | None:
     """The row with most known headings, so that titles above it are passed over."""
-    best = max(grid.rows[:HEAD_ROWS], key=lambda row: layout.count(row.cells), default=None)
-    return best if best and layout.count(best.cells) else None
+    best = max(grid.rows[:HEAD_ROWS], key=lambda row: spec.count(row.cells), default=None)
+    return best if best and spec.count(best.cells) else None
 
 
-def fits(grid: Grid, layout: Layout) -> bool:
-    header = header_of(grid, layout)
-    named = {found.column for cell in (header.cells if header else ()) if (found := layout.heading(cell))}
-    return len(named) > 1 and named >= set(layout.required)
+def fits(grid: Grid, spec: TableSpec) -> bool:
+    header = header_of(grid, spec)
+    named = {found.column for cell in (header.cells if header else ()) if (found := spec.heading(cell))}
+    return len(named) > 1 and named >= set(spec.required)
 
 
-def one_table(file: str, grids: list[Grid], layout: Layout, findings: Findings, sheet: str | None = None) -> Table:
+def one_table(file: str, grids: list[Grid], spec: TableSpec, findings: Findings, sheet: str | None = None) -> Table:
     """Of a workbook's sheets, the one named, else the only one that holds such a table."""
     names = [grid.sheet for grid in grids if grid.sheet]
     if sheet and names:
@@ -85,39 +85,39 @@ def one_table(file: str, grids: list[Grid], layout: Layout, findings: Findings, 
         if not found:
             raise UnreadableError(f"has no visible sheet {quoted(sheet)}, only {listed(names)}")
     else:
-        found = [grid for grid in grids if fits(grid, layout)]
+        found = [grid for grid in grids if fits(grid, spec)]
         if len(found) > 1:
-            way_out = 'Name one with sheet = "..." in project.toml' if layout.name == "activities" else "Keep one"
-            raise UnreadableError(f"the sheets {listed(g.sheet for g in found)} all hold {layout.name}. {way_out}")
-    best = found[0] if found else likeliest(grids, layout)
-    return read_table(file, best, layout, findings, len(grids) > 1)
+            way_out = 'Name one with sheet = "..." in project.toml' if spec.name == "activities" else "Keep one"
+            raise UnreadableError(f"the sheets {listed(g.sheet for g in found)} all hold {spec.name}. {way_out}")
+    best = found[0] if found else likeliest(grids, spec)
+    return read_table(file, best, spec, findings, len(grids) > 1)
 
 
-def likeliest(grids: list[Grid], layout: Layout) -> Grid:
+def likeliest(grids: list[Grid], spec: TableSpec) -> Grid:
     def score(grid: Grid) -> int:
-        header = header_of(grid, layout)
-        return layout.count(header.cells) + 1 if header else bool(grid.rows)
+        header = header_of(grid, spec)
+        return spec.count(header.cells) + 1 if header else bool(grid.rows)
 
     return max(grids, key=score, default=Grid())
 
 
-def read_table(file: str, grid: Grid, layout: Layout, findings: Findings, name_sheet: bool = False) -> Table:
+def read_table(file: str, grid: Grid, spec: TableSpec, findings: Findings, name_sheet: bool = False) -> Table:
     table = Table(file, findings, delimiter=grid.delimiter, sheet=grid.sheet if name_sheet else None)
     if not grid.rows:
         raise UnreadableError("is empty")
-    header = header_of(grid, layout)
+    header = header_of(grid, spec)
     if header is None:
         first = grid.rows[0]
-        cause = f"has no header row with the columns {listed(layout.required)}. It begins {listed(first.cells, 4)}"
+        cause = f"has no header row with the columns {listed(spec.required)}. It begins {listed(first.cells, 4)}"
         raise UnreadableError(first.fault or cause, first.number)
     table.header_row = header.number
-    rows = list(_data_rows(grid, header, layout, table))
+    rows = list(_data_rows(grid, header, spec, table))
     table.rows = [row.number for row in rows]
     _warn_of_rows_above(grid, header, table)
     candidates: defaultdict[str, list[tuple[Heading, str, list[str]]]] = defaultdict(list)
     for n, written in enumerate(header.cells):
         column = [row.cells[n] if n < len(row.cells) else "" for row in rows]
-        if found := layout.heading(written):
+        if found := spec.heading(written):
             candidates[found.column].append((found, cells.text(written), column))
         elif written:
             table.others[cells.text(written)] = column
@@ -148,12 +148,12 @@ def _warn_of_rows_above(grid: Grid, header: Row, table: Table) -> None:
             table.warn("this row stands above the header, and is not read", row.number)
 
 
-def _data_rows(grid: Grid, header: Row, layout: Layout, table: Table) -> Iterator[Row]:
+def _data_rows(grid: Grid, header: Row, spec: TableSpec, table: Table) -> Iterator[Row]:
     below = [row for row in grid.rows if row.number > header.number and not _is_decoration(row, header)]
     width = len(header.cells)
     wide = sum(len(row.cells) > width for row in below)
     id_columns = [
-        n for n, cell in enumerate(header.cells) if (h := layout.heading(cell)) and h.column == layout.required[0]
+        n for n, cell in enumerate(header.cells) if (h := spec.heading(cell)) and h.column == spec.required[0]
     ]
     full_rows = [row for row in below if sum(map(bool, row.cells)) > 1]
     # Where ids are phrases, a lone phrase among them is an unfinished row and no remark.
@@ -208,7 +208,7 @@ def _misshapen(row: Row, rows: list[Row], width: int, grid: Grid) -> str | None:
     return None
 
 
-def has_columns(table: Table, wanted: list[str], layout: Layout) -> bool:
+def has_columns(table: Table, wanted: list[str], spec: TableSpec) -> bool:
     """Faults each wanted column that is missing, and warns of an optional one that seems misspelt."""
     missing = [name for name in wanted if name not in table.columns]
     for name in missing:
@@ -216,7 +216,7 @@ def has_columns(table: Table, wanted: list[str], layout: Layout) -> bool:
         purpose = ", which project.toml names as a resource" if name != label else ""
         near = did_you_mean(label, table.others).replace("Did you mean", "Is it")
         table.fault(f"there is no column {quoted(label)}{purpose}{near}", table.header_row)
-    absent = {fold(name): name for name in layout.aliases if name not in table.columns and name not in wanted}
+    absent = {fold(name): name for name in spec.aliases if name not in table.columns and name not in wanted}
     for other in list(table.others):
         if near_names := get_close_matches(fold(other), absent, 1, 0.75):
             table.warn(f'the column {quoted(other)} is not read. Did you mean "{absent[near_names[0]]}"?')

@@ -10,10 +10,10 @@ from defusedxml import DefusedXmlException
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from floorcycle.config import limits
-from floorcycle.readers.cells import Stored
 from floorcycle.readers.findings import UnreadableError
-from floorcycle.readers.grid import Grid, Row, within_limits
-from floorcycle.readers.workbook_scan import Scan, SheetNotes
+from floorcycle.readers.formats.cells import Stored
+from floorcycle.readers.formats.grid import Grid, Row, within_limits
+from floorcycle.readers.formats.workbook_scan import Scan, SheetNotes
 
 DAMAGE = (zipfile.BadZipFile, zlib.error, SAXException, CalamineError, EOFError, OSError, LookupError, ValueError)
 UNSUPPORTED = (NotImplementedError, RuntimeError, OverflowError)  # a zip's method or password; a date past 9999

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from decimal import Decimal
 
-from floorcycle.readers import cells
 from floorcycle.readers.findings import quoted
+from floorcycle.readers.formats import cells
 
 SPELLINGS = {
     "days": "d dy dys day days wd workday workdays workingday workingdays 天 日 工作日 个工作日 工日 "

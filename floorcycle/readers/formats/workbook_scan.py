@@ -14,8 +14,8 @@ from xml.sax.xmlreader import AttributesImpl
 from defusedxml import sax
 
 from floorcycle.config import limits
-from floorcycle.readers.cells import Unsaved
 from floorcycle.readers.findings import UnreadableError, quoted
+from floorcycle.readers.formats.cells import Unsaved
 
 Attributes = dict[str, str]
 Position = tuple[int, int]  # row and column, from 0

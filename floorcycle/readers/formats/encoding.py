@@ -5,9 +5,9 @@ import re
 from dataclasses import dataclass
 
 from floorcycle.config.settings import encoding_named
-from floorcycle.readers import codepages
-from floorcycle.readers.codepages import looks_written, unusual_words
 from floorcycle.readers.findings import UnreadableError, quoted
+from floorcycle.readers.formats import code_pages
+from floorcycle.readers.formats.code_pages import looks_written, unusual_words
 
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -69,7 +69,7 @@ def _unmarked(content: bytes, locale: Locale) -> str:
         named = locale.encoding and encoding_named(locale.encoding)
     except ValueError:
         named = None  # project.toml's own check reports it
-    local = named or codepages.local_page(locale.country, locale.timezone)
+    local = named or code_pages.local_page(locale.country, locale.timezone)
     # Each party saves its own files, so UTF-8 is taken as such whatever the setting.
     if (text := _reading(content, "utf-8")) is not None:
         return _if_utf8_by_chance(content, text, local) or text
@@ -80,7 +80,7 @@ def _unmarked(content: bytes, locale: Locale) -> str:
 
 def _if_utf8_by_chance(content: bytes, text: str, local: str | None) -> str | None:
     """A few Chinese words in GBK, such as 支模, are valid UTF-8 too, for letters that make no word."""
-    if local not in codepages.EVERYDAY or not "\xff" < max(text) <= "\u07ff":
+    if local not in code_pages.EVERYDAY or not "\xff" < max(text) <= "\u07ff":
         return None
     if looks_written(unusual_words(text), "utf-8"):
         return None
@@ -106,14 +106,14 @@ def _in_a_code_page(content: bytes, local: str | None) -> str:
                 found[page] = words
         return found
 
-    maybe_korean = local == "gb18030" and codepages.is_korean(_reading(sample, "cp949") or "")
+    maybe_korean = local == "gb18030" and code_pages.is_korean(_reading(sample, "cp949") or "")
     if local and fitting((local,)) and not maybe_korean:
         return content.decode(local)
-    found = fitting(codepages.WINDOWS) or fitting(codepages.DOS_AND_MAC)
-    found = {page: words for page, words in found.items() if codepages.in_one_alphabet(words)} or found
+    found = fitting(code_pages.WINDOWS) or fitting(code_pages.DOS_AND_MAC)
+    found = {page: words for page, words in found.items() if code_pages.in_one_alphabet(words)} or found
     if len(found) > 1:
         found = _likeliest(found)
-    if local and _reading(content, local) and codepages.may_be_written(_words(sample, local), local):
+    if local and _reading(content, local) and code_pages.may_be_written(_words(sample, local), local):
         found.setdefault(local, _words(sample, local))
     if len(found) == 1:
         return content.decode(next(iter(found)))
