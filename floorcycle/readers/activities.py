@@ -9,38 +9,49 @@ from floorcycle.config import defaults, limits
 from floorcycle.config.settings import RiskSettings
 from floorcycle.model.project import Activity, Link, Resource, natural_key
 from floorcycle.readers.conventions import Conventions
-from floorcycle.readers.findings import UnreadableError, listed, quoted
+from floorcycle.readers.duration_units import apply_units
+from floorcycle.readers.extra_columns import Extra, extra_columns, is_active_flag
+from floorcycle.readers.findings import UnreadableError
 from floorcycle.readers.formats import cells
+from floorcycle.readers.formats.grid import Grid
 from floorcycle.readers.formats.table_spec import NEED, fold
 from floorcycle.readers.formats.tables import Table, has_columns
 from floorcycle.readers.headings import ACTIVITIES
-from floorcycle.readers.links import LinkReader
+from floorcycle.readers.left_out import leave_out_rows
+from floorcycle.readers.link_columns import LINK_ROLES, join_rows_of_one_activity, links_in_columns
+from floorcycle.readers.link_sheets import links_on_sheets
+from floorcycle.readers.links import Ids, LinkReader
+from floorcycle.readers.network import Network
 from floorcycle.readers.records import Numbers, Record, parse, validate
+from floorcycle.readers.unread_columns import report_unread
 
 ID_OR_NAME = {"activity", "task", "工序", "活动", "作业", "任务", "工作"}
-YES = {"yes", "y", "true", "1", "是"}
+ROW_NUMBERS = {"row", "row#", "rowno", "rownumber", "line", "lineno", "linenumber", "uniquetaskid", "行号"}
 
 
-def read_activities(table: Table, zone: str, resources: Sequence[Resource], conventions: Conventions) -> list[Record]:
-    """Each row's values, with its `links`. None are given if a column is missing."""
+def read_activities(
+    table: Table, zone: str, resources: Sequence[Resource], conventions: Conventions, sheets: Sequence[Grid] = ()
+) -> list[Record]:
+    """Each row's values, with its `links`. None are given if a column is missing. `sheets` are those of its file."""
     from floorcycle.schemas.inputs import ACTIVITIES as SCHEMA
 
-    if len(table.rows) > limits.ACTIVITIES:
-        raise UnreadableError(f"has {len(table.rows):,} activities, more than the limit of {limits.ACTIVITIES:,}")
     needs = [NEED + resource.name for resource in resources]
     _tell_ids_from_names(table)
+    _take_row_numbers_for_ids(table)
     _drop_planned_dates(table, conventions)
-    _drop_summaries(table)
-    has_columns(table, [*ACTIVITIES.required, *needs, *_predecessors_if_in_doubt(table)], ACTIVITIES)
     if not table.columns.keys() >= set(ACTIVITIES.required):
+        has_columns(table, [*ACTIVITIES.required, *needs], ACTIVITIES)
         return []
+    _undo_floats(table)
+    links, ids, unread = _settle_rows(table, zone, conventions, sheets)
+    in_doubt = [] if links else _predecessors_if_in_doubt(table)
+    report_unread(table, unread, ids, links_are_missed=bool(in_doubt))
+    has_columns(table, [*needs, *in_doubt], ACTIVITIES)
     if not table.rows and not table.left_out:
         raise UnreadableError(f"has no activities, and {zone} needs at least one")
     for need in needs:
         if table.units.get(need):
             table.fault("must give the crew at work each day, not days, hours or a share", table.header_row, need)
-    _undo_floats(table)
-    _warn_of_unread_numbers(table)
 
     numbers = Numbers(table, ["duration", "penalty", "planned_start", "risk", "risk_days", *needs], conventions.units)
     parsers = {
@@ -56,9 +67,33 @@ def read_activities(table: Table, zone: str, resources: Sequence[Resource], conv
     records = parse(table, parsers | dict.fromkeys(needs, numbers.whole))
     validate(records, SCHEMA)
     _round_penalties(records)
-    ids = [record["activity"] for record in records if record["activity"]]
-    _read_links(records, LinkReader([*ids, *filter(None, table.left_out)], zone, conventions.units))
+    for record in records:
+        if record["activity"] in links:
+            record.values["links"] = links.pop(record["activity"])
     return records
+
+
+def _settle_rows(
+    table: Table, zone: str, conventions: Conventions, sheets: Sequence[Grid]
+) -> tuple[dict[str, tuple[Link, ...]], Ids, list[Extra]]:
+    """Applies the further columns and sheets, so that each row left is an activity.
+
+    Gives each activity's links, the ids of all rows, and the columns that are still unread.
+    """
+    extras = extra_columns(table)
+    apply_units(table, extras)
+    written = links_in_columns(table, extras)
+    join_rows_of_one_activity(table, extras)
+    if len(table.rows) > limits.ACTIVITIES:
+        raise UnreadableError(f"has {len(table.rows):,} activities, more than the limit of {limits.ACTIVITIES:,}")
+    ids = Ids(filter(None, [*map(cells.plain, table.column("activity")), *table.left_out]))
+    written += links_on_sheets(table, sheets, ids)
+    network = Network(written, LinkReader(ids.all, zone, conventions.units))
+    leave_out_rows(table, extras, network, conventions.units)
+    for extra in extras:
+        if extra.is_read and extra.role in LINK_ROLES:
+            del table.others[extra.heading]
+    return network.by_successor(), ids, [extra for extra in extras if not extra.is_read]
 
 
 def build_activities(
@@ -87,19 +122,6 @@ def _undo_floats(table: Table) -> None:
         table.columns["activity"] = [cell.removesuffix(".0") for cell in table.column("activity")]
 
 
-def _read_links(records: Sequence[Record], reader: LinkReader) -> None:
-    for record in records:
-        if record["predecessors"]:
-            try:
-                record.values["links"] = tuple(sorted(set(reader.read(record["predecessors"])), key=_link_key))
-            except ValueError as error:
-                record.fault("predecessors", str(error))
-
-
-def _link_key(link: Link) -> tuple[object, ...]:
-    return natural_key(link.predecessor), link.kind, link.lag
-
-
 def _round_penalties(records: Sequence[Record]) -> None:
     rounded = []
     for record in records:
@@ -115,7 +137,9 @@ def _round_penalties(records: Sequence[Record]) -> None:
 def _tell_ids_from_names(table: Table) -> None:
     """Beside an "ID" column, one headed "Activity" holds the names, unless the predecessors point at it."""
     rivals = [
-        heading for heading in table.others if (found := ACTIVITIES.heading(heading)) and found.column == "activity"
+        heading
+        for heading, column in table.others.items()
+        if (found := ACTIVITIES.heading(heading)) and found.column == "activity" and not is_active_flag(heading, column)
     ]
     if not rivals or "activity" not in table.columns:
         return
@@ -133,6 +157,21 @@ def _tell_ids_from_names(table: Table) -> None:
             table.headings["name"], table.columns["name"] = heading, pool[heading]
 
 
+def _take_row_numbers_for_ids(table: Table) -> None:
+    """Smartsheet and Asta Powerproject link rows by number, others by WBS code, and may export no other id."""
+    if "activity" in table.columns:
+        return
+    cited = {code for cell in table.column("predecessors") for code in re.findall(r"\d+(?:\.\d+)+", cell)}
+    numbering = (
+        heading for heading, column in table.others.items() if fold(heading) in ROW_NUMBERS or cited & set(column)
+    )
+    if heading := next(numbering, None):
+        table.headings["activity"], table.columns["activity"] = heading, table.others.pop(heading)
+    elif "name" in table.columns:
+        cure = 'Add a column "ID" with the numbers or names that the predecessors use'
+        raise UnreadableError(f'there is no column "activity". {cure}', table.header_row)
+
+
 def _drop_planned_dates(table: Table, conventions: Conventions) -> None:
     """Primavera's "Planned Start" is a date, and no agreed cycle."""
     filled = [cell for cell in table.column("planned_start") if cell]
@@ -140,25 +179,6 @@ def _drop_planned_dates(table: Table, conventions: Conventions) -> None:
         if filled and all(conventions.dates.readings(cell) for cell in filled):
             table.warn("holds dates, and is not read. An agreed cycle counts days from 0", None, "planned_start")
             del table.columns["planned_start"]
-
-
-def _drop_summaries(table: Table) -> None:
-    """A summary task only spans others; as an activity it would count their work twice."""
-    others = {fold(heading): column for heading, column in table.others.items()}
-    marks = others.get("summary") or others.get("摘要") or []
-    summaries = {n for n, mark in enumerate(marks) if mark.casefold() in YES}
-    levels = others.get("outlinelevel") or others.get("大纲级别") or []
-    if all(re.fullmatch("[0-9]{1,2}", level) for level in levels):
-        summaries |= {n for n in range(len(levels) - 1) if int(levels[n + 1]) > int(levels[n])}
-    if not summaries:
-        return
-    for n in sorted(summaries):
-        if table.column("predecessors")[n]:
-            table.fault("a summary task cannot have links. Give them to its tasks", table.rows[n], "predecessors")
-    table.warn(f"the summary tasks {listed(table.column('activity')[n] for n in sorted(summaries))} are left out")
-    for column in (*table.columns.values(), *table.others.values()):
-        column[:] = [cell for n, cell in enumerate(column) if n not in summaries]
-    table.rows = [row for n, row in enumerate(table.rows) if n not in summaries]
 
 
 def _predecessors_if_in_doubt(table: Table) -> list[str]:
@@ -169,13 +189,3 @@ def _predecessors_if_in_doubt(table: Table) -> list[str]:
         return ["predecessors"]
     table.warn('there is no column "predecessors", so no activity waits for another')
     return []
-
-
-def _warn_of_unread_numbers(table: Table) -> None:
-    for heading, column in table.others.items():
-        found = ACTIVITIES.heading(heading)
-        if found and found.column in table.columns:
-            if found.column not in ("name", "predecessors"):
-                table.warn(f"the column {quoted(heading)} is not read: {quoted(table.headings[found.column])} is")
-        elif any(column) and all(re.fullmatch(r"-?[\d.,]*", cell) for cell in column):
-            table.warn(f"the column {quoted(heading)} is not read. If it is a resource, name it in project.toml")

@@ -10,17 +10,42 @@ ACTIVITIES = TableSpec(
         "代码, 代号, task, 工序, 活动, 作业, 任务, 工作, no, nr, number, #, 序号",
         "name": "activity name, task name, 作业名称, 工序名称, 活动名称, 任务名称, 工作名称, 名称, "
         "activity description, task description, description, 工作内容, 施工内容, vorgangsname",
-        "duration": "original duration, planned duration, orig dur, dur, 工期, 原定工期, 计划工期, 持续时间, "
+        "duration": "original duration, planned duration, activity duration, task duration, estimated duration, "
+        " orig dur, dur, 工期, 原定工期, 计划工期, 持续时间, "
         "工作时间, days, 天数, dauer, durée, duración",
         "predecessors": "predecessor details, predecessor, predecessor ids, preds, pred, depends on, dependencies, "
         "紧前作业详情, 前置任务, 紧前工作, 紧前工序, 紧前作业, 紧前活动, 紧前任务, 前置工序, 前置活动, 前置工作, "
-        "前置作业, vorgänger, prédécesseurs, predecesoras",
+        "前置作业, vorgänger, prédécesseurs, predecesoras, predecessor id, "
+        "predecessor activity, predecessor activities, "
+        "predecessor activity id, predecessor task, predecessor tasks, immediate predecessor, immediate predecessors, "
+        "prior activity, prior activities, prior task, prior tasks, preceding activity, preceding activities, "
+        "preceding task, preceding tasks, preceded by, previous activity, previous task, dependency, dependent on, "
+        "blocked by, prerequisite, prerequisites, follows, after, 紧前, 前置, 先行工作, 先行工序, 前序任务, 前序工序, "
+        "前道工序, 上道工序, 依赖任务",
         "penalty": "penalty per day, delay penalty, 罚金, 罚款, 惩罚, 惩罚系数, 惩罚成本, 延误罚金, 延误成本",
         "planned_start": "planned start day, 计划开始, 计划开始日",
         "risk": "risk probability, 风险, 风险概率, 延误概率",
         "risk_days": "risk mean days, 风险天数, 平均延误天数",
     },
     ("activity", "duration"),
+    lists=("predecessors",),
+    next_table=("Default role", "默认角色"),  # GanttProject lists its resources below the tasks
+)
+
+# A sheet with one row for each link. Its types and lags are found as in an activities table.
+LINKS = TableSpec(
+    "links",
+    {
+        "predecessor": "predecessor id, pred id, predecessor activity id, pred activity id, predecessor code, from id, "
+        "from activity id, from task id, 紧前作业代码, 紧前工作编号, 前置任务编号, "
+        "from, from activity, from task, source, " + ACTIVITIES.aliases["predecessors"],
+        "successor": "successor id, succ id, successor activity id, succ activity id, successor code, to id, "
+        "to activity id, to task id, 后续作业代码, 紧后作业代码, 紧后工作编号, 后续任务编号, successors, succ, "
+        "successor activity, successor task, to, to activity, to task, target, 后续作业, 紧后作业, 紧后工作, 紧后工序, "
+        "紧后活动, 紧后任务, 后续任务, 后续工作, 后续工序, 后置任务, 紧后",
+        "activity": ACTIVITIES.aliases["activity"],
+    },
+    ("predecessor", "successor"),
 )
 
 COMPONENTS = TableSpec(

@@ -11,8 +11,9 @@ from floorcycle.model.project import Link, LinkKind
 from floorcycle.readers.findings import SUGGESTED_FAULTS, UnreadableError, did_you_mean, listed, quoted
 from floorcycle.readers.formats import cells
 from floorcycle.readers.formats.durations import UNITS, Units
+from floorcycle.readers.link_types import ANY_KIND, kind_named
 
-Entry = tuple[str, str, str]  # id, link type and lag
+Entry = tuple[str, str, str]  # id, link type and lag; the last two are empty where none is written
 Chain: TypeAlias = "tuple[Chain, Entry] | None"  # the entries so far, shared between readings
 
 CLEARER = "Part links with commas and write each as ID: FS 0, or rename an id"
@@ -32,6 +33,18 @@ SUFFIXES = [
         rf" {KIND} (?P<lag>{AMOUNT}(?: ?(?:{UNIT}))?)",
         rf" ?[(\[]{KIND}(?:,? ?{LOOSE_LAG})?[)\]]",
         rf"(?: ?(?=\+)| (?=-)|(?=-\d+ ?[^\W\d])){LAG}",  # 3+2 and 3-1d, but 3-5 might be a range
+    )
+]
+LENGTH = rf"[-+−–]? ?(?:{AMOUNT} ?(?:{UNIT}) ?){{0,3}}{AMOUNT}(?: ?(?:{UNIT}))?\??"
+# Tried only on a cell that the usual ones cannot read, so that they never make a second reading of it.
+RARER_SUFFIXES = [
+    re.compile(pattern + END, re.IGNORECASE)
+    for pattern in (
+        rf"-{KIND}[=>](?P<lag>-?P-?\d{{1,9}}[DW])",  # GanttProject: 3-FS=P-1D
+        rf" ?[-:/]? ?(?P<kind>{ANY_KIND})(?: ?[:=]? ?(?P<lag>{LENGTH}))?",  # 3-FF, 3STS2, 3FS+1w 2d
+        rf" ?[-:/]? ?(?P<kind>{ANY_KIND}) ?[(\[](?P<lag>{LENGTH})[)\]]",
+        rf" ?[(\[](?P<kind>{ANY_KIND})(?:[,:=]? ?(?P<lag>{LENGTH}))?[)\]]",
+        rf" ?[(\[](?=[-+])(?P<lag>{LENGTH})[)\]]",
     )
 ]
 
@@ -56,6 +69,12 @@ class Ids:
             return [other for other in alike if name == f"{other}.0"]
         return alike
 
+    def named_in(self, cell: str) -> list[str]:
+        """The ids that a cell seems to list, at a glance. A quick test for cells that may well be no links."""
+        entries = re.split(r"[,;、]", cells.plain(cell[:300]))
+        bare = (re.sub(rf"(?i)(?<=.)(?:[-:( ]*(?:{ANY_KIND})(?![a-z])| ?\+).*", "", entry).strip() for entry in entries)
+        return [name for entry in {*bare, *map(str.strip, entries)} for name in self.matches(entry)]
+
 
 def _likeness(name: str) -> str | Decimal:
     return Decimal(name) if re.fullmatch(r"[0-9]{1,30}(\.[0-9]{1,30})?", name) else name.casefold()
@@ -68,34 +87,42 @@ class LinkReader:
         self._faults = self._entries = 0
 
     def read(self, cell: str) -> tuple[Link, ...]:
+        return tuple(self.link(*entry) for entry in self.entries(cell))
+
+    def entries(self, cell: str) -> list[Entry]:
+        """What the cell lists, as it is written."""
         if isinstance(cell, cells.Stored):
             return self._stored_number(cell)
         written = cells.plain(cell)
         if written not in self._ids.all and (cells.is_blank(cell) or written == "0"):
-            return ()
+            return []
         if written not in self._ids.all and (bracketed := re.fullmatch(r"\[(.*)\]", written)):
             written = re.sub("['\"]", "", bracketed[1])
-        readings = self._readings(written)
+        readings, furthest = self._readings(written, SUFFIXES)
+        if not readings:
+            readings, furthest = self._readings(written, SUFFIXES + RARER_SUFFIXES)
+        if not readings:
+            raise ValueError(self._unknown(written, furthest))
         if len(readings) > 1:
             first, second = (listed(map(_spelt, reading)) for reading in readings)
             raise ValueError(f"{quoted(cell)} can be read two ways: as {first}, or as {second}. {CLEARER}")
-        return tuple(self._link(*parts) for parts in readings[0])
+        return readings[0]
 
-    def _stored_number(self, cell: cells.Stored) -> tuple[Link, ...]:
+    def _stored_number(self, cell: cells.Stored) -> list[Entry]:
         """Excel makes 3.5 of a typed 3,5, and 3.1 of 3,10."""
         first, point, second = cell.partition(".")
         pairs = [(first, second + zeros) for zeros in ("", "0", "00") if point]
         lists = [",".join(pair) for pair in pairs if all(name in self._ids.all for name in pair)]
         matches = self._ids.matches(cell)
         if len(matches) == 1 and not lists:
-            return (Link(matches[0]),)
+            return [(matches[0], "", "")]
         if matches or lists:
             meant = " or ".join(map(quoted, matches + lists))
             raise ValueError(f"is stored as the number {cell}, and may mean {meant}. Format it as text and retype it")
-        return self.read(str(cell))
+        return self.entries(str(cell))
 
-    def _readings(self, written: str) -> list[list[Entry]]:
-        """Up to two ways to read the cell."""
+    def _readings(self, written: str, suffixes: list[re.Pattern[str]]) -> tuple[list[list[Entry]], int]:
+        """Up to two ways to read the cell, and where the last entry that was tried begins."""
         ways: dict[int, list[Chain]] = {_skip(written, 0): [None]}
         furthest = 0
         for at in range(len(written)):
@@ -104,35 +131,37 @@ class LinkReader:
                 self._entries += 1
                 if self._entries > limits.LINKS:
                     raise UnreadableError(f"has more than the limit of {limits.LINKS:,} links")
-                for end, entry in dict.fromkeys(self._entries_at(written, at)):
+                for end, entry in dict.fromkeys(self._entries_at(written, at, suffixes)):
                     onward = ways.setdefault(_skip(written, end), [])
                     onward += [(way, entry) for way in so_far][: 2 - len(onward)]
-        if len(written) not in ways:
-            raise ValueError(self._unknown(written, furthest))
-        return [_unchained(way) for way in ways[len(written)]]
+        return [_unchained(way) for way in ways.get(len(written), [])], furthest
 
-    def _entries_at(self, written: str, at: int) -> Iterator[tuple[int, Entry]]:
+    def _entries_at(self, written: str, at: int, suffixes: list[re.Pattern[str]]) -> Iterator[tuple[int, Entry]]:
         for end in (at + length for length in self._lengths if at + length <= len(written)):
             for name in self._ids.matches(written[at:end]):
-                for found in filter(None, (suffix.match(written, end) for suffix in SUFFIXES)):
+                for found in filter(None, (suffix.match(written, end) for suffix in suffixes)):
                     kind, lag = (found.groupdict().get(part) or "" for part in ("kind", "lag"))
-                    yield found.end(), (name, kind.upper() or "FS", lag)
+                    kind = kind_named(kind) or ""
+                    yield found.end(), (name, kind, lag.strip())
                     # In "A+2 D" the D may be days, or the next predecessor.
                     amount, _, last = lag.rpartition(" ")
                     if last in self._ids.all and amount[-1:].isdigit():
-                        yield found.end() - len(last), (name, kind.upper() or "FS", amount)
+                        yield found.end() - len(last), (name, kind, amount)
 
-    def _link(self, name: str, kind: str, lag: str) -> Link:
-        days = self._units.whole_days(re.sub(r"^(\W) ", r"\1", lag.strip()), "usual") if lag else 0
+    def link(self, name: str, kind: str, lag: str, unit: str | None = None) -> Link:
+        """`unit` is that of a lag written as a bare number."""
+        days = self._units.whole_days(re.sub(r"^(\W) ", r"\1", lag.strip()), "usual", unit) if lag else 0
         if abs(days) > limits.DAYS:
             raise ValueError(f"a lag of {days:,} days is more than the limit of {limits.DAYS:,}")
-        return Link(name, cast(LinkKind, kind), days)
+        return Link(name, cast(LinkKind, kind or "FS"), days)
 
     def _unknown(self, written: str, at: int) -> str:
         if re.match(r"\d{4}[-/]\d\d?[-/]\d|\d\d?[-/]([A-Z][a-z]{2}\b|\d\d?[-/]\d\d)|\d+月\d+日", written):
             return f"{quoted(written)} is a date, which Excel made of the list. Format the cell as text and retype it"
         entry = re.split(r"[,;、]", written[at:])[0].strip()
-        name = re.sub(r"(?i)(?<=.)[ :]*(FS|SS|FF|SF)([-+ ].*)?$", "", entry[:300])
+        name = re.sub(r"(?i)(?<=.)[- :(]*(FS|SS|FF|SF)([-+ =>)].*)?$", "", entry[:300])
+        if (start := re.match(r"(\w*?\d)(?: ?[^\W\d]{2,3})? ?[+(]", name)) and name not in self._ids.all:
+            name = start[1] if start[1] in self._ids.all else name
         if name in self._ids.all:
             return f"{quoted(entry)} is no link. Write it as {name}FS+2 or {name}SS-1"
         self._faults += 1
@@ -158,4 +187,4 @@ def _unchained(chain: Chain) -> list[Entry]:
 
 def _spelt(entry: Entry) -> str:
     name, kind, lag = entry
-    return f"{name} ({kind}{lag})" if lag or kind != "FS" else name
+    return f"{name} ({kind or 'FS'}{lag})" if lag or kind not in ("", "FS") else name

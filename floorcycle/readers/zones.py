@@ -23,6 +23,8 @@ from floorcycle.readers.records import Record
 from floorcycle.readers.settings import SettingsFile
 from floorcycle.readers.settings_text import Key
 
+LINK_FILES = ("links", "relationships", "dependencies", "predecessors", "TASKPRED")
+
 
 class ZoneReader:
     def __init__(self, folder: Folder, settings: Settings, file: SettingsFile) -> None:
@@ -56,7 +58,13 @@ class ZoneReader:
                 components = read_components(table, ids, self._conventions)
         elif (self._folder.path / "components.csv").is_file():
             self._findings.warn("components.csv", 'is not read. Add components = "components.csv" to project.toml')
+        self._warn_of_link_files()
         return [with_components(zone, components) for zone in zones]
+
+    def _warn_of_link_files(self) -> None:
+        for name in (f"{stem}.{suffix}" for stem in LINK_FILES for suffix in ("csv", "xlsx")):
+            if name not in self._grids and (self._folder.path / name).is_file():
+                self._findings.warn(name, "is not read. Put its links on a second sheet of the activities' workbook")
 
     @contextmanager
     def _reading(self, name: str) -> Iterator[None]:
@@ -67,7 +75,9 @@ class ZoneReader:
 
     def _table(self, name: str, spec: TableSpec, sheet: str | None = None) -> Table:
         if name not in self._grids:
-            self._grids[name] = read_grids(name, self._folder.read(name), spec, self._conventions.locale)
+            self._grids[name] = read_grids(
+                name, self._folder.read(name), spec, self._conventions.locale, with_hidden=True
+            )
         return one_table(name, self._grids[name], spec, self._findings, sheet)
 
     def _zone(self, key: Key, entry: ZoneSettings, name: str) -> list[Zone]:
@@ -76,7 +86,7 @@ class ZoneReader:
         needed_by = self._needed_by(key, entry.needed_by) if isinstance(entry, SupplierSettings) else None
         faults_before = len(self._findings.faults)
         table = self._table(entry.activities, ACTIVITIES.with_resources(r.name for r in resources), entry.sheet)
-        records = read_activities(table, name, resources, self._conventions)
+        records = read_activities(table, name, resources, self._conventions, self._grids[entry.activities])
         self._activities += len(records)
         if key == ("site",):
             self._site_ids = [record["activity"] for record in records if record["activity"]] + table.left_out

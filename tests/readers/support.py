@@ -60,3 +60,25 @@ def with_part(content, name, change):
         for part in old.namelist():
             new.writestr(part, change(old.read(part)) if part == name else old.read(part))
     return stream.getvalue()
+
+
+def outline_of(found):
+    """Activities in short, such as "A:3 B:2<A,CSS+1": each id, its days, and its links."""
+
+    def link(each):
+        return each.predecessor + (f"{each.kind}{each.lag:+}" if each.lag or each.kind != "FS" else "")
+
+    return " ".join(f"{a.id}:{a.duration}" + "<" * bool(a.links) + ",".join(map(link, a.links)) for a in found)
+
+
+def site(folder, table, settings=TOP + "[calendar]\nhours_per_day = 8\n"):
+    """The outline and the warnings of a site with no resources. In a CSV's text, "|" ends a row."""
+    inputs = read(folder, table.replace("|", "\n") + "\n" if isinstance(table, str) else table, settings=settings)
+    return outline_of(inputs.project.typical.site.activities), inputs.warnings
+
+
+def refusal(folder, table, **more):
+    """The faults of such a site, as one text."""
+    with pytest.raises(InputError) as raised:
+        site(folder, table, **more)
+    return "\n".join(map(str, raised.value.faults))

@@ -26,6 +26,15 @@ def test_lists(cell):
         ("3SF+1 wk?", "SF", 5),
         ("3 (SS+1)", "SS", 1),
         ("3 SS 4", "SS", 4),
+        ("3-FS=P-1D", "FS", -1),
+        ("3-SS>P2D", "SS", 2),
+        ("3-FF", "FF", 0),
+        ("3SS2", "SS", 2),
+        ("3FS+1w 2d", "FS", 7),
+        ("3 FS (2d)", "FS", 2),
+        ("3(+2d)", "FS", 2),
+        ("3 Start-to-Start +1 day", "SS", 1),
+        ("3FTF2", "FF", 2),
     ],
 )
 def test_types_and_lags(cell, kind, lag):
@@ -57,6 +66,7 @@ def test_ids_with_spaces_hyphens_and_link_letters():
         ("05-Mar", NUMBERS, "is a date"),
         ("3FS+0.5d", NUMBERS, "not a whole number"),
         ("3FS+50%", NUMBERS, "not in working days"),
+        ("3EA+2", NUMBERS, r"is no link. Write it as 3FS\+2"),
         ("3FS+99999", NUMBERS, "limit"),
     ],
 )

@@ -25,6 +25,23 @@ class Unsaved(str):
     """A formula whose result the workbook does not hold."""
 
 
+class Indented(str):
+    """Text that stood `indent` places in from its cell's edge, as a task does under its summary."""
+
+    indent: int
+
+
+def trimmed(cell: str, indent: int = 0) -> str:
+    """Without the spaces around it. Two or more before it, or the `indent` of its format, are remembered."""
+    bare = cell.strip()
+    if not indent and not cell[:2].isspace():
+        return bare
+    spaces = len(cell) - len(cell.lstrip())
+    marked = Indented(bare)
+    marked.indent = indent + (spaces if bare else 0)
+    return marked
+
+
 def text(cell: str) -> str:
     """Free text on one line."""
     cell = " ".join(unicodedata.normalize("NFC", cell.translate(INVISIBLE)).split())

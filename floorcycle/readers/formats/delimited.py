@@ -7,6 +7,7 @@ from itertools import islice
 
 from floorcycle.config import limits
 from floorcycle.readers.findings import UnreadableError
+from floorcycle.readers.formats.cells import trimmed
 from floorcycle.readers.formats.grid import Grid, Row, within_limits
 
 DELIMITERS = ",;\t|，"
@@ -42,7 +43,7 @@ def _rows(lines: list[str], delimiter: str) -> Iterator[Row]:
             row, used = _quoted_row(lines, at, delimiter, number)
             yield row
         elif line.strip(delimiter):
-            yield Row(number, [cell.strip() for cell in line.split(delimiter)])
+            yield Row(number, [trimmed(cell) for cell in line.split(delimiter)])
         at += used
 
 
@@ -52,7 +53,7 @@ def _quoted_row(lines: list[str], at: int, delimiter: str, number: int) -> tuple
     try:
         cells = next(reader)
         if not any(_holds_a_row(cell, delimiter, len(cells)) for cell in cells if "\n" in cell):
-            return Row(number, [cell.strip() for cell in cells]), reader.line_num
+            return Row(number, [trimmed(cell) for cell in cells]), reader.line_num
     except csv.Error:
         pass
     try:
@@ -62,7 +63,7 @@ def _quoted_row(lines: list[str], at: int, delimiter: str, number: int) -> tuple
         return Row(number, [], f"a cell is longer than the limit of {limits.CELL_CHARACTERS:,} characters"), 1
     if cells[-1].endswith("\n"):
         return Row(number, cells, OPEN_QUOTE), 1
-    return Row(number, [cell.strip() for cell in cells]), 1
+    return Row(number, [trimmed(cell) for cell in cells]), 1
 
 
 def _holds_a_row(cell: str, delimiter: str, width: int) -> bool:

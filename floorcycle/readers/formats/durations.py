@@ -10,16 +10,34 @@ from floorcycle.readers.formats import cells
 SPELLINGS = {
     "days": "d dy dys day days wd workday workdays workingday workingdays 天 日 工作日 个工作日 工日 "
     "t tag tage j jour jours día días dia dias",
-    "hours": "h hr hrs hour hours 小时 个小时 工时 std",
-    "weeks": "w wk wks week weeks 周 星期 个星期",
-    "elapsed days": "ed edy eday edays cd calendarday calendardays 日历天 自然日",
-    "other": "m min mins minute minutes mo mon mons month months 月 个月 eh ehr ehrs ew ewk ewks emo emon emons %",
+    "hours": "h hr hrs hour hours workinghours 小时 个小时 工时 std",
+    "minutes": "min mins minute minutes 分钟",
+    "weeks": "w wk wks week weeks workweeks workingweeks 周 星期 个星期 工作周",
+    "elapsed days": "ed edy eday edays cd calendarday calendardays elapseddays 日历天 自然日 日历日 日历天数",
+    "other": "m mo mon mons month months 月 个月 eh ehr ehrs ew ewk ewks emo emon emons % calendarweeks "
+    "shift shifts 班 台班 fortnight fortnights yr yrs year years 年",
 }
 UNITS = {spelling: unit for unit, spellings in SPELLINGS.items() for spelling in spellings.split()}
+PART = r"(\d+(?:[.,]\d+)?) ?([^\W\d]+)[ ,]*"
+ISO = re.compile(r"(-?)P(-?)(?:(\d+)W)?(?:(\d+)D)?(?:T(?:([\d.]+)H)?(?:(\d+)M)?(?:0S)?)?")
 
 
 def unit_named(word: str) -> str | None:
-    return UNITS.get(re.sub(r"[ .]", "", word.lower()))
+    return UNITS.get(re.sub(r"[ .]|\(s\)", "", word.lower()))
+
+
+def _parts(cell: str) -> list[str]:
+    """The terms of a length in several units, such as "1w 2d" or ISO 8601's "PT16H0M0S". Otherwise none."""
+    written = cells.plain(cell[:80]).translate(cells.DASHES).rstrip("?* ")
+    if iso := ISO.fullmatch(written):
+        sign, terms = iso[1] or iso[2], list(zip(iso.groups()[2:], ("w", "d", "h", "min"), strict=True))
+    elif re.fullmatch(rf"[-+]?(?:{PART}){{2,4}}", written):
+        sign, terms = "-" * written.startswith("-"), re.findall(PART, written)
+    else:
+        return []
+    return (
+        [f"{sign}{amount} {unit}" for amount, unit in terms if amount] if all(unit_named(u) for _, u in terms) else []
+    )
 
 
 @dataclass(frozen=True)
@@ -32,26 +50,36 @@ class Units:
 
     def days(self, cell: str, marks: str, unit: str | None = None) -> Decimal:
         """`unit` is that of a bare number, where the column's heading names one."""
-        amount, unit = self.split(cell, unit)
-        value = cells.number(amount, marks)
+        terms = [self.split(part, unit) for part in (not cell.isdigit() and _parts(cell)) or [cell]]
+        return sum((self._in_days(cells.number(amount, marks), named, cell) for amount, named in terms), Decimal(0))
+
+    def _in_days(self, value: Decimal, unit: str, cell: str) -> Decimal:
         if unit == "days" or not value or (unit == "elapsed days" and self.works_every_day):
             return value
         if unit == "weeks":
             return value * self.days_per_week
-        if unit != "hours":
+        if unit not in ("hours", "minutes"):
             raise ValueError(f"{quoted(cell)} is not in working days. Write the number of working days")
         if self.hours_per_day is None:
-            raise ValueError(f"{quoted(cell)} is in hours. Write days, or set hours_per_day under [calendar]")
-        return value / self.hours_per_day
+            raise ValueError(f"{quoted(cell)} is in {unit}. Write days, or set hours_per_day under [calendar]")
+        return value / self.hours_per_day / (60 if unit == "minutes" else 1)
 
     def whole_days(self, cell: str, marks: str, unit: str | None = None) -> int:
         return cells.whole(self.days(cell, marks, unit), cell, "days")
+
+    @classmethod
+    def amount(cls, cell: str) -> Decimal | None:
+        """The sum of the numbers in a length of time, whatever their units. None if the cell is no such length."""
+        try:
+            return sum((cells.number(cls.split(part)[0], "usual") for part in _parts(cell) or [cell]), Decimal(0))
+        except ValueError:
+            return None
 
     @staticmethod
     def split(cell: str, unit: str | None = None) -> tuple[str, str]:
         # Microsoft Project marks an estimate with "?", and Primavera a computed value with "*".
         written = cells.plain(cell).rstrip("?* ")
-        parts = re.fullmatch(r"([-+−–\d., ]*\d) ?(\D+)", written[:80])
+        parts = re.fullmatch(r"([-+−–\d., ]*\d(?:[eE][-+]?\d+)?) ?(\D+)", written[:80])
         if parts and (named := unit_named(parts[2])):
             return parts[1], named
         return cell if isinstance(cell, cells.Stored) else written or cell, unit or "days"

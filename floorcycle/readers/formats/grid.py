@@ -24,6 +24,7 @@ class Grid:
     sheet: str | None = None
     delimiter: str | None = None
     ends_abruptly: bool = False
+    hidden: bool = False
 
 
 def within_limits(rows: Iterable[Row]) -> list[Row]:

@@ -28,11 +28,16 @@ class Heading:
 
 @dataclass(frozen=True)
 class TableSpec:
-    """The columns of one kind of table. `aliases` gives each column's other headings, best first, parted by commas."""
+    """The columns of one kind of table. `aliases` gives each column's other headings, best first, parted by commas.
+
+    A column in `lists` may be continued in further rows and columns. A heading in `next_table` begins another table.
+    """
 
     name: str
     aliases: Mapping[str, str]
     required: tuple[str, ...]
+    lists: tuple[str, ...] = ()
+    next_table: tuple[str, ...] = ()
     resources: Mapping[str, str] = field(default_factory=dict)
 
     def with_resources(self, names: Iterable[str]) -> "TableSpec":
@@ -60,8 +65,7 @@ class TableSpec:
         named = [found for part in parts if (found := self._known.get(fold(part)))]
         if not named or len({found.column for found in named}) > 1 or fold(parts[0]) not in self._known:
             return None
-        unit = next(filter(None, map(_unit, parts[1:])), None)
-        return Heading(named[0].column, named[0].rank + 100, unit)
+        return Heading(named[0].column, named[0].rank + 100, unit_of(cell))
 
     def count(self, cells: list[str]) -> int:
         return len({found.column for cell in cells if (found := self.heading(cell))})
@@ -70,11 +74,19 @@ class TableSpec:
 @lru_cache(maxsize=4096)
 def _parts(cell: str) -> tuple[str, ...]:
     cell = unicodedata.normalize("NFKC", cell).removeprefix("(*)")
-    cell = re.sub(r"(?i)[ _](?:in[ _])?((?:working[ _])?days|hours|hrs|weeks)$", r"(\1)", cell)
+    cell = re.sub(
+        r"(?i)[ _](?:in[ _])?((?:(?:working|calendar)[ _])?(?:days|hours|hrs|weeks|wks|months))$", r"(\1)", cell
+    )
     cell = re.sub(r" ?%$", "(%)", cell)
     between_scripts = r"(?<=[一-鿿]) ?(?=[A-Za-z])|(?<=[A-Za-z]) ?(?=[一-鿿])"
     return tuple(part for part in re.split(rf"[()\[\]/\n]|{between_scripts}", cell) if part.strip())
 
 
+def unit_of(heading: str) -> str | None:
+    """The unit that a heading's remark names."""
+    return next(filter(None, map(_unit, _parts(heading)[1:])), None)
+
+
 def _unit(remark: str) -> str | None:
-    return "%" if remark.strip() == "%" else unit_named(remark.replace("_", ""))
+    remark = re.sub(r"(?i)^(in |units?:|单位:?)", "", remark.strip())
+    return "%" if remark == "%" else unit_named(remark.replace("_", ""))

@@ -1,7 +1,7 @@
 """A file's bytes to named columns of text: the one way in for activities, components and reports."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
@@ -13,7 +13,10 @@ from floorcycle.readers.formats.encoding import Locale, decode
 from floorcycle.readers.formats.grid import Grid, Row
 from floorcycle.readers.formats.table_spec import NEED, Heading, TableSpec, fold
 
-TOTALS = {"total", "totals", "sum", "subtotal", "grandtotal", "summe", "gesamt", "合计", "总计", "小计"}
+TOTALS = {
+    *("total", "totals", "sum", "subtotal", "grandtotal", "totalduration", "totaldays", "summe", "gesamt"),
+    *("合计", "总计", "小计", "共计", "总工期"),
+}
 ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -21,7 +24,8 @@ ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 class Table:
     """`columns` are the known ones, and `others` the rest by their heading. Each has a cell for each of `rows`.
 
-    `left_out` holds the cells of rows too misshapen to be read.
+    `unheaded` are by their place, from 0, and `places` has that of each heading. `titles` holds the cells above the
+    header, and `left_out` those of rows too misshapen to be read.
     """
 
     file: str
@@ -29,6 +33,9 @@ class Table:
     rows: list[int] = field(default_factory=list)
     columns: dict[str, list[str]] = field(default_factory=dict)
     others: dict[str, list[str]] = field(default_factory=dict)
+    unheaded: dict[int, list[str]] = field(default_factory=dict)
+    places: dict[str, int] = field(default_factory=dict)
+    titles: list[str] = field(default_factory=list)
     headings: dict[str, str] = field(default_factory=dict)
     units: dict[str, str | None] = field(default_factory=dict)
     header_row: int | None = None
@@ -45,6 +52,12 @@ class Table:
     def column(self, name: str) -> list[str]:
         return self.columns.get(name) or [""] * len(self.rows)
 
+    def drop(self, indices: Collection[int]) -> None:
+        """Takes out the rows at these indices, in place."""
+        for column in (*self.columns.values(), *self.others.values(), *self.unheaded.values()):
+            column[:] = [cell for n, cell in enumerate(column) if n not in indices]
+        self.rows = [row for n, row in enumerate(self.rows) if n not in indices]
+
     def _on_sheet(self, cause: str) -> str:
         return f"{cause} (sheet {quoted(self.sheet)})" if self.sheet else cause
 
@@ -52,12 +65,12 @@ class Table:
         return column and self.headings.get(column, column.removeprefix(NEED))
 
 
-def read_grids(name: str, content: bytes, spec: TableSpec, locale: Locale) -> list[Grid]:
+def read_grids(name: str, content: bytes, spec: TableSpec, locale: Locale, with_hidden: bool = False) -> list[Grid]:
     """A file is taken for what it holds, whatever its name says."""
     if content.startswith(ZIP):
         from floorcycle.readers.formats.workbook import read_workbook
 
-        return read_workbook(content)
+        return read_workbook(content, with_hidden)
     if content.startswith(OLD_OFFICE):
         raise UnreadableError("is an old .xls workbook, or has a password. Save it as .xlsx without one, or as CSV")
     if name.lower().endswith((".xlsx", ".xlsm")) and (not content or b"\0" in content[:2] or content[:2] == b"PK"):
@@ -79,6 +92,7 @@ def fits(grid: Grid, spec: TableSpec) -> bool:
 
 def one_table(file: str, grids: list[Grid], spec: TableSpec, findings: Findings, sheet: str | None = None) -> Table:
     """Of a workbook's sheets, the one named, else the only one that holds such a table."""
+    grids = [grid for grid in grids if not grid.hidden]
     names = [grid.sheet for grid in grids if grid.sheet]
     if sheet and names:
         found = [grid for grid in grids if (grid.sheet or "").strip().casefold() == sheet.casefold()]
@@ -113,32 +127,41 @@ def read_table(file: str, grid: Grid, spec: TableSpec, findings: Findings, name_
     table.header_row = header.number
     rows = list(_data_rows(grid, header, spec, table))
     table.rows = [row.number for row in rows]
+    table.titles = [cell for row in grid.rows[: grid.rows.index(header)] for cell in row.cells if cell]
     _warn_of_rows_above(grid, header, table)
     candidates: defaultdict[str, list[tuple[Heading, str, list[str]]]] = defaultdict(list)
-    for n, written in enumerate(header.cells):
+    width = max(len(row.cells) for row in (header, *rows))
+    for n, written in enumerate(header.cells + [""] * (width - len(header.cells))):
         column = [row.cells[n] if n < len(row.cells) else "" for row in rows]
+        heading = cells.text(written)
+        if heading in table.places:
+            heading = f"{heading} (column {n + 1})"
+        if heading:
+            table.places[heading] = n
         if found := spec.heading(written):
-            candidates[found.column].append((found, cells.text(written), column))
+            candidates[found.column].append((found, heading, column))
         elif written:
-            table.others[cells.text(written)] = column
+            table.others[heading] = column
         elif any(column) and any(header.cells[:n]):
+            table.unheaded[n] = column
             row, cell = next((row, cell) for row, cell in zip(table.rows, column, strict=True) if cell)
             table.warn(f"{quoted(cell)} stands in a column with no heading, which is not read", row)
     for name, rivals in candidates.items():
-        _choose(name, sorted(rivals, key=lambda rival: (not any(rival[2]), rival[0].rank)), table)
+        _choose(name, sorted(rivals, key=lambda rival: (not any(rival[2]), rival[0].rank)), table, name in spec.lists)
     return table
 
 
-def _choose(name: str, rivals: list[tuple[Heading, str, list[str]]], table: Table) -> None:
+def _choose(name: str, rivals: list[tuple[Heading, str, list[str]]], table: Table, is_list: bool) -> None:
     # Primavera's "Predecessors" lists bare ids; the types and lags are in "Predecessor Details".
     rivals.sort(key=lambda rival: not (any(rival[2]) and fold(rival[1]) in ("predecessordetails", "紧前作业详情")))
     (best, written, column), *rest = rivals
     table.columns[name], table.headings[name], table.units[name] = column, written, best.unit
     for found, other, values in rest:
-        if values == column or not any(values):
+        if not is_list and (values == column or not any(values)):
             continue
-        if found.rank == best.rank:
-            raise UnreadableError(f"two columns are headed {quoted(other)}, and they differ", table.header_row)
+        if found.rank == best.rank and not is_list:
+            both = quoted(other.removesuffix(f" (column {table.places[other] + 1})"))
+            raise UnreadableError(f"two columns are headed {both}, and they differ", table.header_row)
         table.others[other] = values
 
 
@@ -150,6 +173,7 @@ def _warn_of_rows_above(grid: Grid, header: Row, table: Table) -> None:
 
 def _data_rows(grid: Grid, header: Row, spec: TableSpec, table: Table) -> Iterator[Row]:
     below = [row for row in grid.rows if row.number > header.number and not _is_decoration(row, header)]
+    below = _before_the_next_table(below, spec, table)
     width = len(header.cells)
     wide = sum(len(row.cells) > width for row in below)
     id_columns = [
@@ -158,6 +182,7 @@ def _data_rows(grid: Grid, header: Row, spec: TableSpec, table: Table) -> Iterat
     full_rows = [row for row in below if sum(map(bool, row.cells)) > 1]
     # Where ids are phrases, a lone phrase among them is an unfinished row and no remark.
     phrases = [n for n in id_columns if any(_is_phrase(cell) for row in full_rows for cell in row.cells[n : n + 1])]
+    phrases += [n for n, cell in enumerate(header.cells) if n and (h := spec.heading(cell)) and h.column in spec.lists]
     for row in below:
         filled = [cell for cell in row.cells if cell]
         if not row.fault and _is_remark(row, filled, header, phrases):
@@ -169,6 +194,14 @@ def _data_rows(grid: Grid, header: Row, spec: TableSpec, table: Table) -> Iterat
             if grid.delimiter and len(row.cells) > width and row.cells[width - 1] and 2 * wide < len(below):
                 table.warn("has more cells than the header. Check that they stand in their columns", row.number)
             yield row
+
+
+def _before_the_next_table(rows: list[Row], spec: TableSpec, table: Table) -> list[Row]:
+    for n, row in enumerate(rows):
+        if any(cell in spec.next_table for cell in row.cells) and spec.count(row.cells) > 1:
+            table.warn("another table begins here, and is not read", row.number)
+            return rows[:n]
+    return rows
 
 
 def _is_decoration(row: Row, header: Row) -> bool:
@@ -216,9 +249,13 @@ def has_columns(table: Table, wanted: list[str], spec: TableSpec) -> bool:
         purpose = ", which project.toml names as a resource" if name != label else ""
         near = did_you_mean(label, table.others).replace("Did you mean", "Is it")
         table.fault(f"there is no column {quoted(label)}{purpose}{near}", table.header_row)
-    absent = {fold(name): name for name in spec.aliases if name not in table.columns and name not in wanted}
-    for other in list(table.others):
-        if near_names := get_close_matches(fold(other), absent, 1, 0.75):
-            table.warn(f'the column {quoted(other)} is not read. Did you mean "{absent[near_names[0]]}"?')
-            del table.others[other]
+    for other in table.others:
+        if (meant := near_miss(other, table, spec)) and meant not in wanted:
+            table.warn(f'the column {quoted(other)} is not read. Did you mean "{meant}"?')
     return not missing
+
+
+def near_miss(heading: str, table: Table, spec: TableSpec) -> str | None:
+    """The absent column that a heading may be a misspelling of."""
+    absent = {fold(name): name for name in spec.aliases if name not in table.columns}
+    return next((absent[near] for near in get_close_matches(fold(heading), absent, 1, 0.75)), None)

@@ -1,9 +1,11 @@
-"""The visible sheets of an .xlsx workbook, as text."""
+"""The sheets of an .xlsx workbook, as text."""
 
 import datetime as dt
 import io
 import zipfile
 import zlib
+from contextlib import suppress
+from dataclasses import replace
 from xml.sax import SAXException
 
 from defusedxml import DefusedXmlException
@@ -11,7 +13,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 
 from floorcycle.config import limits
 from floorcycle.readers.findings import UnreadableError
-from floorcycle.readers.formats.cells import Stored
+from floorcycle.readers.formats.cells import Stored, trimmed
 from floorcycle.readers.formats.grid import Grid, Row, within_limits
 from floorcycle.readers.formats.workbook_scan import Scan, SheetNotes
 
@@ -19,16 +21,22 @@ DAMAGE = (zipfile.BadZipFile, zlib.error, SAXException, CalamineError, EOFError,
 UNSUPPORTED = (NotImplementedError, RuntimeError, OverflowError)  # a zip's method or password; a date past 9999
 
 
-def read_workbook(content: bytes) -> list[Grid]:
+def read_workbook(content: bytes, with_hidden: bool = False) -> list[Grid]:
+    """The visible sheets, and if asked then those hidden ones that are within the limits."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             scan = Scan(archive)
             book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-            return [
-                _grid(scan.sheet(sheet.name), book.get_sheet_by_name(sheet.name))
+            shown = {
+                sheet.name: sheet.visible == SheetVisibleEnum.Visible
                 for sheet in book.sheets_metadata
-                if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
-            ]
+                if sheet.typ == SheetTypeEnum.WorkSheet
+            }
+            grids = [_grid(scan.sheet(name), book.get_sheet_by_name(name)) for name in shown if shown[name]]
+            for name in (name for name in shown if with_hidden and not shown[name]):
+                with suppress(UnreadableError):
+                    grids.append(replace(_grid(scan.sheet(name), book.get_sheet_by_name(name)), hidden=True))
+            return grids
     except DefusedXmlException:
         raise UnreadableError("declares XML entities or a DTD, which no spreadsheet does. It is refused") from None
     except BaseException as error:
@@ -44,6 +52,9 @@ def _grid(notes: SheetNotes, sheet: CalamineSheet) -> Grid:
     for (n, k), digits in notes.digits.items():
         if k < len(row := rows.get(n, [])) and isinstance(row[k], Stored) and row[k].isdigit():
             row[k] = row[k].zfill(digits)
+    for (n, k), indent in notes.indents.items():
+        if k < len(row := rows.get(n, [])) and not isinstance(row[k], Stored):
+            row[k] = trimmed(row[k], indent)
     for (n, k), text in notes.texts.items():
         row = rows.setdefault(n, [])
         row += [""] * (k + 1 - len(row))
@@ -74,4 +85,4 @@ def _text(value: object) -> str:
         return Stored(f"{value + 0:.15g}")  # the digits that Excel keeps
     if isinstance(value, dt.date | dt.time):
         return value.isoformat()
-    return str(value).strip()
+    return trimmed(str(value))

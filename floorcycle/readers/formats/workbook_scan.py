@@ -8,6 +8,7 @@ import re
 import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import dropwhile
 from xml.sax import ContentHandler
 from xml.sax.xmlreader import AttributesImpl
 
@@ -25,10 +26,11 @@ DEEPEST = 50
 
 @dataclass
 class SheetNotes:
-    """`texts` stand in for cells' values; `digits` is the width of a format such as 000."""
+    """`texts` stand in for cells' values; `digits` is the width of a format such as 000; `indents` are formats' too."""
 
     texts: dict[Position, str] = field(default_factory=dict)
     digits: dict[Position, int] = field(default_factory=dict)
+    indents: dict[Position, int] = field(default_factory=dict)
 
 
 class _Elements(ContentHandler):
@@ -68,7 +70,8 @@ class Scan:
         self._sheets = {a["name"]: links[a["id"]] for name, a in book if name == "sheet"}
         # A program that writes formulas without computing them stores 0, and asks Excel to recompute.
         self.uncomputed = any(a.get("fullCalcOnLoad") in ("1", "true") for _, a in book)
-        self.digits = self._padded_styles()
+        styles = self._elements("xl/styles.xml")
+        self.digits, self.indents = _padded_styles(styles), _indented_styles(styles)
         self.string_lengths = self._string_lengths()
 
     def sheet(self, name: str) -> SheetNotes:
@@ -94,16 +97,9 @@ class Scan:
 
     def _elements(self, path: str) -> list[tuple[str, Attributes]]:
         found: list[tuple[str, Attributes]] = []
-        wanted = ("sheet", "calcPr", "Relationship", "numFmt", "cellXfs", "xf")
+        wanted = ("sheet", "calcPr", "Relationship", "numFmt", "cellXfs", "xf", "alignment")
         self._walk(path, lambda name, attributes: found.append((name, attributes)) if name in wanted else None)
         return found
-
-    def _padded_styles(self) -> dict[str, int]:
-        elements = self._elements("xl/styles.xml")
-        codes = {a.get("numFmtId"): a.get("formatCode", "") for name, a in reversed(elements) if name == "numFmt"}
-        first = next((n for n, (name, _) in enumerate(elements) if name == "cellXfs"), len(elements))
-        formats = (codes.get(a.get("numFmtId"), "") for name, a in elements[first:] if name == "xf")
-        return {str(n): len(code) for n, code in enumerate(formats) if re.fullmatch("0{2,20}", code)}
 
     def _string_lengths(self) -> list[int]:
         lengths: list[int] = []
@@ -163,6 +159,27 @@ class _SheetScan:
             self.notes.texts[at] = value if value.startswith("#") else "#ERROR!"
         elif digits := book.digits.get(self._cell.get("s", "0")):
             self.notes.digits[at] = digits
+        if indent := book.indents.get(self._cell.get("s", "0")):
+            self.notes.indents[at] = indent
+
+
+def _padded_styles(elements: list[tuple[str, Attributes]]) -> dict[str, int]:
+    codes = {a.get("numFmtId"): a.get("formatCode", "") for name, a in reversed(elements) if name == "numFmt"}
+    formats = (codes.get(a.get("numFmtId"), "") for name, a in _cell_styles(elements) if name == "xf")
+    return {str(n): len(code) for n, code in enumerate(formats) if re.fullmatch("0{2,20}", code)}
+
+
+def _indented_styles(elements: list[tuple[str, Attributes]]) -> dict[str, int]:
+    indents, style = dict[str, int](), -1
+    for name, attributes in _cell_styles(elements):
+        style += name == "xf"
+        if name == "alignment":
+            indents.setdefault(str(style), int(attributes.get("indent", 0)))
+    return indents
+
+
+def _cell_styles(elements: list[tuple[str, Attributes]]) -> list[tuple[str, Attributes]]:
+    return list(dropwhile(lambda element: element[0] != "cellXfs", elements))
 
 
 def _position(reference: str) -> Position:
