@@ -8,10 +8,11 @@ from decimal import Decimal
 from difflib import get_close_matches
 from typing import Annotated, Any, Literal
 
-from cronsim import CronSim, CronSimError
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from floorcycle.config import defaults, limits
+from floorcycle.config.cron import cron_text
+from floorcycle.config.mirror import mirror_url
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -53,16 +54,6 @@ def timezone_named(name: str) -> str:
     near = get_close_matches(wanted.rpartition("/")[2], cities, 1, 0.75)
     hint = f'Did you mean "{known[cities[near[0]]]}"?' if near else 'Use a name such as "Asia/Shanghai"'
     raise ValueError(f'there is no time zone "{name}". {hint}')
-
-
-def _cron(text: str) -> str:
-    try:
-        if len(text.split()) != 5:
-            raise CronSimError("it needs five fields")
-        next(CronSim(text, dt.datetime(2000, 1, 1)))
-    except (CronSimError, StopIteration) as error:
-        raise ValueError(f'"{text}" is no cron schedule such as "0 2 * * *": {str(error).lower()}') from None
-    return " ".join(text.split())
 
 
 def encoding_named(name: str) -> str:
@@ -167,7 +158,11 @@ class RescheduleSettings(Section):
 
 
 class NightlySettings(Section):
-    cron: Annotated[str, AfterValidator(_cron)]
+    cron: Annotated[str, AfterValidator(cron_text)]
+
+
+class PublishSettings(Section):
+    mirror: Annotated[str, Field(max_length=1000), AfterValidator(mirror_url)]
 
 
 class Settings(Section):
@@ -187,6 +182,7 @@ class Settings(Section):
     risk: RiskSettings
     reschedule: RescheduleSettings
     nightly: NightlySettings
+    publish: PublishSettings
 
     @model_validator(mode="before")
     @classmethod

@@ -44,9 +44,11 @@ class Result:
         """One of the revision's tables, such as "schedule" or "options"."""
         if name not in rows.OF_A_REVISION:
             raise ValueError(f"There is no table {name!r}. There are {', '.join(rows.OF_A_REVISION)}.")
+        stored = None
         if not (self._run.request.dry_run and self._run.made):
-            return pd.read_parquet(Store(self.out).folder(self.revision) / f"{name}.parquet")
-        content = to_parquet(name, self._run.revision, rows.OF_A_REVISION[name](self._run.revision))
+            stored = Store(self.out).tables(self.revision).get(f"{name}.parquet")
+        # A dry run's revision is not stored, and an older format lacks the newer tables.
+        content = stored or to_parquet(name, self._run.revision, rows.OF_A_REVISION[name](self._run.revision))
         frame: pd.DataFrame = pyarrow.parquet.read_table(pyarrow.BufferReader(content)).to_pandas()
         return frame
 

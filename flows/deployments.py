@@ -21,16 +21,16 @@ from prefect.types.entrypoint import EntrypointType
 from prefect.utilities.annotations import freeze
 
 from floorcycle.errors import FloorcycleError
-from floorcycle.flows.api import quick_client
+from floorcycle.flows.client import quick_client
 from floorcycle.flows.planning import nightly, on_report
-from floorcycle.flows.portfolio import Profile, read_profile
+from floorcycle.flows.portfolio import ProjectInfo, read_project_info
 from floorcycle.tasks import names
 
 # The payload travels as one JSON string, which nothing renders again. A flow run's parameters stop at 512 KiB,
 # so a longer one is cut off, to be rejected in the inbox and not dropped unseen.
 PAYLOAD = {"__prefect_kind": "jinja", "template": "{{ (event.payload | tojson | string)[:250000] }}"}
 SERVED_LATELY = dt.timedelta(seconds=10)
-PATIENT_SECONDS = 30.0
+LONG_TIMEOUT_SECONDS = 30.0
 
 
 class Deployments(NamedTuple):
@@ -40,31 +40,31 @@ class Deployments(NamedTuple):
 
 def deploy(folder: str | Path, work_pool: str, out: str | Path | None = None, **parameters: Any) -> Deployments:
     """Have a work pool's workers run a project. They need floorcycle installed, and these paths."""
-    profile = read_profile(Path(folder).resolve())
-    if not profile.cron:
-        raise FloorcycleError(f"{profile.folder} has no valid project.toml. `floorcycle check` says why.")
-    return register(profile, profile.out(Path(out).resolve() if out else None, False), parameters, work_pool)
+    info = read_project_info(Path(folder).resolve())
+    if not info.cron:
+        raise FloorcycleError(f"{info.folder} has no valid project.toml. `floorcycle check` says why.")
+    return register(info, info.out(Path(out).resolve() if out else None, False), parameters, work_pool)
 
 
-def register(profile: Profile, out: Path, parameters: Mapping[str, Any], work_pool: str | None = None) -> Deployments:
+def register(info: ProjectInfo, out: Path, parameters: Mapping[str, Any], work_pool: str | None = None) -> Deployments:
     """Make or update. Whoever may start a run cannot aim it at other folders or another cluster."""
-    fixed = {"folder": str(profile.folder), "out": str(out), "dask": parameters.get("dask")}
+    fixed = {"folder": str(info.folder), "out": str(out), "dask": parameters.get("dask")}
     given = {**parameters, **{name: freeze(value) for name, value in fixed.items()}}
-    schedules = [Cron(profile.cron, timezone=profile.timezone, slug="nightly")] if profile.cron else None
-    with quick_client(PATIENT_SECONDS) as client:
-        _refuse_a_name_in_use(client, profile)
+    schedules = [Cron(info.cron, timezone=info.timezone, slug="nightly")] if info.cron else None
+    with quick_client(LONG_TIMEOUT_SECONDS) as client:
+        _refuse_a_name_in_use(client, info)
         ids = Deployments(
-            _apply(nightly, profile, given, work_pool, schedules=schedules),
-            _apply(on_report, profile, given, work_pool),
+            _apply(nightly, info, given, work_pool, schedules=schedules),
+            _apply(on_report, info, given, work_pool),
         )
-        _fire_on_reports(client, profile, ids.on_report)
+        _fire_on_reports(client, info, ids.on_report)
     return ids
 
 
-def retire(profile: Profile, ids: Deployments) -> None:
+def retire(info: ProjectInfo, ids: Deployments) -> None:
     """For a name that the project no longer has. Its past runs stay."""
-    with quick_client(PATIENT_SECONDS) as client:
-        for automation in client.read_automations_by_name(_automation_name(profile)):
+    with quick_client(LONG_TIMEOUT_SECONDS) as client:
+        for automation in client.read_automations_by_name(_automation_name(info)):
             client.delete_automation(automation.id)
         for deployment_id in ids:
             with suppress(ObjectNotFound):
@@ -83,11 +83,11 @@ def missing(client: SyncPrefectClient, ids: Collection[UUID]) -> set[UUID]:
 
 
 def _apply(
-    flow: Flow[..., Any], profile: Profile, parameters: Mapping[str, Any], work_pool: str | None, **more: Any
+    flow: Flow[..., Any], info: ProjectInfo, parameters: Mapping[str, Any], work_pool: str | None, **more: Any
 ) -> UUID:
     deployment = RunnerDeployment.from_flow(
         flow,
-        profile.label,
+        info.label,
         parameters=dict(parameters),
         paused=None,  # an operator's pause outlasts a restart
         tags=["floorcycle"],
@@ -99,22 +99,22 @@ def _apply(
     return cast(UUID, deployment.apply(version_info=VersionInfo(type="prefect:simple", version=flow.version or "")))
 
 
-def _refuse_a_name_in_use(client: SyncPrefectClient, profile: Profile) -> None:
+def _refuse_a_name_in_use(client: SyncPrefectClient, info: ProjectInfo) -> None:
     with suppress(ObjectNotFound):
-        other = client.read_deployment_by_name(f"{on_report.name}/{profile.label}")
+        other = client.read_deployment_by_name(f"{on_report.name}/{info.label}")
         folder = other.parameters.get("folder")
         is_served = other.last_polled and dt.datetime.now(dt.UTC) - other.last_polled < SERVED_LATELY
-        if is_served and folder != str(profile.folder):
-            raise FloorcycleError(f'Another "{profile.name}" is being served, from {folder}. Give each its own name.')
+        if is_served and folder != str(info.folder):
+            raise FloorcycleError(f'Another "{info.name}" is being served, from {folder}. Give each its own name.')
 
 
-def _fire_on_reports(client: SyncPrefectClient, profile: Profile, deployment_id: UUID) -> None:
+def _fire_on_reports(client: SyncPrefectClient, info: ProjectInfo, deployment_id: UUID) -> None:
     """Not a trigger of the deployment: Prefect deletes and remakes those on each update, and misses events between."""
-    about = glob.escape(names.resource(profile.name)["prefect.resource.id"])
+    about = glob.escape(names.resource(info.name)["prefect.resource.id"])
     parameters = {"payload": PAYLOAD}
     action = RunDeployment(source="selected", deployment_id=deployment_id, parameters=parameters, job_variables=None)
     automation = AutomationCore(
-        name=_automation_name(profile),
+        name=_automation_name(info),
         trigger=EventTrigger(expect={names.REPORT_FILED}, match=ResourceSpecification({"prefect.resource.id": about})),
         actions=[action],
     )
@@ -125,5 +125,5 @@ def _fire_on_reports(client: SyncPrefectClient, profile: Profile, deployment_id:
         client.create_automation(automation)
 
 
-def _automation_name(profile: Profile) -> str:
-    return f"floorcycle report for {profile.label}"
+def _automation_name(info: ProjectInfo) -> str:
+    return f"floorcycle report for {info.label}"

@@ -1,13 +1,10 @@
-"""The two flows. Each hands the pipeline Prefect's tasks for its steps."""
+"""The two flows, and the chain of tasks that both run."""
 
 import datetime as dt
-from collections.abc import Callable
-from contextlib import nullcontext
-from contextvars import ContextVar
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
-from uuid import UUID
 
 from prefect import State, flow
 from prefect.context import FlowRunContext
@@ -16,35 +13,44 @@ from prefect.states import Completed
 
 from floorcycle.config import defaults
 from floorcycle.engines.search import Search
-from floorcycle.flows.portfolio import read_profile
+from floorcycle.flows.portfolio import read_project_info
 from floorcycle.model.cycle import Engine
 from floorcycle.model.project import Option
-from floorcycle.model.run import Request, Run
-from floorcycle.tasks import pages, steps
+from floorcycle.model.run import Request
+from floorcycle.tasks import pages
 from floorcycle.tasks.cluster import dask_cluster
-from floorcycle.workflow.pipeline import run_project
+from floorcycle.tasks.record import RECORD, RunRecord
+from floorcycle.tasks.steps import buffer, file_report, forecast, ingest, mirror, plan, present, publish, reschedule
+from floorcycle.workflow.pipeline import Pipeline
+from floorcycle.workflow.steps import solve_here
 
 SEARCH = defaults()["search"]
 
 
-@dataclass
-class Onlooker:
-    """What the caller of a flow in this process learns of it. A `Run` is too large to be the flow's result."""
-
-    progress: Callable[[str], None] = lambda _: None
-    flow_run_id: UUID | None = None
-    task_count: int = 0
-    run: Run | None = None
-
-
-ONLOOKER: ContextVar[Onlooker] = ContextVar("onlooker")
+def replan(pipeline: Pipeline) -> State[Any]:
+    """Bring a project's plan up to date. Each call is a Prefect task; `Pipeline` knows which are needed."""
+    pipeline = ingest(pipeline)
+    if pipeline.needs_cycle:
+        pipeline = plan(pipeline)
+        pipeline = buffer(pipeline)
+    if pipeline.draft:  # a new baseline
+        pipeline = publish(pipeline)
+    while pipeline.next_reschedule():
+        pipeline = reschedule(pipeline)
+        pipeline = publish(pipeline)
+    if pipeline.needs_forecast:
+        pipeline = forecast(pipeline)
+    pipeline = present(pipeline)
+    if pipeline.has_mirror:
+        pipeline = mirror(pipeline)
+    return Completed(message=pages.headline(pipeline.result))
 
 
 def _run_name() -> str:
     context = FlowRunContext.get()
     assert context
     assert context.parameters
-    return f"{read_profile(Path(context.parameters['folder'])).label} {dt.datetime.now():%Y-%m-%d %H:%M:%S}"
+    return f"{read_project_info(Path(context.parameters['folder'])).label} {dt.datetime.now():%Y-%m-%d %H:%M:%S}"
 
 
 @flow(name="floorcycle-nightly", flow_run_name=_run_name)
@@ -61,7 +67,8 @@ def nightly(
 ) -> State[Any]:
     """Plan if need be, apply the reports that are due, and forecast."""
     request = Request(Path(folder), Path(out or Path(folder, "out")), as_of, replay, option, refresh_forecast=True)
-    return _chain_tasks(request, Search(time_limit, engine, seed), dask)
+    with _open_pipeline(request, Search(time_limit, engine, seed), dask) as pipeline:
+        return replan(pipeline)
 
 
 @flow(name="floorcycle-on-report", flow_run_name=_run_name)
@@ -75,22 +82,24 @@ def on_report(
     dask: str | None = None,
 ) -> State[Any]:
     """File the report that the event's payload carries, if any, and bring the plan up to date with the inbox."""
-    steps.file_report(Path(folder), payload)
     request = Request(Path(folder), Path(out or Path(folder, "out")), refresh_forecast=True)
-    return _chain_tasks(request, Search(time_limit, engine, seed), dask)
+    with _open_pipeline(request, Search(time_limit, engine, seed), dask) as pipeline:
+        return replan(file_report(pipeline, payload))
 
 
-def _chain_tasks(request: Request, search: Search, dask: str | None) -> State[Any]:
-    onlooker, log, context = ONLOOKER.get(Onlooker()), get_run_logger(), FlowRunContext.get()
-    onlooker.flow_run_id = context.flow_run.id if context and context.flow_run else None
+@contextmanager
+def _open_pipeline(request: Request, search: Search, dask: str | None) -> Iterator[Pipeline]:
+    """Make a pipeline that logs to Prefect, solves here or on Dask, and leaves its result in the caller's record."""
+    record, log, context = RECORD.get(RunRecord()), get_run_logger(), FlowRunContext.get()
+    record.flow_run_id = context.flow_run.id if context and context.flow_run else None
 
     def progress(text: str) -> None:
-        onlooker.progress(text)
+        record.progress(text)
         log.info("%s", text)
 
-    def count_task() -> None:
-        onlooker.task_count += 1
-
-    with dask_cluster(dask, progress) if dask else nullcontext(steps.solve_here) as solver:
-        onlooker.run = run_project(request, search, progress, steps.as_steps(solver, count_task))
-    return Completed(message=pages.headline(onlooker.run))
+    with (
+        dask_cluster(dask, progress) if dask else nullcontext(solve_here) as solver,
+        Pipeline(request, search, progress, solver) as pipeline,
+    ):
+        yield pipeline
+        record.run = pipeline.result

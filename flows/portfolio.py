@@ -17,7 +17,7 @@ LEAST_SERIOUS_FIRST = (0, 4, 3, 2, 1)
 
 
 @dataclass(frozen=True)
-class Profile:
+class ProjectInfo:
     """What can be told of a project, even a bad one. It has a `cron` only if its project.toml is sound."""
 
     folder: Path
@@ -36,30 +36,30 @@ class Profile:
         return out / self.label if is_one_of_several else out
 
 
-def read_profile(folder: Path) -> Profile:
+def read_project_info(folder: Path) -> ProjectInfo:
     name, findings = printable_name(folder.resolve().name), Findings()
     with suppress(UnreadableError, OSError):
         settings, _ = read_settings(Folder(folder).read(SETTINGS, limits.SETTINGS_BYTES), name, findings)
         if settings:
             files = [settings.components, *(zone.activities for zone in (settings.site, *settings.suppliers))]
             cron = None if findings.faults else settings.nightly.cron
-            return Profile(folder, settings.name, cron, settings.timezone, tuple(filter(None, files)))
-    return Profile(folder, name)
+            return ProjectInfo(folder, settings.name, cron, settings.timezone, tuple(filter(None, files)))
+    return ProjectInfo(folder, name)
 
 
-def read_profiles(folders: Iterable[Path]) -> list[Profile]:
+def read_portfolio(folders: Iterable[Path]) -> list[ProjectInfo]:
     """A folder that is named twice counts once."""
-    return [read_profile(folder) for folder in {folder.resolve(): folder for folder in folders}.values()]
+    return [read_project_info(folder) for folder in {folder.resolve(): folder for folder in folders}.values()]
 
 
-def namesakes(profiles: Sequence[Profile]) -> dict[Profile, InputError]:
+def name_clashes(infos: Sequence[ProjectInfo]) -> dict[ProjectInfo, InputError]:
     """Case does not tell names apart, since it does not on every disk."""
-    uses = Counter(profile.label.casefold() for profile in profiles)
+    uses = Counter(info.label.casefold() for info in infos)
     cause = 'another of these projects is also called "{}", so their plans would be mixed up. Give each its own name.'
     return {
-        profile: InputError([Fault(str(profile.folder / SETTINGS), cause.format(profile.name), column="name")])
-        for profile in profiles
-        if uses[profile.label.casefold()] > 1
+        info: InputError([Fault(str(info.folder / SETTINGS), cause.format(info.name), column="name")])
+        for info in infos
+        if uses[info.label.casefold()] > 1
     }
 
 

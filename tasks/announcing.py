@@ -62,17 +62,17 @@ def announce_run(run: Run, known: set[tuple[str, int | None, str]]) -> None:
 
 
 def _emit(event: str, project: str, payload: dict[str, Any]) -> None:
-    with _at_best():
+    with _best_effort():
         emit_event(event, names.resource(project), payload=payload)
 
 
 def _show(project: str, subject: str, markdown: str) -> None:
-    with _at_best():
+    with _best_effort():
         create_markdown_artifact(markdown, key=names.artifact_key(project, subject))
 
 
 @contextmanager
-def _at_best() -> Iterator[None]:
+def _best_effort() -> Iterator[None]:
     """The plan on disk is the product. Failing to tell Prefect of it must not fail the run, nor hold it up."""
     try:
         with temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 1}):

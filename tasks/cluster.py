@@ -33,10 +33,10 @@ class Cluster:
 
     def __call__(self, work: Callable[..., T], *arguments: Any, progress: Callable[[str], None] | None = None) -> T:
         # A closure travels whole. Dask would take apart, and rebuild, arguments that are dataclasses.
-        is_talkative = progress is not None
+        takes_progress = progress is not None
 
         def job() -> T:
-            return work(*arguments, lambda _: None) if is_talkative else work(*arguments)
+            return work(*arguments, lambda _: None) if takes_progress else work(*arguments)
 
         try:
             future = self._client.submit(job, pure=False)
@@ -50,14 +50,14 @@ class Cluster:
             raise FloorcycleError(f"The Dask cluster at {self.address} failed ({cause}). {remedy}") from error
 
     def _wait_for(self, future: Any) -> None:
-        patience, next_look = Deadline(WORKERLESS_SECONDS), Deadline(2)
+        deadline, next_look = Deadline(WORKERLESS_SECONDS), Deadline(2)
         while not future.done():
             time.sleep(0.02)
             if not next_look.left:
                 next_look = Deadline(5)
                 if self._client.nthreads():
-                    patience = Deadline(WORKERLESS_SECONDS)
-                elif patience.left:
+                    deadline = Deadline(WORKERLESS_SECONDS)
+                elif deadline.left:
                     self._progress(f"Waiting for a worker to join the Dask cluster at {self.address}")
                 else:
                     future.cancel()

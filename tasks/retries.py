@@ -12,12 +12,12 @@ LASTING |= {errno.EEXIST, errno.ELOOP, errno.EACCES, errno.EPERM}
 WINDOWS_FILE_IN_USE = (5, 32, 33)
 
 
-def is_passing(error: object) -> bool:
+def is_transient(error: object) -> bool:
     """A network drive that stumbles, or a file that Excel has locked. Never bad input, nor a full disk."""
     if not isinstance(error, OSError):
         return False
     return error.errno not in LASTING or getattr(error, "winerror", None) in WINDOWS_FILE_IN_USE
 
 
-def after_a_passing_fault(task: Any, task_run: Any, state: "State[Any]") -> bool:
-    return is_passing(state.data)
+def after_a_transient_fault(task: Any, task_run: Any, state: "State[Any]") -> bool:
+    return is_transient(state.data)

@@ -1,108 +1,107 @@
-"""The pipeline's steps as Prefect tasks."""
+"""The pipeline's steps as Prefect tasks.
 
-from collections.abc import Callable, Mapping
-from pathlib import Path
-from typing import Any, Protocol, TypeVar
+Each takes the `Pipeline` and hands it on. Prefect draws an arrow to a task from the one that returned its argument.
+"""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
 
 from prefect import Task, task
 from prefect.cache_policies import NO_CACHE
-from prefect.utilities.annotations import quote
+from prefect.logging import get_run_logger
+from prefect.runtime import task_run
 
-from floorcycle.engines.search import Search
-from floorcycle.model.cycle import Cycle, StaticPlan
-from floorcycle.model.forecast import Forecast
-from floorcycle.model.inputs import Inputs
-from floorcycle.model.project import TypicalFloor
-from floorcycle.model.revision import Revision
-from floorcycle.model.run import Run
-from floorcycle.rescheduling.revise import Brief
-from floorcycle.store.folder import Store
 from floorcycle.tasks import announcing, inbox, retries
-from floorcycle.workflow.steps import Progress, Steps
-
-T = TypeVar("T")
-CORE = Steps()
-
-# Prefect's default cache would hash every input, and go stale when a file changes.
-step = task(cache_policy=NO_CACHE, persist_result=False)
-disk_step = task(
-    cache_policy=NO_CACHE,
-    persist_result=False,
-    retries=len(retries.DELAYS_SECONDS),
-    retry_delay_seconds=retries.DELAYS_SECONDS,
-    retry_condition_fn=retries.after_a_passing_fault,
-)
+from floorcycle.tasks.record import RECORD, RunRecord
+from floorcycle.workflow.pipeline import Pipeline
 
 
-class Solver(Protocol):
-    """Where the computing is done. `progress`, if given, is the work's last argument."""
+def step(work: Callable[..., None], **options: Any) -> Task[..., Pipeline]:
+    """Make a task of a step."""
 
-    def __call__(self, work: Callable[..., T], *arguments: Any, progress: Progress | None = None) -> T: ...
+    @wraps(work)
+    def run(pipeline: Pipeline, *arguments: Any) -> Pipeline:
+        RECORD.get(RunRecord()).task_run_ids.add(task_run.id)
+        work(pipeline, *arguments)
+        return pipeline
 
-
-def solve_here(work: Callable[..., T], *arguments: Any, progress: Progress | None = None) -> T:
-    return work(*arguments, progress) if progress else work(*arguments)
-
-
-@disk_step
-def file_report(folder: Path, payload: str) -> Path | None:
-    return inbox.file_posted(folder, payload)
+    # Prefect's default cache would hash every input, and go stale when a file changes.
+    return task(cache_policy=NO_CACHE, persist_result=False, **options)(run)
 
 
-@disk_step
-def ingest(folder: Path) -> Inputs:
-    return inbox.read_finished(folder)
-
-
-@step
-def plan(solver: Solver, typical: TypicalFloor, search: Search, progress: Progress) -> StaticPlan:
-    return solver(CORE.plan, typical, search, progress=progress)
-
-
-@step
-def buffer(solver: Solver, typical: TypicalFloor, static: StaticPlan, seed: int) -> Cycle:
-    return solver(CORE.buffer, typical, static, seed)
-
-
-@step
-def reschedule(solver: Solver, brief: Brief, search: Search, progress: Progress) -> Revision:
-    return solver(CORE.reschedule, brief, search, progress=progress)
-
-
-@disk_step
-def publish(store: Store, revision: Revision, inputs: Mapping[str, bytes]) -> None:
-    previous = store.read(revision.number - 1) if revision.number - 1 in store.numbers() else None
-    CORE.publish(store, revision, inputs)
-    announcing.announce_revision(revision, previous, store.folder(revision.number))
-
-
-@step
-def forecast(solver: Solver, revision: Revision, runs: int, seed: int, today: int | None) -> Forecast:
-    return solver(CORE.forecast, revision, runs, seed, today)
-
-
-@disk_step
-def present(store: Store, run: Run) -> None:
-    known = announcing.rejected_so_far(store)
-    CORE.present(store, run)
-    announcing.announce_run(run, known)
-
-
-def as_steps(solver: Solver, on_call: Callable[[], None]) -> Steps:
-    def called(step: Task[..., T], *first: Any) -> Callable[..., T]:
-        def call(*arguments: Any) -> T:
-            on_call()
-            # Quoted, or Prefect would search a whole tower's data for futures.
-            return step(*map(quote, (*first, *arguments)))
-
-        return call
-
-    return Steps(
-        ingest=called(ingest),
-        plan=called(plan, solver),
-        buffer=called(buffer, solver),
-        reschedule=called(reschedule, solver),
-        forecast=called(forecast, solver),
-        publish=called(publish),
-        present=called(present),
+def disk_step(work: Callable[..., None]) -> Task[..., Pipeline]:
+    """Make a task that is tried again when a drive stumbles."""
+    return step(
+        work,
+        retries=len(retries.DELAYS_SECONDS),
+        retry_delay_seconds=retries.DELAYS_SECONDS,
+        retry_condition_fn=retries.after_a_transient_fault,
     )
+
+
+@disk_step
+def file_report(pipeline: Pipeline, payload: str) -> None:
+    """File the report that an event carries."""
+    inbox.file_posted(pipeline.request.folder, payload)
+
+
+@disk_step
+def ingest(pipeline: Pipeline) -> None:
+    """Read the project, its finished report files, and the plan that stands."""
+    pipeline.ingest(inbox.read_finished)
+
+
+@step
+def plan(pipeline: Pipeline) -> None:
+    """Choose the typical floor's crews and working time."""
+    pipeline.plan()
+
+
+@step
+def buffer(pipeline: Pipeline) -> None:
+    """Place the time buffers."""
+    pipeline.buffer()
+
+
+@step
+def reschedule(pipeline: Pipeline) -> None:
+    """Apply the reports that are due, and choose among the options."""
+    pipeline.reschedule()
+
+
+@disk_step
+def publish(pipeline: Pipeline) -> None:
+    """Store the new revision, and announce it."""
+    if not (revision := pipeline.draft):
+        return
+    previous, folder = pipeline.current, pipeline.store.folder(revision.number)
+    is_new = not folder.exists()
+    try:
+        pipeline.publish()
+    finally:
+        if is_new and folder.exists():  # it stands, even if the disk filled before latest/ had caught up
+            announcing.announce_revision(revision, previous, folder)
+
+
+@step
+def forecast(pipeline: Pipeline) -> None:
+    """Simulate the risk of the plan that stands."""
+    pipeline.forecast()
+
+
+@disk_step
+def present(pipeline: Pipeline) -> None:
+    """Write the report and the rest of latest/, and announce newly rejected rows."""
+    known = announcing.rejected_so_far(pipeline.store)
+    pipeline.present()
+    announcing.announce_run(pipeline.result, known)
+
+
+@step
+def mirror(pipeline: Pipeline) -> None:
+    """Copy to the project's mirror what it lacks."""
+    known = len(pipeline.result.warnings)
+    pipeline.mirror()
+    for warning in pipeline.result.warnings[known:]:
+        get_run_logger().warning("%s", warning)

@@ -32,6 +32,6 @@ def clock(monkeypatch):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """A file's tests stay on one worker, and so do all the flows' tests, which share a Prefect server."""
+    """A file's tests stay on one worker, and so do all the service's tests, which share a Prefect server."""
     for item in items:
-        item.add_marker(pytest.mark.xdist_group("flows" if item.path.parent.name == "flows" else item.path.stem))
+        item.add_marker(pytest.mark.xdist_group("service" if item.path.parent.name == "service" else item.path.stem))

@@ -6,7 +6,7 @@ from typing import Annotated, cast
 
 import typer
 
-from floorcycle.cli import files, planning, unattended
+from floorcycle.cli import files, planning, unattended, verify
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -37,6 +37,7 @@ for command in (files.init, files.check, planning.plan, planning.reschedule, fil
     app.command()(command)
 app.command()(unattended.run)
 app.command()(unattended.serve)
+app.command()(verify.verify)
 app.command("compile")(planning.compile_now)
 
 

@@ -83,7 +83,7 @@ def report(
 ) -> None:
     """Check a delay report and file it in the inbox."""
     with plain_failures():
-        from floorcycle.flows.signal import signal_report
+        from floorcycle.service.signal import signal_report
         from floorcycle.views.printing import say
         from floorcycle.views.wording import what_happened
         from floorcycle.workflow.filing import draft_report, file_report

@@ -15,10 +15,10 @@ from floorcycle.cli.console import complain, console, progress
 from floorcycle.cli.options import SEARCH
 from floorcycle.config import defaults
 from floorcycle.errors import FloorcycleError
-from floorcycle.flows.loading import load_the_steps, loading
+from floorcycle.service.loading import load_the_steps, loading
 
 if TYPE_CHECKING:
-    from floorcycle.flows.api import Api
+    from floorcycle.service.api import Api
 
 SERVE = defaults()["serve"]
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
@@ -47,11 +47,11 @@ def run(
     dask: Dask = None,
 ) -> None:
     """Run the nightly Prefect flow once: plan if need be, reschedule and forecast."""
-    from floorcycle.flows.api import Api
+    from floorcycle.service.api import Api
 
     api = Api()
     common = {"replay": replay, "option": option, "time_limit": time_limit, "engine": engine, "seed": seed}
-    with _to_the_end(api, "Stopped. The plan being worked on was not published.", 1):
+    with _shutting_down(api, "Stopped. The plan being worked on was not published.", 1):
         if as_of is not None and replay:
             shared.as_of_date(as_of, projects[0], replay)
         _require_dask(dask)
@@ -68,40 +68,40 @@ def _run_portfolio(
         tell("Starting Prefect")
         with loading():
             api.open()
-            from floorcycle.flows.batch import Batch, local_cluster
-            from floorcycle.flows.portfolio import most_serious, namesakes, read_profiles
+            from floorcycle.flows.portfolio import most_serious, name_clashes, read_portfolio
+            from floorcycle.service.batch import Batch, local_cluster
             from floorcycle.views.terminal import show_run
 
             if api.is_own:  # its server is still starting
                 load_the_steps()
 
-        profiles, parameters, statuses = read_profiles(projects), {}, []
-        several = len(profiles) > 1
-        clashes = namesakes(profiles) if out else {}
-        for profile in profiles:
+        infos, parameters, statuses = read_portfolio(projects), {}, []
+        several = len(infos) > 1
+        clashes = name_clashes(infos) if out else {}
+        for info in infos:
             try:
-                if profile in clashes:
-                    raise clashes[profile]
-                folder = shared.out_folder(profile.folder, profile.out(out, several))
-                date = shared.as_of_date(as_of, profile.folder)
-                parameters[profile] = common | {"folder": str(profile.folder), "out": str(folder), "as_of": date}
+                if info in clashes:
+                    raise clashes[info]
+                folder = shared.out_folder(info.folder, info.out(out, several))
+                date = shared.as_of_date(as_of, info.folder)
+                parameters[info] = common | {"folder": str(info.folder), "out": str(folder), "as_of": date}
             except (FloorcycleError, OSError) as error:
                 with tell.paused():
-                    statuses.append(complain(error, profile.name if several else ""))
+                    statuses.append(complain(error, info.name if several else ""))
         if not parameters:
             return most_serious(statuses)
         if dask:
             address = stack.enter_context(local_cluster(len(parameters))) if dask == "local" else dask
-            parameters = {profile: given | {"dask": address} for profile, given in parameters.items()}
+            parameters = {info: given | {"dask": address} for info, given in parameters.items()}
         api.wait_until_ready()
         batch = Batch(api, tell)
         try:
-            for profile, outcome in batch.run(parameters, overlap=bool(dask)):
+            for info, outcome in batch.run(parameters, overlap=bool(dask)):
                 with tell.paused():
                     if statuses:
                         console().print()
                     if isinstance(outcome, Exception):
-                        statuses.append(complain(outcome, profile.name if several else ""))
+                        statuses.append(complain(outcome, info.name if several else ""))
                     else:
                         show_run(console(), outcome)
                         statuses.append(outcome.exit_status)
@@ -128,20 +128,20 @@ def serve(
     dask: Annotated[str | None, typer.Option(metavar="ADDRESS|local", help="Solve on a Dask cluster.")] = None,
 ) -> None:
     """Stay up, and replan nightly and on each new report."""
-    from floorcycle.flows.api import Api
+    from floorcycle.service.api import Api
 
     api = Api(host, port, is_temporary=False)
-    with _to_the_end(api, "Stopped. Reports that come meanwhile are applied at the next start.", 0):
+    with _shutting_down(api, "Stopped. Reports that come meanwhile are applied at the next start.", 0):
         _require_dask(dask)
         _log("Starting")
         with loading():
             api.open()
-            from floorcycle.flows.service import Service
+            from floorcycle.service.supervisor import Supervisor
 
         if out:
             shared.out_folder(projects[0], out)
         common = {"time_limit": time_limit, "engine": engine, "seed": seed, "dask": dask}
-        Service(api, projects, out, common, _log).run()
+        Supervisor(api, projects, out, common, _log).run()
 
 
 class _Display(ExitStack):
@@ -179,9 +179,9 @@ def _require_dask(dask: str | None) -> None:
 
 
 @contextmanager
-def _to_the_end(api: "Api", farewell: str, status_if_stopped: int) -> Iterator[None]:
+def _shutting_down(api: "Api", message: str, status_if_stopped: int) -> Iterator[None]:
     """However the command ends, its server ends first."""
-    from floorcycle.flows.api import silence_prefect
+    from floorcycle.service.api import silence_prefect
 
     stops: list[int] = []
 
@@ -200,7 +200,7 @@ def _to_the_end(api: "Api", farewell: str, status_if_stopped: int) -> Iterator[N
     except BaseException as error:
         api.close()
         if stops:  # a library may have turned the interrupt into an error of its own
-            print(farewell, file=sys.stderr)
+            print(message, file=sys.stderr)
             _exit(status_if_stopped)
         if isinstance(error, FloorcycleError | OSError):
             _exit(complain(error))

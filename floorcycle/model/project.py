@@ -180,6 +180,7 @@ class Operation:
     day_starts: dt.time = dt.time(0)
     policy: Policy = "cheapest"
     cron: str = ""
+    mirror: str = ""
 
 
 @dataclass(frozen=True)

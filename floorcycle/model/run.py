@@ -33,7 +33,10 @@ class Request:
 
 @dataclass(frozen=True)
 class Run:
-    """`made` holds the new revisions, published unless it was a dry run. `revision` is the one that now stands."""
+    """`made` holds the new revisions, published unless it was a dry run. `revision` is the one that now stands.
+
+    `needs_retry` says that the mirror, or a file in `latest/`, was left behind, and another run may catch it up.
+    """
 
     request: Request
     before: Revision | None
@@ -43,6 +46,7 @@ class Run:
     waiting: tuple[Report, ...] = ()
     warnings: tuple[str, ...] = ()
     forecast: Forecast | None = None
+    needs_retry: bool = False
 
     @property
     def exit_status(self) -> int:

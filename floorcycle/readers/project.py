@@ -91,7 +91,13 @@ def _project(folder: Folder, settings: Settings, file: SettingsFile) -> Project:
         settings.floors,
         calendar,
         TypicalFloor(settings.cycle_days, rates, zones[0], suppliers, settings.buffers.method),
-        Operation(settings.timezone, settings.calendar.day_starts, settings.reschedule.option, settings.nightly.cron),
+        Operation(
+            settings.timezone,
+            settings.calendar.day_starts,
+            settings.reschedule.option,
+            settings.nightly.cron,
+            settings.publish.mirror,
+        ),
     )
 
 

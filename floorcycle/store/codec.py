@@ -47,8 +47,12 @@ def from_folder(folder: Path) -> Revision:
 
 
 def refuse_newer_format(folder: Path) -> None:
+    _accept(format_version(folder), folder)
+
+
+def format_version(folder: Path) -> int:
     """`runs.format_version` is the one thing that every format keeps in place."""
-    _accept(_read(folder, "runs", "format_version")[0][0], folder)
+    return int(_read(folder, "runs", "format_version")[0][0])
 
 
 def to_json(value: object) -> bytes:

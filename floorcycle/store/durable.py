@@ -1,9 +1,21 @@
 """Writing so that a crash or a full disk leaves the old state or the new one, never a part."""
 
 import os
+import shutil
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
+
+
+@contextmanager
+def staging_folder(path: Path) -> Iterator[Path]:
+    """Make a folder for unfinished files. Afterwards it is deleted, with whatever a killed run left in it."""
+    path.mkdir(exist_ok=True)
+    try:
+        yield path
+    finally:
+        shutil.rmtree(path, ignore_errors=True)
 
 
 def write_file(path: Path, content: bytes, staging: Path) -> None:

@@ -1,25 +1,32 @@
 """One project's output folder."""
 
-import shutil
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+import pyarrow.parquet
 from filelock import FileLock, Timeout
 
 from floorcycle.errors import Fault, StoreError
 from floorcycle.model.forecast import Forecast
 from floorcycle.model.revision import Revision
-from floorcycle.store import codec, durable, rows
+from floorcycle.store import checksums, codec, durable, rows
+from floorcycle.store.latest import INDEX, Index, Latest
+from floorcycle.store.origin import Origin
 from floorcycle.store.parquet import to_parquet
+from floorcycle.store.revision_folder import HASHES, ORIGIN, UNREADABLE, RevisionFolder
 
 FORECAST = "forecast.json"
 
 
 @dataclass(frozen=True)
 class Store:
-    """Reading needs no lock. Writing needs `turn`."""
+    """Reading needs no lock. Writing needs `turn`.
+
+    The methods that write to `latest/` return the names of the files that they had to leave as they were,
+    because another program holds them open.
+    """
 
     out: Path
 
@@ -27,25 +34,69 @@ class Store:
     def latest(self) -> Path:
         return self.out / "latest"
 
+    @property
+    def latest_files(self) -> Latest:
+        return Latest(self.latest, self.out / ".staging")
+
     def folder(self, number: int) -> Path:
         return self.out / "revisions" / f"{number:06d}"
 
+    def files(self, number: int) -> RevisionFolder:
+        return RevisionFolder(self.folder(number))
+
     def numbers(self) -> list[int]:
         return sorted(int(path.name) for path in (self.out / "revisions").glob("[0-9]" * 6))
+
+    def next_number(self) -> int:
+        """Return a number that no revision has had, not even one that was deleted."""
+        return max([self.index().highest_revision, *self.numbers()]) + 1
+
+    def warnings(self) -> list[str]:
+        """Say so if the newest revision that was published is gone."""
+        highest = self.next_number() - 1
+        if highest < 0 or self.folder(highest).exists():
+            return []
+        return [
+            f"Revision {highest} was published, but is gone from {self.out}. Planning goes on from what is left there, "
+            "and applies again the reports that are still in the inbox."
+        ]
 
     def newest(self) -> Revision | None:
         numbers = self.numbers()
         return self.read(numbers[-1]) if numbers else None
 
     def read(self, number: int) -> Revision:
+        """Return a revision. Raises StoreError if it is damaged."""
+        self.files(number).read()
         return codec.from_folder(self.folder(number))
 
+    def tables(self, number: int) -> dict[str, bytes]:
+        """Return a revision's Parquet files by name. Raises StoreError if it is damaged."""
+        return {name: content for name, content in self.files(number).read().items() if name.endswith(".parquet")}
+
     def forecast(self) -> Forecast | None:
-        """The last forecast, which may be of an older revision. A damaged one is as good as none."""
-        try:
-            return codec.from_json(Forecast, (self.latest / FORECAST).read_bytes())
-        except (FileNotFoundError, ValueError, LookupError, TypeError):
-            return None
+        """Return the last forecast, which may be of an older revision, unless it is damaged or its revision is gone."""
+        index = self.index()
+        files = self.latest_files.matching(index.forecast)
+        with suppress(FileNotFoundError, ValueError, LookupError, TypeError):
+            forecast = codec.from_json(Forecast, files[FORECAST])
+            if len(files) == len(index.forecast) and self.files(forecast.revision).identity() == index.forecast_of:
+                return forecast
+        return None
+
+    def index(self) -> Index:
+        """Return the index of `latest/`. A store from before there was one gets it from the files themselves."""
+        if index := self.latest_files.index():
+            return index
+        index = Index()
+        with suppress(*UNREADABLE):
+            index.highest_revision = pyarrow.parquet.read_table(self.latest / "runs.parquet")["revision"][0].as_py()
+        with suppress(*UNREADABLE):
+            revision = self.files(codec.from_json(Forecast, (self.latest / FORECAST).read_bytes()).revision)
+            if not revision.has_hashes:
+                hashes = {name: checksums.sha256((self.latest / name).read_bytes()) for name in self._forecast_files()}
+                index = replace(index, forecast_of=revision.identity(), forecast=hashes)
+        return index
 
     @contextmanager
     def turn(self, on_wait: Callable[[], None] = lambda: None) -> Iterator[None]:
@@ -64,44 +115,51 @@ class Store:
 
     def publish(self, revision: Revision, inputs: Mapping[str, bytes]) -> None:
         """The revision exists from the moment its folder is renamed into place. Repeating the call is harmless."""
-        folder = self.folder(revision.number)
+        number, folder = revision.number, self.folder(revision.number)
         if not folder.exists():
-            files = codec.to_files(revision, inputs)
+            existing = set(self.numbers())
+            before = self.files(max(existing)).origin() if existing else Origin()
+            origin = before.following(revision, inputs, existing)
+            files = codec.to_files(revision, origin.to_store(number, inputs)) | {ORIGIN: origin.to_json()}
             folder.parent.mkdir(parents=True, exist_ok=True)
-            with self._staging() as staging:
-                durable.write_folder(folder, files, staging)
-        elif self.read(revision.number) != revision:
+            with durable.staging_folder(self.out / ".staging") as staging:
+                durable.write_folder(folder, files | {HASHES: checksums.to_listing(files)}, staging)
+        elif self.read(number) != revision:
             raise StoreError(f"{folder} already exists with another plan. Is this folder shared without file locks?")
         self.mend()
 
-    def mend(self) -> None:
-        """Bring `latest/` up to the newest revision, and clear what a killed run left unfinished."""
-        if numbers := self.numbers():
-            newest = self.folder(numbers[-1])
-            self.put_latest({name: (newest / name).read_bytes() for name in codec.TABLE_FILES})
+    def mend(self) -> list[str]:
+        """Bring `latest/` up to the newest revision. Drop a forecast that no longer holds, and unfinished files."""
+        numbers = self.numbers()
+        if not numbers and not self.latest.exists():
+            return []
+        tables = self.tables(numbers[-1]) if numbers else {}
+        index = replace(self.index(), highest_revision=self.next_number() - 1)
+        stale = {name for name in codec.TABLE_FILES if name not in tables and numbers}
+        if not self.forecast():
+            stale |= {*index.forecast, *self._forecast_files()}
+            index = replace(index, forecast_of="", forecast={})
+        # The index goes first: the tables that are replaced may be the last trace of a deleted revision's number.
+        return self.latest_files.put({INDEX: index.to_json()} | tables) + self.latest_files.remove(sorted(stale))
 
-    def put_rejected(self, revision: Revision, faults: Iterable[Fault]) -> None:
-        self.put_latest({"rejected.parquet": to_parquet("rejected", revision, rows.rejected(faults))})
+    def put_rejected(self, revision: Revision, faults: Iterable[Fault]) -> list[str]:
+        return self._put("rejected.parquet", to_parquet("rejected", revision, rows.rejected(faults)))
 
-    def put_forecast(self, revision: Revision, forecast: Forecast) -> None:
+    def put_report(self, page: bytes) -> list[str]:
+        return self._put("report.html", page)
+
+    def put_forecast(self, revision: Revision, forecast: Forecast) -> list[str]:
         tables = rows.of_a_forecast(revision, forecast).items()
         files = {f"{name}.parquet": to_parquet(name, revision, table) for name, table in tables}
-        self.put_latest(files | {FORECAST: codec.to_json(forecast)})
+        files[FORECAST] = codec.to_json(forecast)
+        hashes = {name: checksums.sha256(content) for name, content in files.items()}
+        index = replace(self.index(), forecast_of=self.files(revision.number).identity(), forecast=hashes)
+        return self.latest_files.put(files | {INDEX: index.to_json()})
 
-    def put_latest(self, files: Mapping[str, bytes]) -> None:
-        """Replace each file that differs, one at a time and each whole."""
-        self.latest.mkdir(parents=True, exist_ok=True)
-        with self._staging() as staging:
-            for name, content in files.items():
-                path = self.latest / name
-                if not path.exists() or path.read_bytes() != content:
-                    durable.write_file(path, content, staging)
+    def _put(self, name: str, content: bytes) -> list[str]:
+        index = self.index()
+        index.others[name] = checksums.sha256(content)
+        return self.latest_files.put({name: content, INDEX: index.to_json()})
 
-    @contextmanager
-    def _staging(self) -> Iterator[Path]:
-        staging = self.out / ".staging"
-        staging.mkdir(exist_ok=True)
-        try:
-            yield staging
-        finally:
-            shutil.rmtree(staging, ignore_errors=True)
+    def _forecast_files(self) -> list[str]:
+        return [path.name for pattern in ("risk*.parquet", FORECAST) for path in self.latest.glob(pattern)]

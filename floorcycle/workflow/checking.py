@@ -3,11 +3,15 @@
 from dataclasses import replace
 from pathlib import Path
 
+from floorcycle.config.cron import why_prefect_refuses
+from floorcycle.errors import Fault, InputError
 from floorcycle.model.inputs import Inputs
 from floorcycle.model.ledger import Floors, misfit, screen
 from floorcycle.model.project import Project
 from floorcycle.model.revision import Revision
 from floorcycle.readers import read_project
+from floorcycle.readers.folder import SETTINGS
+from floorcycle.readers.settings_text import key_lines, settings_text
 from floorcycle.rescheduling.rebaseline import begun_floors
 from floorcycle.store.folder import Store
 from floorcycle.workflow.clock import as_of_date
@@ -16,6 +20,10 @@ from floorcycle.workflow.clock import as_of_date
 def check_project(folder: Path, out: Path) -> Inputs:
     """The inputs, with the reports that a run would refuse moved to `rejected`."""
     inputs = read_project(folder)
+    if cause := why_prefect_refuses(inputs.project.operation.cron):
+        lines = key_lines(settings_text(inputs.files[SETTINGS]))
+        row = lines.get(("nightly", "cron"), lines.get(("nightly",)))
+        raise InputError([Fault(SETTINGS, cause, row, "nightly.cron")])
     current = Store(out).newest()
     floors = floor_data(inputs.project, current)
     usable, rejected = screen(inputs.reports, floors)

@@ -1,100 +1,238 @@
-"""One run on one project: plan if need be, then reschedule, publishing each revision as it is made."""
+"""One run on one project: what each step does, and whether it is needed."""
 
 import datetime as dt
-from collections.abc import Sequence
-from contextlib import nullcontext
+from collections.abc import Callable, Generator, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
+from pathlib import Path
 
+from floorcycle.buffering import place_buffers
 from floorcycle.config import defaults, limits
 from floorcycle.engines.search import Search
 from floorcycle.errors import Fault, InputError
 from floorcycle.model.baseline import Baseline
-from floorcycle.model.cycle import Cycle
-from floorcycle.model.forecast import Forecast
+from floorcycle.model.cycle import Cycle, StaticPlan
 from floorcycle.model.inputs import Inputs
 from floorcycle.model.ledger import News, take_in
 from floorcycle.model.project import Project
 from floorcycle.model.reports import Report
 from floorcycle.model.revision import Revision
 from floorcycle.model.run import Request, Run
+from floorcycle.planning import plan_static
+from floorcycle.readers import read_project
 from floorcycle.rescheduling.rebaseline import begun_floors, new_baseline
-from floorcycle.rescheduling.revise import Brief
+from floorcycle.rescheduling.revise import Brief, revise
 from floorcycle.store.folder import Store
+from floorcycle.workflow import steps
 from floorcycle.workflow.clock import as_of_date
 from floorcycle.workflow.notices import plan_warnings, starts_in_the_past
-from floorcycle.workflow.steps import Progress, Steps
+from floorcycle.workflow.steps import Progress, Solver
 
 MOST_DRAWS = 50_000_000
 
 
-def run_project(
-    request: Request, search: Search, progress: Progress = lambda _: None, steps: Steps | None = None
-) -> Run:
-    steps, store = steps or Steps(), Store(request.out)
-    progress("Reading the project")
-    # Bad input must not leave an empty output folder behind.
-    first_reading = None if store.out.exists() else steps.ingest(request.folder)
-    with nullcontext() if request.dry_run else store.turn(lambda: progress("Waiting for another run on this project")):
-        current = store.newest()
-        if not request.dry_run:
-            store.mend()
-        # A run that waited its turn must see the files as they are now.
-        inputs = first_reading if first_reading and not current else steps.ingest(request.folder)
-        return _Pipeline(request, search, progress, steps, inputs, current).run()
+def run_project(request: Request, search: Search, progress: Progress = lambda _: None) -> Run:
+    """Run the steps without Prefect, for the quick commands. The flows call them in the same order."""
+    with Pipeline(request, search, progress) as pipeline:
+        pipeline.ingest()
+        if pipeline.needs_cycle:
+            pipeline.plan()
+            pipeline.buffer()
+        if pipeline.draft:
+            pipeline.publish()
+        while pipeline.next_reschedule():
+            pipeline.reschedule()
+            pipeline.publish()
+        if pipeline.needs_forecast:
+            pipeline.forecast()
+        pipeline.present()
+        if pipeline.has_mirror:
+            pipeline.mirror()
+        return pipeline.result
 
 
-def _default_runs(revision: Revision) -> int:
-    """The default number of runs, and fewer on a tower so large that they would hold up the next report."""
-    activities = sum(len(floor.durations) for floor in revision.tower.values())
-    return min(int(defaults()["forecast"]["runs"]), max(MOST_DRAWS // activities, 100))
+class Pipeline:
+    """The state of one run, with a method for each step. It holds the output folder's lock from `ingest` to its exit.
 
+    `current` is the revision that stands, and `draft` one that waits for `publish`.
+    The steps that touch the disk may be called again after a failure.
+    """
 
-class _Pipeline:
-    def __init__(
-        self,
-        request: Request,
-        search: Search,
-        progress: Progress,
-        steps: Steps,
-        inputs: Inputs,
-        current: Revision | None,
-    ) -> None:
-        self._request, self._search, self._progress, self._steps = request, search, progress, steps
-        self._inputs, self._project, self._before = inputs, inputs.project, current
-        self._store = Store(request.out)
-        supposed = {report.report_id for report in request.supposed}
-        self._inbox = [*(r for r in inputs.reports if r.report_id not in supposed), *request.supposed]
+    _inputs: Inputs
+    _as_of: dt.date
+    _static: StaticPlan
+    _cycle: Cycle
+    _brief: Brief
+
+    def __init__(self, request: Request, search: Search, progress: Progress, solver: Solver = steps.solve_here) -> None:
+        self.store = Store(request.out)
+        self.current: Revision | None = None
+        self.draft: Revision | None = None
+        self.needs_cycle = False
+        self.request, self._search, self._progress, self._solve = request, search, progress, solver
+        self._lock, self._is_locked = ExitStack(), False
+        self._before: Revision | None = None
+        self._next_number = 0
+        self._starts_afresh = self._rebaselines = False
+        self._replay_dates: list[dt.date] = []
+        self._briefs = self._reschedules()
         self._made: list[Revision] = []
         self._dropped: list[Fault] = []
+        self._store_warnings: list[str] = []
+        self._result: Run | None = None
 
-    def run(self) -> Run:
-        request, current = self._request, self._before
-        dates = self._replay_dates() if request.replay else []
-        as_of = dates[0] if dates else as_of_date(self._project, current, request.as_of)
-        if current is None:
-            current = self._publish_baseline(None)
-        elif current.project != self._project and request.follow != "nothing":
-            current = self._follow_changed_data(current, as_of)
-        for date in dates:
-            current = self._reschedule(current, date, even_without_news=False)
-        is_answered = bool(self._made) and current.kind != "baseline"
-        if request.follow == "everything" and not is_answered:
-            as_of = as_of_date(self._project, current, request.as_of)
-            current = self._reschedule(current, as_of, even_without_news=bool(request.option or request.dry_run))
-        return self._finish(current, max(as_of, current.as_of or as_of))
+    def __enter__(self) -> "Pipeline":
+        return self
 
-    def _replay_dates(self) -> list[dt.date]:
+    def __exit__(self, *_: object) -> None:
+        self._briefs.close()
+        self._lock.close()
+
+    def ingest(self, read: Callable[[Path], Inputs] = read_project) -> None:
+        """Wait for the lock, read the project and the plan that stands, and see what has changed."""
+        request, store = self.request, self.store
+        self._progress("Reading the project")
+        # Bad input must not leave an empty output folder behind.
+        first_reading = None if store.out.exists() else read(request.folder)
+        if not request.dry_run and not self._is_locked:
+            self._lock.enter_context(store.turn(lambda: self._progress("Waiting for another run on this project")))
+            self._is_locked = True
+        self.current = self._before = store.newest()
+        if not request.dry_run:
+            store.mend()
+        self._next_number, self._store_warnings = store.next_number(), store.warnings()
+        # A run that waited its turn must see the files as they are now.
+        self._inputs = first_reading if first_reading and not self.current else read(request.folder)
+        self._replay_dates = self._unapplied_dates() if request.replay else []
+        self._as_of = next(iter(self._replay_dates), None) or as_of_date(self._project, self.current, request.as_of)
+        self._compare_with_the_plan()
+
+    def plan(self) -> None:
+        """Choose the typical floor's crews and working time."""
+        self._progress("Choosing crews and the working time")
+        self._static = self._solve(plan_static, self._project.typical, self._search, progress=self._progress)
+
+    def buffer(self) -> None:
+        """Place the buffers, which completes the cycle."""
+        self._progress("Placing buffers")
+        self._adopt(self._solve(place_buffers, self._project.typical, self._static, self._search.seed))
+
+    def next_reschedule(self) -> bool:
+        """Move on to the next reschedule that is due, and tell whether there is one."""
+        if brief := next(self._briefs, None):
+            self._brief = brief
+        return brief is not None
+
+    def reschedule(self) -> None:
+        """Price the options and draft the chosen one, unless it only repeats the plan that stands."""
+        brief = self._brief
+        prefix = "" if self._rebaselines else f"As of {brief.as_of}: "
+        revision = self._solve(revise, brief, self._search, progress=lambda text: self._progress(prefix + text))
+        if self._rebaselines or brief.news.fresh or self.request.dry_run or not _repeats(revision, brief.previous):
+            self.draft = replace(revision, number=self._next_number)
+
+    def publish(self) -> None:
+        """Make the draft, if there is one, the revision that stands."""
+        if not (revision := self.draft):
+            return
+        if not self.request.dry_run:
+            self._progress(f"Publishing revision {revision.number}")
+            steps.publish(self.store, revision, self._inputs.files)
+        self._made.append(revision)
+        self.current, self.draft, self._next_number = revision, None, revision.number + 1
+
+    @property
+    def needs_forecast(self) -> bool:
+        """Whether one is asked for, and the last one is out of date."""
+        request, run = self.request, self.result
+        is_fresh = run.forecast and (run.forecast.revision, run.forecast.as_of_day) == (
+            run.revision.number,
+            self._today,
+        )
+        return request.refresh_forecast and not request.dry_run and bool(request.forecast_runs or not is_fresh)
+
+    def forecast(self) -> None:
+        """Simulate the risk of the revision that stands."""
+        self._progress("Forecasting the risk")
+        revision = self.result.revision
+        runs = self.request.forecast_runs or _default_runs(revision)
+        forecast = self._solve(steps.forecast, revision, runs, self._search.seed, self._today)
+        self._result = replace(self.result, forecast=forecast)
+
+    def present(self) -> None:
+        """Write the forecast, the rejected rows and the report to `latest/`."""
+        if not self.request.dry_run:
+            self._progress("Drawing the report")
+            self._note_unfinished(steps.present(self.store, self.result))
+
+    @property
+    def has_mirror(self) -> bool:
+        return bool(self._project.operation.mirror) and not self.request.dry_run
+
+    def mirror(self) -> None:
+        """Copy to the mirror what it lacks. A failure is only a warning."""
+        self._progress("Copying to the mirror")
+        self._note_unfinished(steps.mirror(self.store, self._project.operation.mirror, self.request.folder))
+
+    @property
+    def result(self) -> Run:
+        """What the run did. Ask only after the last revision is published."""
+        self._result = self._result or self._summarise()
+        return self._result
+
+    @property
+    def _project(self) -> Project:
+        return self._inputs.project
+
+    @property
+    def _standing(self) -> Revision:
+        assert self.current
+        return self.current
+
+    @property
+    def _final_as_of(self) -> dt.date:
+        return max(self._as_of, self._standing.as_of or self._as_of)
+
+    @property
+    def _today(self) -> int:
+        return self._standing.calendar.day(self._final_as_of)
+
+    @property
+    def _inbox(self) -> list[Report]:
+        supposed = {report.report_id for report in self.request.supposed}
+        return [*(r for r in self._inputs.reports if r.report_id not in supposed), *self.request.supposed]
+
+    def _unapplied_dates(self) -> list[dt.date]:
         """The dates of the reports not yet applied. One that came in late is applied as of the last reschedule."""
         ledger = self._before.ledger if self._before else ()
         applied = {version for entry in ledger for version in (entry.report, *entry.replaced)}
         last = (self._before and self._before.as_of) or dt.date.min
         return sorted({max(report.reported_on, last) for report in self._inbox if report not in applied})
 
-    def _publish_baseline(self, previous: Revision | None) -> Revision:
-        project, cycle = self._project, self._cycle(previous)
+    def _compare_with_the_plan(self) -> None:
+        """Decide between a new baseline, a rebaseline and neither, and whether that takes a new cycle."""
+        previous, project = self.current, self._project
+        if previous is None:
+            self._starts_afresh = self.needs_cycle = True
+        elif previous.project != project and self.request.follow != "nothing":
+            kept = begun_floors(previous, self._as_of)
+            _refuse_impossible_change(self.request, previous.project, project, kept)
+            self._starts_afresh = not kept and not previous.in_force
+            self._rebaselines = not self._starts_afresh
+            # A change that leaves the typical floor alone, such as a holiday, leaves its cycle alone too.
+            self.needs_cycle = project.floors > kept and previous.cycle.typical != project.typical
+            if not self.needs_cycle:
+                self._adopt(previous.cycle)
+
+    def _adopt(self, cycle: Cycle) -> None:
+        """Take this cycle for the floors not yet begun, and draft the baseline if the tower starts afresh."""
+        self._cycle = cycle
+        if not self._starts_afresh:
+            return
+        project, previous = self._project, self.current
         baseline = Baseline.of(cycle, project.floors)
-        revision = Revision(
-            number=previous.number + 1 if previous else 0,
+        self.draft = Revision(
+            number=self._next_number,
             kind="baseline",
             project=project,
             calendar=project.calendar,
@@ -104,86 +242,73 @@ class _Pipeline:
             ledger=previous.ledger if previous else (),
             reason="The project's data changed before any work had begun." if previous else "The first plan.",
         )
-        return self._publish(revision)
 
-    def _follow_changed_data(self, previous: Revision, as_of: dt.date) -> Revision:
-        kept = begun_floors(previous, as_of)
-        _refuse_impossible_change(self._request, previous.project, self._project, kept)
-        if not kept and not previous.in_force:
-            return self._publish_baseline(previous)
-        cycle = self._cycle(previous) if self._project.floors > kept else previous.cycle
-        baseline, calendar = new_baseline(previous, self._project, cycle, as_of)
-        news = self._news(previous, baseline, as_of, self._inbox if self._request.follow == "everything" else ())
+    def _reschedules(self) -> Generator[Brief, None, None]:
+        """What to reschedule, in order. Each is worked out once the one before it has been published."""
+        request = self.request
+        if self._rebaselines:
+            yield self._rebaseline()
+            self._rebaselines = False
+        for date in self._replay_dates:
+            if (brief := self._brief_as_of(date)).news.fresh:
+                yield brief
+        is_answered = bool(self._made) and self._standing.kind != "baseline"
+        if request.follow == "everything" and not is_answered:
+            self._as_of = as_of_date(self._project, self.current, request.as_of)
+            if (brief := self._brief_as_of(self._as_of)).news.fresh or request.option or request.dry_run:
+                yield brief
+
+    def _rebaseline(self) -> Brief:
+        previous, as_of = self._standing, self._as_of
+        baseline, calendar = new_baseline(previous, self._project, self._cycle, as_of)
+        news = self._news(baseline, as_of, self._inbox if self.request.follow == "everything" else ())
         self._dropped += news.rejected
         self._progress(f"Fitting the new baseline to the work done by {as_of}")
-        brief = Brief(previous, self._project, baseline, calendar, news, as_of, self._request.option)
-        return self._publish(self._steps.reschedule(brief, self._search, self._progress))
+        return Brief(previous, self._project, baseline, calendar, news, as_of, self.request.option)
 
-    def _cycle(self, previous: Revision | None) -> Cycle:
-        """A change that leaves the typical floor alone, such as a holiday, leaves its cycle alone too."""
-        typical = self._project.typical
-        if previous and previous.cycle.typical == typical:
-            return previous.cycle
-        self._progress("Choosing crews and the working time")
-        static = self._steps.plan(typical, self._search, self._progress)
-        self._progress("Placing buffers")
-        return self._steps.buffer(typical, static, self._search.seed)
+    def _brief_as_of(self, as_of: dt.date) -> Brief:
+        previous = self._standing
+        news = self._news(previous.baseline, as_of, self._inbox)
+        return Brief(previous, self._project, previous.baseline, previous.calendar, news, as_of, self.request.option)
 
-    def _reschedule(self, previous: Revision, as_of: dt.date, even_without_news: bool) -> Revision:
-        news = self._news(previous, previous.baseline, as_of, self._inbox)
-        if not news.fresh and not even_without_news:
-            return previous
-        brief = Brief(previous, self._project, previous.baseline, previous.calendar, news, as_of, self._request.option)
-        revision = self._steps.reschedule(brief, self._search, lambda text: self._progress(f"As of {as_of}: {text}"))
-        repeats = (
-            revision.plan == previous.plan
-            and previous.chosen
-            and revision.chosen
-            and previous.chosen.option == revision.chosen.option
-        )
-        return previous if repeats and not news.fresh and not self._request.dry_run else self._publish(revision)
+    def _news(self, baseline: Baseline, as_of: dt.date, inbox: Sequence[Report]) -> News:
+        return take_in(self._standing.ledger, inbox, baseline.cycles, as_of, self._next_number, limits.TOTAL_DELAY_DAYS)
 
-    def _news(self, previous: Revision, baseline: Baseline, as_of: dt.date, inbox: Sequence[Report]) -> News:
-        return take_in(previous.ledger, inbox, baseline.cycles, as_of, previous.number + 1, limits.TOTAL_DELAY_DAYS)
-
-    def _publish(self, revision: Revision) -> Revision:
-        if not self._request.dry_run:
-            self._progress(f"Publishing revision {revision.number}")
-            self._steps.publish(self._store, revision, self._inputs.files)
-        self._made.append(revision)
-        return revision
-
-    def _finish(self, current: Revision, as_of: dt.date) -> Run:
-        news = self._news(current, current.baseline, as_of, self._inbox)
+    def _summarise(self) -> Run:
+        current, as_of = self._standing, self._final_as_of
+        news = self._news(current.baseline, as_of, self._inbox)
         rejected = dict.fromkeys([*self._inputs.rejected, *self._dropped, *news.rejected])
-        run = Run(
-            request=self._request,
+        return Run(
+            request=self.request,
             before=self._before,
             made=tuple(self._made),
             revision=current,
             rejected=tuple(sorted(rejected, key=lambda fault: (fault.file, fault.row or 0))),
             waiting=(*news.fresh, *news.waiting),
             warnings=(
+                *self._store_warnings,
                 *self._inputs.warnings,
                 *plan_warnings(current, self._project),
                 *starts_in_the_past(self._made, as_of),
             ),
-            forecast=self._store.forecast(),
+            forecast=self.store.forecast(),
         )
-        if self._request.dry_run:
-            return run
-        if self._request.refresh_forecast:
-            run = replace(run, forecast=self._forecast(current, as_of, run.forecast))
-        self._progress("Drawing the report")
-        self._steps.present(self._store, run)
-        return run
 
-    def _forecast(self, revision: Revision, as_of: dt.date, last: Forecast | None) -> Forecast:
-        today, runs = revision.calendar.day(as_of), self._request.forecast_runs
-        if last and not runs and (last.revision, last.as_of_day) == (revision.number, today):
-            return last
-        self._progress("Forecasting the risk")
-        return self._steps.forecast(revision, runs or _default_runs(revision), self._search.seed, today)
+    def _note_unfinished(self, warnings: Sequence[str]) -> None:
+        if warnings:
+            self._result = replace(self.result, warnings=(*self.result.warnings, *warnings), needs_retry=True)
+
+
+def _repeats(revision: Revision, previous: Revision) -> bool:
+    """Whether both have the same plan, by the same option."""
+    is_same_option = previous.chosen and revision.chosen and previous.chosen.option == revision.chosen.option
+    return bool(is_same_option) and revision.plan == previous.plan
+
+
+def _default_runs(revision: Revision) -> int:
+    """The default number of runs, and fewer on a tower so large that they would hold up the next report."""
+    activities = sum(len(floor.durations) for floor in revision.tower.values())
+    return min(int(defaults()["forecast"]["runs"]), max(MOST_DRAWS // activities, 100))
 
 
 def _refuse_impossible_change(request: Request, old: Project, new: Project, begun: int) -> None:

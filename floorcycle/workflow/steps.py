@@ -1,26 +1,30 @@
-"""The steps. Only `ingest` and `publish` touch a disk, so the others can run on any machine."""
+"""The work of the steps that have no package of their own, and the choice of where computing is done."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, Protocol, TypeVar
 
-from floorcycle.buffering import place_buffers
-from floorcycle.engines.search import Search
 from floorcycle.errors import BrokenPlanError
 from floorcycle.model.audit import revision_faults
-from floorcycle.model.cycle import Cycle, StaticPlan
 from floorcycle.model.forecast import Forecast
-from floorcycle.model.inputs import Inputs
-from floorcycle.model.project import TypicalFloor
 from floorcycle.model.revision import Revision
 from floorcycle.model.run import Run
-from floorcycle.planning import plan_static
-from floorcycle.readers import read_project
-from floorcycle.rescheduling.revise import Brief, revise
 from floorcycle.store.folder import Store
 from floorcycle.views.page import render
 
+T = TypeVar("T")
 Progress = Callable[[str], None]
+
+
+class Solver(Protocol):
+    """Where the computing is done. `progress`, if given, is the work's last argument."""
+
+    def __call__(self, work: Callable[..., T], *arguments: Any, progress: Progress | None = None) -> T: ...
+
+
+def solve_here(work: Callable[..., T], *arguments: Any, progress: Progress | None = None) -> T:
+    """Do the work in this process."""
+    return work(*arguments, progress) if progress else work(*arguments)
 
 
 def forecast(revision: Revision, runs: int, seed: int, today: int | None) -> Forecast:
@@ -30,25 +34,26 @@ def forecast(revision: Revision, runs: int, seed: int, today: int | None) -> For
 
 
 def publish(store: Store, revision: Revision, inputs: Mapping[str, bytes]) -> None:
+    """Check a revision against the rules once more, and store it."""
     if fault := next(revision_faults(revision), None):
         raise BrokenPlanError(f"Revision {revision.number} failed its last check, so it was not published: {fault}")
     store.publish(revision, inputs)
 
 
-def present(store: Store, run: Run) -> None:
-    """Write what `latest/` holds besides the revision's own tables."""
-    store.put_rejected(run.revision, run.rejected)
+def present(store: Store, run: Run) -> list[str]:
+    """Complete `latest/`. Returns a warning for each file there that another program keeps from being replaced."""
+    held = store.mend() + store.put_rejected(run.revision, run.rejected)
     if run.forecast and run.forecast.revision == run.revision.number:
-        store.put_forecast(run.revision, run.forecast)
-    store.put_latest({"report.html": render(run).encode(errors="replace")})
+        held += store.put_forecast(run.revision, run.forecast)
+    held += store.put_report(render(run).encode(errors="replace"))
+    return [
+        f"{store.latest / name} is out of date, because another program holds it open. The next run replaces it."
+        for name in dict.fromkeys(held)
+    ]
 
 
-@dataclass(frozen=True)
-class Steps:
-    ingest: Callable[[Path], Inputs] = read_project
-    plan: Callable[[TypicalFloor, Search, Progress], StaticPlan] = plan_static
-    buffer: Callable[[TypicalFloor, StaticPlan, int], Cycle] = place_buffers
-    reschedule: Callable[[Brief, Search, Progress], Revision] = revise
-    forecast: Callable[[Revision, int, int, int | None], Forecast] = forecast
-    publish: Callable[[Store, Revision, Mapping[str, bytes]], None] = publish
-    present: Callable[[Store, Run], None] = present
+def mirror(store: Store, url: str, project_folder: Path) -> list[str]:
+    """Bring the mirror up to date. Returns a warning for whatever kept it behind."""
+    from floorcycle.store.mirror import update_mirror  # loads fsspec, which most projects do not need
+
+    return update_mirror(store, url if "://" in url else str(project_folder / url))

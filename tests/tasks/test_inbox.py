@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from floorcycle.tasks import inbox
-from tests.flows.harness import HEADER, drop, project, row
+from tests.service.harness import HEADER, drop, project, row
 
 
 def test_a_posted_report_is_filed_once_and_a_mended_one_is_left_alone(tmp_path):

@@ -5,7 +5,7 @@ from markdown_it import MarkdownIt
 from floorcycle import reschedule
 from floorcycle.store.folder import Store
 from floorcycle.tasks import pages
-from tests.flows.harness import drop, project, row
+from tests.service.harness import drop, project, row
 
 MARKDOWN = MarkdownIt("commonmark").enable(["table", "strikethrough"])
 

@@ -4,15 +4,15 @@ from pathlib import Path
 
 import pytest
 
-from floorcycle.flows.portfolio import most_serious, read_profile, read_profiles
-from floorcycle.flows.worker_process import next_due
+from floorcycle.flows.portfolio import most_serious, read_portfolio, read_project_info
 from floorcycle.model.calendar import Calendar
 from floorcycle.model.project import Operation
 from floorcycle.model.reports import Report
 from floorcycle.model.run import Request, Run
+from floorcycle.service.worker_process import next_due
 from floorcycle.workflow.clock import as_of_date
 from tests.builders import MONDAY, activity, agreed_cycle, baseline_revision, typical, zone
-from tests.flows.harness import project
+from tests.service.harness import project
 
 
 @pytest.mark.parametrize(("statuses", "worst"), [([0, 4], 4), ([4, 3], 3), ([3, 2, 4], 2), ([2, 1, 0], 1), ([0], 0)])
@@ -23,14 +23,14 @@ def test_the_most_serious_exit_status(statuses, worst):
 @pytest.mark.parametrize("half_saved", ["name = [", ""])
 def test_a_project_with_bad_settings_goes_by_its_folder_and_has_no_schedule(tmp_path, half_saved):
     (project(tmp_path / "east", "East Tower") / "project.toml").write_text(half_saved)
-    profile = read_profile(tmp_path / "east")
-    assert (profile.name, profile.cron) == ("east", None)
+    info = read_project_info(tmp_path / "east")
+    assert (info.name, info.cron) == ("east", None)
 
 
 def test_a_folder_named_twice_counts_once(tmp_path):
     folder = project(tmp_path / "east", "East Tower")
-    [profile] = read_profiles([folder, folder / "reports/.."])
-    assert profile.out(Path("plans"), is_one_of_several=True) == Path("plans/East Tower")
+    [info] = read_portfolio([folder, folder / "reports/.."])
+    assert info.out(Path("plans"), is_one_of_several=True) == Path("plans/East Tower")
 
 
 def test_a_report_dated_ahead_falls_due_at_the_moment_a_run_would_apply_it(clock):

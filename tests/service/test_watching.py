@@ -1,7 +1,7 @@
 import pytest
 
-from floorcycle.flows.watching import InboxWatch
-from tests.flows.harness import HEADER, drop, project, row
+from floorcycle.service.watching import InboxWatch
+from tests.service.harness import HEADER, drop, project, row
 
 
 @pytest.fixture

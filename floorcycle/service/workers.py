@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from floorcycle.flows.child import Child
+from floorcycle.service.child import Child
 
 MOST_USES = 100  # so that memory which a library keeps is given back
 
@@ -27,7 +27,7 @@ class Workers:
         self._idle.put(self._start())
 
     @contextmanager
-    def one(self) -> Iterator[Child]:
+    def borrow(self) -> Iterator[Child]:
         worker = self._idle.get()
         try:
             worker = worker if worker and worker.is_alive else self._start()
@@ -51,5 +51,8 @@ class Workers:
         with self._lock:
             if self._is_closed:
                 raise SystemExit  # ends the asking thread, silently
-            self._all = [*(worker for worker in self._all if worker.is_alive), Child("floorcycle.flows.worker_process")]
+            self._all = [
+                *(worker for worker in self._all if worker.is_alive),
+                Child("floorcycle.service.worker_process"),
+            ]
             return self._all[-1]

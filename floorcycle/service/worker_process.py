@@ -6,8 +6,8 @@ from uuid import UUID
 from zoneinfo import ZoneInfo
 
 from floorcycle.errors import FloorcycleError
-from floorcycle.flows.child import Message, Parent
-from floorcycle.flows.loading import load_the_steps, loading
+from floorcycle.service.child import Message, Parent
+from floorcycle.service.loading import load_the_steps, loading
 
 if TYPE_CHECKING:
     from floorcycle.model.run import Run
@@ -19,20 +19,21 @@ def main() -> None:
         load_the_steps()
     while True:
         order = parent.receive()
-        parent.send(**carry_out(order["flow"], UUID(order["flow_run_id"])))
+        parent.send(**execute_flow_run(order["flow"], UUID(order["flow_run_id"])))
 
 
-def carry_out(flow_name: str, flow_run_id: UUID) -> Message:
+def execute_flow_run(flow_name: str, flow_run_id: UUID) -> Message:
     from prefect.flow_engine import run_flow
 
-    from floorcycle.flows import history
-    from floorcycle.flows.api import quick_client
-    from floorcycle.flows.batch import unexpected
-    from floorcycle.flows.planning import ONLOOKER, Onlooker, nightly, on_report
+    from floorcycle.flows.client import quick_client
+    from floorcycle.flows.planning import nightly, on_report
+    from floorcycle.service import history
+    from floorcycle.service.batch import unexpected
     from floorcycle.tasks.pages import headline
+    from floorcycle.tasks.record import RECORD, RunRecord
 
-    onlooker = Onlooker()
-    ONLOOKER.set(onlooker)
+    record = RunRecord()
+    RECORD.set(record)
     try:
         with quick_client() as client:
             flow_run = client.read_flow_run(flow_run_id)
@@ -42,8 +43,8 @@ def carry_out(flow_name: str, flow_run_id: UUID) -> Message:
     except BaseException as error:  # Prefect's own signals are no Exceptions
         return {"status": 1, "text": unexpected(error)}
     finally:
-        history.within(2, history.send_what_is_queued)
-    if not (run := onlooker.run):
+        history.run_with_timeout(2, history.flush)
+    if not (run := record.run):
         return {"status": 1, "text": "The flow run was stopped in Prefect."}
     notes = [*(f"Rejected: {fault}" for fault in run.rejected), *(f"Warning: {text}" for text in run.warnings)]
     return {"status": run.exit_status, "text": headline(run), "notes": notes, "due": next_due(run)}

@@ -6,9 +6,9 @@ import shutil
 import httpx
 import pytest
 
-from floorcycle.flows.signal import signal_report
-from tests.flows.conftest import ODD_NAME, SECRET
-from tests.flows.harness import HEADER, LONG_AGO, applied, drop, project, revisions, row, table, until
+from floorcycle.service.signal import signal_report
+from tests.service.conftest import ODD_NAME, SECRET
+from tests.service.harness import HEADER, LONG_AGO, applied, drop, project, revisions, row, table, until
 
 
 def test_a_dropped_file_and_then_a_burst_with_a_duplicate_are_each_applied_once(served):

@@ -18,9 +18,9 @@ from prefect.client.schemas.responses import FlowRunResponse, SetStateStatus
 from prefect.exceptions import ObjectNotFound
 from prefect.states import Cancelled, Crashed, Pending
 
-from floorcycle.flows import history
-from floorcycle.flows.api import quick_client
-from floorcycle.flows.child import Child, ChildEndedError, Message
+from floorcycle.flows.client import quick_client
+from floorcycle.service import history
+from floorcycle.service.child import Child, ChildEndedError, Message
 
 CANCEL_POLL_SECONDS = 2.0
 UNDER_WAY = [StateType.PENDING, StateType.RUNNING, StateType.CANCELLING]
@@ -37,23 +37,23 @@ def claim(client: SyncPrefectClient, runs: Sequence[FlowRunResponse], nightly_id
     if client.set_flow_run_state(first.id, Pending()).status != SetStateStatus.ACCEPT:
         return None
     for run in runs:
-        if run is not first and _wish(run) == _wish(first):
+        if run is not first and _request(run) == _request(first):
             client.set_flow_run_state(run.id, Cancelled(name="Merged", message=f"Flow run {first.id} does its work."))
     return first
 
 
-def see_through(worker: Child, flow_name: str, flow_run_id: UUID) -> Message:
+def execute(worker: Child, flow_name: str, flow_run_id: UUID) -> Message:
     worker.send({"flow": flow_name, "flow_run_id": str(flow_run_id)})
     try:
         while not (result := worker.receive(CANCEL_POLL_SECONDS)):
-            if _is_called_off(flow_run_id):
+            if _is_cancelled(flow_run_id):
                 worker.end()
                 with suppress(ObjectNotFound):
-                    history.conclude([flow_run_id], Cancelled(message="Cancelled in Prefect."))
+                    history.set_final_state([flow_run_id], Cancelled(message="Cancelled in Prefect."))
                 return {"status": 0, "text": "Cancelled in Prefect."}
     except ChildEndedError as error:
         text = f"The process of the flow run died ({error}), perhaps for lack of memory."
-        history.conclude([flow_run_id], Crashed(message=text))
+        history.set_final_state([flow_run_id], Crashed(message=text))
         return {"status": 1, "text": text}
     return result
 
@@ -68,11 +68,11 @@ def close_abandoned(client: SyncPrefectClient, deployment_ids: Iterable[UUID]) -
         client.set_flow_run_state(run.id, Crashed(message="Cut short. The next run finishes its work."), force=True)
 
 
-def _wish(run: FlowRunResponse) -> dict[str, object]:
+def _request(run: FlowRunResponse) -> dict[str, object]:
     return {name: value for name, value in run.parameters.items() if value and name != "payload"}
 
 
-def _is_called_off(flow_run_id: UUID) -> bool:
+def _is_cancelled(flow_run_id: UUID) -> bool:
     try:
         with quick_client() as client:
             return client.read_flow_run(flow_run_id).state_type in (StateType.CANCELLING, StateType.CANCELLED)

@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-from tests.flows.harness import project, revisions, until
+from tests.service.harness import project, revisions, until
 
 STUMBLING_DRIVE = """
 import errno, sys

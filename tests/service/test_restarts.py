@@ -2,7 +2,7 @@
 
 import socket
 
-from tests.flows.harness import (
+from tests.service.harness import (
     Command,
     Prefect,
     alive,

@@ -1,4 +1,4 @@
-"""`floorcycle serve`: keeps the Prefect API, the workers and each project's attendant going."""
+"""`floorcycle serve`: keeps the Prefect API, the workers and each project's runner going."""
 
 import threading
 import time
@@ -10,12 +10,13 @@ from prefect.states import Cancelled
 
 from floorcycle.engines.search import Deadline, cores
 from floorcycle.errors import FloorcycleError, InputError
-from floorcycle.flows import history, runs
-from floorcycle.flows.api import Api, quick_client
-from floorcycle.flows.attendant import Attendant, Shared
+from floorcycle.flows.client import quick_client
 from floorcycle.flows.deployments import missing
-from floorcycle.flows.portfolio import Profile, namesakes, read_profiles
-from floorcycle.flows.workers import Workers
+from floorcycle.flows.portfolio import ProjectInfo, name_clashes, read_portfolio
+from floorcycle.service import history, runs
+from floorcycle.service.api import Api
+from floorcycle.service.project_runner import ProjectRunner, ServeContext
+from floorcycle.service.workers import Workers
 
 POLL_SECONDS = 1.0
 RESTART_SECONDS = 10.0
@@ -23,7 +24,7 @@ POLLS_BETWEEN_CHECKS = 60
 HUNG_SECONDS = 300.0
 
 
-class Service:
+class Supervisor:
     def __init__(
         self,
         api: Api,
@@ -32,16 +33,16 @@ class Service:
         parameters: Mapping[str, Any],
         log: Callable[[str], None],
     ) -> None:
-        profiles = read_profiles(folder.absolute() for folder in folders)
-        if clashes := namesakes(profiles):
+        infos = read_portfolio(folder.absolute() for folder in folders)
+        if clashes := name_clashes(infos):
             raise InputError(fault for error in clashes.values() for fault in error.faults)
         self._api, self._log, self._api_is_up = api, log, threading.Event()
         # At least two, so that one long search does not hold up every other project.
-        self._workers = Workers(min(len(profiles), max(cores() // 2, 2)))
-        shared = Shared(
-            out and out.absolute(), len(profiles) > 1, parameters, self._workers, self._api_is_up, self._is_taken, log
+        self._workers = Workers(min(len(infos), max(cores() // 2, 2)))
+        context = ServeContext(
+            out and out.absolute(), len(infos) > 1, parameters, self._workers, self._api_is_up, self._is_taken, log
         )
-        self._attendants = [Attendant(profile, shared) for profile in profiles]
+        self._runners = [ProjectRunner(info, context) for info in infos]
 
     def run(self) -> NoReturn:
         """Until interrupted."""
@@ -50,7 +51,7 @@ class Service:
             own = f"The Prefect UI is at {self._api.url.removesuffix('/api')}"
             self._log(own if self._api.is_own else f"Using the Prefect API at {self._api.shown_url}")
             self._api_is_up.set()
-            jobs = [*(attendant.attend for attendant in self._attendants), self._poll]
+            jobs = [*(runner.run_forever for runner in self._runners), self._poll]
             threads = [threading.Thread(target=job, daemon=True) for job in jobs]
             for thread in threads:
                 thread.start()
@@ -69,28 +70,28 @@ class Service:
                 with quick_client() as client:
                     for _ in range(POLLS_BETWEEN_CHECKS):
                         time.sleep(POLL_SECONDS)
-                        served = {id: attendant for attendant in self._attendants for id in attendant.deployments or ()}
+                        served = {id: runner for runner in self._runners for id in runner.deployments or ()}
                         for run in runs.due(client, served) if served else ():
                             if run.deployment_id in served:
                                 served[run.deployment_id].has_due_runs = True
                     for deployment_id in missing(client, served):
-                        served[deployment_id].must_start_over = True
+                        served[deployment_id].needs_resync = True
             except Exception:
                 self._wait_for_the_api()
 
     def _wait_for_the_api(self) -> None:
-        if trouble := self._api.trouble():
+        if cause := self._api.why_unusable():
             self._api_is_up.clear()
-            self._log(f"{trouble} Reports wait in their inboxes until it is back.")
-            patience = Deadline(HUNG_SECONDS)
-            while self._api.trouble():
+            self._log(f"{cause} Reports wait in their inboxes until it is back.")
+            deadline = Deadline(HUNG_SECONDS)
+            while self._api.why_unusable():
                 time.sleep(POLL_SECONDS)
-                if not patience.left:  # a server of our own that hangs is ended, and then started again
+                if not deadline.left:  # a server of our own that hangs is ended, and then started again
                     self._api.close()
-                    patience = Deadline(HUNG_SECONDS)
+                    deadline = Deadline(HUNG_SECONDS)
             self._log("The Prefect API is back.")
-        for attendant in self._attendants:  # it may have come back with another database
-            attendant.must_start_over = True
+        for runner in self._runners:  # it may have come back with another database
+            runner.needs_resync = True
         self._api_is_up.set()
 
     def _restart_the_server(self) -> None:
@@ -102,14 +103,16 @@ class Service:
             self._api.close()
             time.sleep(RESTART_SECONDS)
 
-    def _is_taken(self, profile: Profile) -> bool:
-        others = [attendant.profile for attendant in self._attendants if attendant.profile.folder != profile.folder]
-        return profile in namesakes([profile, *others])
+    def _is_taken(self, info: ProjectInfo) -> bool:
+        others = [runner.info for runner in self._runners if runner.info.folder != info.folder]
+        return info in name_clashes([info, *others])
 
     def _stop(self) -> None:
         self._api_is_up.clear()
-        ids = [flow_run_id for attendant in self._attendants if (flow_run_id := attendant.flow_run_id)]
+        ids = [flow_run_id for runner in self._runners if (flow_run_id := runner.flow_run_id)]
         self._workers.close()
         if ids:
-            history.within(0.7, lambda: history.conclude(ids, Cancelled(message="floorcycle serve was stopped.")))
+            history.run_with_timeout(
+                0.7, lambda: history.set_final_state(ids, Cancelled(message="floorcycle serve was stopped."))
+            )
         self._api.close(grace_seconds=1)

@@ -5,20 +5,14 @@ import ipaddress
 import os
 import re
 import subprocess
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
 from floorcycle.errors import Fault, FloorcycleError, InputError
-from floorcycle.flows.child import Child, ChildEndedError, Message
-from floorcycle.flows.server_process import LOG
-
-if TYPE_CHECKING:
-    from prefect.client.orchestration import SyncPrefectClient
+from floorcycle.flows.client import quick_client
+from floorcycle.service.child import Child, ChildEndedError, Message
+from floorcycle.service.server_process import LOG
 
 LOOPBACK = "127.0.0.1"
 START_SECONDS = 300
-ANSWER_SECONDS = 10.0
 
 
 def silence_prefect() -> None:
@@ -30,20 +24,7 @@ def silence_prefect() -> None:
         os.environ.setdefault("PYTHONWARNINGS", "ignore")
 
 
-@contextmanager
-def quick_client(seconds: float = ANSWER_SECONDS) -> Iterator["SyncPrefectClient"]:
-    """Gives up on a server that is down after one more try, where Prefect would go on for a minute."""
-    from prefect.client.orchestration import get_client
-    from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
-
-    with (
-        temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 1}),
-        get_client(httpx_settings={"timeout": seconds}, sync_client=True) as client,
-    ):
-        yield client
-
-
-def refuse_an_open_door(host: str, auth_string: str | None) -> None:
+def require_auth_beyond_loopback(host: str, auth_string: str | None) -> None:
     try:
         is_loopback = ipaddress.ip_address(host).is_loopback
     except ValueError:
@@ -92,7 +73,7 @@ class Api:
             self._server, self.url = None, settings.api.url
             return
         secret = settings.server.api.auth_string
-        refuse_an_open_door(self._host, secret.get_secret_value() if secret else None)
+        require_auth_beyond_loopback(self._host, secret.get_secret_value() if secret else None)
         self._bind()
         host = {"0.0.0.0": LOOPBACK, "": LOOPBACK, "::": "::1"}.get(self._host, self._host)
         self.url = f"http://{f'[{host}]' if ':' in host else host}:{self._port}/api"
@@ -105,12 +86,12 @@ class Api:
 
     def wait_until_ready(self) -> None:
         if self._server:
-            self._hear()
+            self._receive()
             self._is_ready = True
-        elif trouble := self.trouble():
-            raise FloorcycleError(f"{trouble} Mend that, or unset PREFECT_API_URL to have floorcycle start a server.")
+        elif cause := self.why_unusable():
+            raise FloorcycleError(f"{cause} Mend that, or unset PREFECT_API_URL to have floorcycle start a server.")
 
-    def trouble(self) -> str | None:
+    def why_unusable(self) -> str | None:
         """Why the API cannot be used just now."""
         import httpx
 
@@ -131,7 +112,7 @@ class Api:
         self.close()
         self._server = self._spawn()
         self._bind()
-        self._hear()
+        self._receive()
 
     def close(self, grace_seconds: float = 0.0) -> None:
         if self._server:
@@ -141,12 +122,12 @@ class Api:
 
     def _spawn(self) -> Child:
         arguments = self._host, str(self._port), "temporary" if self._is_temporary else "full"
-        return Child("floorcycle.flows.server_process", *arguments, stderr=subprocess.DEVNULL)
+        return Child("floorcycle.service.server_process", *arguments, stderr=subprocess.DEVNULL)
 
     def _bind(self) -> None:
         assert self._server
         self._server.send({"start": True})
-        answer = self._hear()
+        answer = self._receive()
         if answer.get("errno") == errno.EADDRINUSE:
             raise FloorcycleError(
                 f"Port {self._port} is in use. Name another with --port, or, if that is a Prefect server, "
@@ -156,7 +137,7 @@ class Api:
             raise FloorcycleError(f"The Prefect server cannot start. {answer['cause']}")
         self._port = answer["port"]
 
-    def _hear(self) -> Message:
+    def _receive(self) -> Message:
         from prefect.settings import get_current_settings
 
         assert self._server

@@ -4,9 +4,9 @@ import sys
 import pytest
 
 from floorcycle.errors import InputError
-from floorcycle.flows.api import refuse_an_open_door
+from floorcycle.service.api import require_auth_beyond_loopback
 from floorcycle.tasks import NO_REPORTING_HOME
-from tests.flows.harness import environment
+from tests.service.harness import environment
 
 
 def python(script, env):
@@ -18,17 +18,17 @@ def python(script, env):
 @pytest.mark.parametrize("secret", [None, ""])
 def test_beyond_loopback_needs_an_auth_string(host, secret):
     with pytest.raises(InputError, match="PREFECT_SERVER_API_AUTH_STRING"):
-        refuse_an_open_door(host, secret)
-    refuse_an_open_door(host, "user:password")
+        require_auth_beyond_loopback(host, secret)
+    require_auth_beyond_loopback(host, "user:password")
     for loopback in ("127.0.0.1", "::1", "localhost"):
-        refuse_an_open_door(loopback, secret)
+        require_auth_beyond_loopback(loopback, secret)
 
 
 def test_serve_refuses_before_its_server_is_told_to_bind(tmp_path):
     script = """
 from unittest.mock import patch
 from floorcycle.cli import app
-with patch("floorcycle.flows.api.Child") as server:
+with patch("floorcycle.service.api.Child") as server:
     server.return_value.send.side_effect = AssertionError
     app(["serve", "tower", "--host", "0.0.0.0"])
 """
@@ -37,7 +37,7 @@ with patch("floorcycle.flows.api.Child") as server:
     assert "--host" in output
 
 
-@pytest.mark.parametrize("module", ["floorcycle.flows.signal", "floorcycle.tasks.names"])
+@pytest.mark.parametrize("module", ["floorcycle.service.signal", "floorcycle.tasks.names"])
 def test_the_switches_are_set_on_import_before_prefect_is_loaded(module, tmp_path):
     env = {name: value for name, value in environment(tmp_path).items() if name != "DO_NOT_TRACK"}
     script = f"import os, sys, {module}; print('prefect' in sys.modules, *map(os.getenv, {list(NO_REPORTING_HOME)}))"

@@ -1,15 +1,21 @@
 """`floorcycle run`."""
 
+import json
+import shutil
 import signal
 import socket
 import sqlite3
 from contextlib import ExitStack, closing
 from importlib.util import find_spec
+from unittest.mock import patch
 
 import pytest
 from filelock import FileLock
 
-from tests.flows.harness import (
+from floorcycle.engines.search import Search
+from floorcycle.model.run import Request
+from floorcycle.workflow.pipeline import Pipeline, run_project
+from tests.service.harness import (
     Command,
     alive,
     drop,
@@ -28,6 +34,16 @@ def ask(home, query):
         return database.execute(query).fetchall()
 
 
+def steps_of_a_quick_command(folder):
+    called = []
+    with ExitStack() as stack:
+        for name in ("ingest", "plan", "buffer", "reschedule", "publish", "forecast", "present", "mirror"):
+            step = getattr(Pipeline, name)
+            stack.enter_context(patch.object(Pipeline, name, lambda self, n=name, s=step: (called.append(n), s(self))))
+        run_project(Request(folder, folder / "out", replay=True, refresh_forecast=True), Search(20, "exact"))
+    return called
+
+
 def test_two_first_starts_at_once_keep_their_whole_history(tmp_path):
     good, rejecting, env = project(tmp_path / "a"), project(tmp_path / "b"), environment(tmp_path / "home")
     drop(good, "r.csv", row("R1"))
@@ -40,11 +56,14 @@ def test_two_first_starts_at_once_keep_their_whole_history(tmp_path):
     assert table(good / "out", "risk")
     tasks = ask(
         tmp_path / "home",
-        "select t.name, t.state_name from task_run t join flow_run f on f.id = t.flow_run_id "
-        "where f.name like 'a %' order by t.start_time",
+        "select t.name, t.state_name, t.id, t.task_inputs from task_run t "
+        "join flow_run f on f.id = t.flow_run_id where f.name like 'a %' order by t.start_time",
     )
     steps = ["ingest", "plan", "buffer", "publish", "reschedule", "publish", "forecast", "present"]
-    assert [(name.partition("-")[0], state) for name, state in tasks] == [(step, "Completed") for step in steps]
+    assert [(name.partition("-")[0], state) for name, state, *_ in tasks] == [(step, "Completed") for step in steps]
+    assert steps == steps_of_a_quick_command(shutil.copytree(good, tmp_path / "c", ignore=lambda *_: ["out"]))
+    arrows = [[each["id"].replace("-", "") for each in json.loads(inputs)["pipeline"]] for *_, inputs in tasks]
+    assert arrows == [[], *([task_id.replace("-", "")] for _, _, task_id, _ in tasks[:-1])]
     assert {("a-summary",), ("b-summary",)} <= set(ask(tmp_path / "home", "select key from artifact"))
     assert ask(tmp_path / "home", "select count(*) from events where event = 'floorcycle.plan.published'") == [(3,)]
 

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from tests.flows.harness import Command, Prefect, environment, project, revisions, until
+from tests.service.harness import Command, Prefect, environment, project, revisions, until
 
 SECRET = "operator:pass word"
 ODD_NAME = "武汉 [1]/塔*"

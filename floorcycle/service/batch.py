@@ -10,12 +10,13 @@ from typing import Any
 from prefect.states import Cancelled
 
 from floorcycle.errors import FloorcycleError
-from floorcycle.flows import history
-from floorcycle.flows.api import Api
-from floorcycle.flows.child import Child, ChildEndedError
-from floorcycle.flows.planning import ONLOOKER, Onlooker, nightly
-from floorcycle.flows.portfolio import Profile
+from floorcycle.flows.planning import nightly
+from floorcycle.flows.portfolio import ProjectInfo
 from floorcycle.model.run import Run
+from floorcycle.service import history
+from floorcycle.service.api import Api
+from floorcycle.service.child import Child, ChildEndedError
+from floorcycle.tasks.record import RECORD, RunRecord
 
 Outcome = Run | FloorcycleError | OSError
 MOST_AT_ONCE = 16
@@ -27,18 +28,20 @@ class Batch:
 
     def __init__(self, api: Api, progress: Callable[[str], None]) -> None:
         self._api, self._progress = api, progress
-        self._running: dict[Profile, Onlooker] = {}
-        self._ended: list[Onlooker] = []
+        self._running: dict[ProjectInfo, RunRecord] = {}
+        self._ended: list[RunRecord] = []
         self._is_stopped = False
 
-    def run(self, parameters: Mapping[Profile, Mapping[str, Any]], overlap: bool) -> Iterator[tuple[Profile, Outcome]]:
+    def run(
+        self, parameters: Mapping[ProjectInfo, Mapping[str, Any]], overlap: bool
+    ) -> Iterator[tuple[ProjectInfo, Outcome]]:
         waiting = iter(list(parameters))
-        ended: queue.SimpleQueue[tuple[Profile, Outcome]] = queue.SimpleQueue()
+        ended: queue.SimpleQueue[tuple[ProjectInfo, Outcome]] = queue.SimpleQueue()
 
         def work() -> None:
-            for profile in waiting:
-                prefix = f"{profile.name}: " if len(parameters) > 1 else ""
-                ended.put((profile, self._run_flow(profile, parameters[profile], prefix)))
+            for info in waiting:
+                prefix = f"{info.name}: " if len(parameters) > 1 else ""
+                ended.put((info, self._run_flow(info, parameters[info], prefix)))
 
         for _ in range(min(len(parameters), MOST_AT_ONCE) if overlap else 1):
             threading.Thread(target=work, daemon=True).start()
@@ -47,41 +50,43 @@ class Batch:
 
     def record(self) -> None:
         def wait() -> None:
-            history.send_what_is_queued()
-            for onlooker in self._ended:
-                if onlooker.flow_run_id and self._api.is_own:
-                    history.wait_for_tasks(onlooker.flow_run_id, onlooker.task_count)
+            history.flush()
+            for record in self._ended:
+                if record.flow_run_id and self._api.is_own:
+                    history.wait_for_tasks(record.flow_run_id, len(record.task_run_ids))
 
-        history.within(RECORDING_SECONDS, wait)
+        history.run_with_timeout(RECORDING_SECONDS, wait)
 
     def stop(self) -> None:
         self._is_stopped = True
-        ids = [onlooker.flow_run_id for onlooker in list(self._running.values()) if onlooker.flow_run_id]
-        history.within(0.7, lambda: history.conclude(ids, Cancelled(message="Stopped from the terminal.")))
+        ids = [record.flow_run_id for record in list(self._running.values()) if record.flow_run_id]
+        history.run_with_timeout(
+            0.7, lambda: history.set_final_state(ids, Cancelled(message="Stopped from the terminal."))
+        )
 
-    def _run_flow(self, profile: Profile, parameters: Mapping[str, Any], prefix: str) -> Outcome:
+    def _run_flow(self, info: ProjectInfo, parameters: Mapping[str, Any], prefix: str) -> Outcome:
         def progress(text: str) -> None:
             if self._is_stopped:  # each step is announced first, so none begins from now on
                 threading.Event().wait()
             self._progress(prefix + text)
 
-        self._running[profile] = onlooker = Onlooker(progress)
-        ONLOOKER.set(onlooker)
+        self._running[info] = record = RunRecord(progress)
+        RECORD.set(record)
         try:
             nightly(**parameters)
-            return onlooker.run or FloorcycleError("The flow run was cancelled in Prefect.")
+            return record.run or FloorcycleError("The flow run was cancelled in Prefect.")
         except (FloorcycleError, OSError) as error:
             return error
         except BaseException as error:  # Prefect's own signals are no Exceptions, and the caller awaits an outcome
-            return FloorcycleError(self._api.trouble() or unexpected(error))
+            return FloorcycleError(self._api.why_unusable() or unexpected(error))
         finally:
-            self._ended.append(self._running.pop(profile))
+            self._ended.append(self._running.pop(info))
 
 
 @contextmanager
 def local_cluster(projects: int) -> Iterator[str]:
     """One for the whole portfolio. Gives its scheduler's address."""
-    cluster = Child("floorcycle.flows.cluster_process", str(projects), stderr=subprocess.DEVNULL)
+    cluster = Child("floorcycle.service.cluster_process", str(projects), stderr=subprocess.DEVNULL)
     try:
         try:
             answer = cluster.receive() or {}

@@ -1,6 +1,6 @@
 import socket
 
-from floorcycle.flows import signal
+from floorcycle.service import signal
 
 
 def test_without_an_api_nothing_is_sent(monkeypatch):

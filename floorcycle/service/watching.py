@@ -18,14 +18,16 @@ class InboxWatch:
         self._known = stamps(folder)
         self._unsettled: dict[Path, tuple[Stamp, float]] = {}
         self._has_news = False
-        self._stirred_at: float | None = None
+        self._burst_began_at: float | None = None
         for path in open_for_writing(self._known):
             del self._known[path]
 
     @property
-    def is_calm(self) -> bool:
+    def is_settled(self) -> bool:
         """Whether a burst is over, or has been waited for long enough."""
-        return self._stirred_at is None or not self._unsettled or self._clock() - self._stirred_at >= BURST_SECONDS
+        return (
+            self._burst_began_at is None or not self._unsettled or self._clock() - self._burst_began_at >= BURST_SECONDS
+        )
 
     def look(self) -> None:
         found, now = stamps(self._folder), self._clock()
@@ -37,8 +39,8 @@ class InboxWatch:
             if self._known.get(path) != stamp:
                 is_unchanged = path in was and was[path][0] == stamp
                 self._unsettled[path] = was[path] if is_unchanged else (stamp, now + quiet_seconds(path))
-        if self._unsettled and self._stirred_at is None:
-            self._stirred_at = now
+        if self._unsettled and self._burst_began_at is None:
+            self._burst_began_at = now
         quiet = [path for path, (_, until) in self._unsettled.items() if until <= now]
         held_open = open_for_writing(quiet)
         for path in quiet:
@@ -48,19 +50,19 @@ class InboxWatch:
             else:
                 self._known[path], self._has_news = stamp, True
         if not self._unsettled:
-            self._stirred_at = None
+            self._burst_began_at = None
 
     def take_news(self) -> bool:
         """True once for each burst of finished files."""
-        if self._has_news and self.is_calm:
+        if self._has_news and self.is_settled:
             self._has_news = False
             return True
         return False
 
-    def wait_until_calm(self) -> None:
+    def wait_until_settled(self) -> None:
         """For a run that is about to read the inbox, after which what is there now is no news."""
         self.look()
-        while not self.is_calm:
+        while not self.is_settled:
             time.sleep(0.1)
             self.look()
         self._has_news = False

@@ -3,7 +3,7 @@
 import sys
 
 from floorcycle.errors import FloorcycleError
-from floorcycle.flows.child import Parent
+from floorcycle.service.child import Parent
 from floorcycle.tasks.cluster import dask_cluster
 
 

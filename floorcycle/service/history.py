@@ -12,12 +12,12 @@ from prefect.client.schemas.filters import FlowRunFilter, FlowRunFilterId
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 
-from floorcycle.flows.api import quick_client
+from floorcycle.flows.client import quick_client
 
 PAGE = 200
 
 
-def within(seconds: float, work: Callable[[], object]) -> None:
+def run_with_timeout(seconds: float, work: Callable[[], object]) -> None:
     """For the way out, which a server that is slow or gone must not block."""
 
     def quietly() -> None:
@@ -29,7 +29,7 @@ def within(seconds: float, work: Callable[[], object]) -> None:
     thread.join(seconds)
 
 
-def send_what_is_queued() -> None:
+def flush() -> None:
     EventsWorker.drain_all(at_exit=False)
     APILogWorker.drain_all(at_exit=False)
 
@@ -49,7 +49,7 @@ def wait_for_tasks(flow_run_id: UUID, task_count: int) -> None:
             time.sleep(0.1)
 
 
-def conclude(flow_run_ids: Collection[UUID], state: State[Any]) -> None:
+def set_final_state(flow_run_ids: Collection[UUID], state: State[Any]) -> None:
     with quick_client() as client:
         for flow_run_id in flow_run_ids:
             client.set_flow_run_state(flow_run_id, state, force=True)

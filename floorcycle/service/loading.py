@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
 
-STEPS_NEED = ("flows.batch", "schemas.inputs", "schemas.outputs", "risk")
+STEPS_NEED = ("service.batch", "schemas.inputs", "schemas.outputs", "risk")
 
 
 @contextmanager

@@ -8,7 +8,7 @@ import sys
 import threading
 from pathlib import Path
 
-from floorcycle.flows.child import Parent
+from floorcycle.service.child import Parent
 
 LOG = "floorcycle-server.log"
 MOST_LOG_BYTES = 10_000_000
@@ -42,7 +42,7 @@ async def _serve(parent: Parent, listener: socket.socket, is_temporary: bool) ->
     import uvicorn
     from prefect.server.api.server import create_app
 
-    from floorcycle.flows.server_database import prepare_database
+    from floorcycle.service.server_database import prepare_database
 
     await prepare_database()
     app = create_app(ephemeral=is_temporary, final=True)
