@@ -3,4 +3,4 @@
 MOST_ROWS = 100_000  # activities, WBS nodes, resources or calendars
 MOST_LINKS = 300_000  # links, or assignments
 DEEPEST_OUTLINE = 64
-MOST_EXCEPTION_DAYS = 5_000_000  # all the days that one calendar's exceptions span
+MOST_EXCEPTION_DAYS = 5_000_000  # all the days that the calendars' exceptions span

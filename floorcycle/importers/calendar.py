@@ -7,13 +7,13 @@ from fractions import Fraction
 
 from floorcycle.config import limits
 from floorcycle.importers.bounds import MOST_EXCEPTION_DAYS
-from floorcycle.importers.notes import Notes, Topic, counted, figure
-from floorcycle.importers.programme import USUAL_DAY_HOURS, Programme, Task, WorkCalendar, usual_hours
+from floorcycle.importers.notes import Notes, Topic, counted, figure, some
+from floorcycle.importers.programme import USUAL_DAY_HOURS, Programme, Task, WorkCalendar
 from floorcycle.importers.records import refusal
 from floorcycle.model.calendar import Calendar
 
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
-STANDARD = WorkCalendar("Monday to Friday", dict.fromkeys(range(5), USUAL_DAY_HOURS), USUAL_DAY_HOURS)
+STANDARD = WorkCalendar("Monday to Friday", dict.fromkeys(range(5), USUAL_DAY_HOURS))
 KEPT_BEFORE, KEPT_AFTER = dt.timedelta(20 * 366), dt.timedelta(40 * 366)  # exceptions, around the start
 
 
@@ -23,32 +23,39 @@ def choose_calendar(programme: Programme, project: str, tasks: Sequence[Task], n
     working = [task for task in tasks if task.length.days and task.kind != "effort"]
     users = Counter(task.calendar for task in working)
     ranked = sorted({own, *users}, key=lambda key: (-users[key], key != own, key))
-    described = [calendars[key] for key in (ranked[0], own, *ranked) if key in calendars and calendars[key].hours]
-    chosen = described[0] if described else STANDARD
-    most_used = calendars.get(ranked[0])
-    if chosen is not most_used:
-        whose = f'"{most_used.name}"' if most_used and most_used.name else "the activities' calendar"
-        notes.add(Topic.CALENDAR, f'the file gives no working week for {whose}, so "{chosen.name}" is used')
+    chosen = next((calendars[key] for key in (ranked[0], own, *ranked) if key in calendars), STANDARD)
+    if chosen is not calendars.get(ranked[0]):
+        notes.add(Topic.CALENDAR, f'the file lacks the activities\' calendar, so "{chosen.name}" is used')
     elif ranked[0] != own:
         notes.add(Topic.CALENDAR, f'"{chosen.name}" is used, since more activities have it than the project\'s own')
     for task in working:
-        if task.calendar != ranked[0]:
-            name = f'"{calendars[task.calendar].name}"' if task.calendar in calendars else "one that the file lacks"
+        other = calendars.get(task.calendar)
+        if task.calendar != ranked[0] and not task.length.elapsed and not (other and runs_on(other, chosen)):
+            name = f'"{other.name}"' if other else "one that the file lacks"
             notes.add(Topic.OTHER_CALENDAR, f"{programme.label(task.key)}, on {name}")
-    _note_hours(chosen, most_used.day_hours if most_used else USUAL_DAY_HOURS, notes)
+    for calendar in (chosen, *(calendars[key] for key in ranked if key in calendars and users[key])):
+        _note_week(calendar, notes)
+    uneven = [f"{WEEKDAYS[day]} ({figure(h)} h)" for day, h in sorted(chosen.hours.items()) if h != chosen.day_hours]
+    if uneven:
+        notes.add(Topic.CALENDAR, f"counted as an ordinary working day: {', '.join(uneven)}")
     return chosen
 
 
-def _note_hours(calendar: WorkCalendar, day_hours: Fraction, notes: Notes) -> None:
-    usual = usual_hours(calendar.hours.values()) or day_hours
-    if usual != day_hours:
+def runs_on(calendar: WorkCalendar, chosen: WorkCalendar) -> bool:
+    """Whether time on a calendar passes on the chosen one's weekends too, as on a seven-day calendar for curing."""
+    return len(calendar.hours) == 7 > len(chosen.hours)
+
+
+def _note_week(calendar: WorkCalendar, notes: Notes) -> None:
+    name = f'"{calendar.name}"' if calendar.name else "the calendar"
+    if calendar.week_is_assumed:
+        notes.add(Topic.CALENDAR, f"the file gives no working week for {name}, so Monday to Friday is used")
+    if calendar.shown_hours not in (None, calendar.day_hours):
         notes.add(
             Topic.CALENDAR,
-            f"{figure(day_hours)} hours count as a day, as the file shows durations, "
-            f"but the calendar works {figure(usual)} a day, so dates will differ from the file's",
+            f"a day of {name} is the {figure(calendar.day_hours)} hours that it works, "
+            f"though the file shows durations in days of {figure(calendar.shown_hours or calendar.day_hours)}",
         )
-    if uneven := [f"{WEEKDAYS[day]} ({figure(h)} h)" for day, h in sorted(calendar.hours.items()) if h != usual]:
-        notes.add(Topic.CALENDAR, f"counted as an ordinary working day: {', '.join(uneven)}")
 
 
 def start_date(programme: Programme, project: str, tasks: Sequence[Task], notes: Notes) -> dt.date:
@@ -62,20 +69,42 @@ def start_date(programme: Programme, project: str, tasks: Sequence[Task], notes:
 
 
 def with_dates(file: str, calendar: WorkCalendar, start: dt.date, notes: Notes) -> Calendar:
+    """The project's calendar: the week, and the exceptions around the start."""
     opens, closes = max(start - KEPT_BEFORE, limits.FIRST_DATE), min(start + KEPT_AFTER, limits.LAST_DATE)
-    spans = [range(max(s.first, opens).toordinal(), min(s.last, closes).toordinal() + 1) for s in calendar.spells]
-    if sum(map(len, spans)) > MOST_EXCEPTION_DAYS:
-        raise refusal(
-            file, f'the exceptions of "{calendar.name}" span more than {MOST_EXCEPTION_DAYS:,} days, the limit'
-        )
-    works: dict[dt.date, bool] = {}
-    for spell, span in zip(calendar.spells, spans, strict=True):
-        works.update(dict.fromkeys(filter(spell.recurs, map(dt.date.fromordinal, span)), spell.working))
-    if outside := sum(not span for span in spans):
+    hours = Exceptions(file, opens, closes).of(calendar)
+    if outside := sum(max(spell.first, opens) > min(spell.last, closes) for spell in calendar.spells):
         notes.add(Topic.CALENDAR, f"{counted(outside, 'exception')} before {opens} or after {closes} left out")
+    usual = (0, calendar.day_hours)
+    if uneven := sorted(
+        d for d, h in hours.items() if d >= start and h not in (*usual, calendar.hours.get(d.weekday()))
+    ):
+        notes.add(Topic.CALENDAR, f"short or long days counted as ordinary ones: {some(uneven)}")
     return Calendar(
         start,
         frozenset(calendar.hours),
-        frozenset(date for date, working in works.items() if not working and date.weekday() in calendar.hours),
-        frozenset(date for date, working in works.items() if working and date.weekday() not in calendar.hours),
+        frozenset(date for date, worked in hours.items() if not worked and date.weekday() in calendar.hours),
+        frozenset(date for date, worked in hours.items() if worked and date.weekday() not in calendar.hours),
     )
+
+
+class Exceptions:
+    """Spells out calendars' exceptions between two dates, and refuses a file that has too many in all."""
+
+    def __init__(self, file: str, opens: dt.date, closes: dt.date) -> None:
+        self._file, self._opens, self._closes, self._days = file, opens, closes, 0
+
+    def of(self, calendar: WorkCalendar) -> dict[dt.date, Fraction]:
+        """The hours worked on each date that has an exception."""
+        hours: dict[dt.date, Fraction] = {}
+        for spell in calendar.spells:
+            span = range(max(spell.first, self._opens).toordinal(), min(spell.last, self._closes).toordinal() + 1)
+            self.count(len(span), calendar)
+            worked = calendar.day_hours if spell.hours is None else spell.hours
+            hours.update(dict.fromkeys(filter(spell.recurs, map(dt.date.fromordinal, span)), worked))
+        return hours
+
+    def count(self, days: int, calendar: WorkCalendar) -> None:
+        self._days += days
+        if self._days > MOST_EXCEPTION_DAYS:
+            cause = f'the exceptions of "{calendar.name}" and the other calendars span more than'
+            raise refusal(self._file, f"{cause} {MOST_EXCEPTION_DAYS:,} days, the limit")

@@ -12,6 +12,7 @@ from floorcycle.importers import names
 from floorcycle.importers.branch import Tree
 from floorcycle.importers.calendar import WEEKDAYS, choose_calendar, start_date, with_dates
 from floorcycle.importers.crews import Crew, read_crews
+from floorcycle.importers.file_dates import FileDates
 from floorcycle.importers.files import FIXED_COLUMNS, NOTES_FILE, activities_file, settings_file
 from floorcycle.importers.fitting import fit
 from floorcycle.importers.links import Linker
@@ -35,7 +36,7 @@ class Imported:
 
 
 def import_programme(source: Path, branch: str | None = None, encoding: str | None = None) -> Imported:
-    """A Primavera .xer or Microsoft Project .xml export as a project. Raises InputError, and writes nothing."""
+    """A Primavera or Microsoft Project export as a project. Raises InputError, and writes nothing."""
     file, notes = tidy(printable_name(source.name or str(source))), Notes()
     programme = read_programme(file, source, encoding, notes)
     tree = Tree(programme)
@@ -47,11 +48,16 @@ def import_programme(source: Path, branch: str | None = None, encoding: str | No
 
     week = choose_calendar(programme, project, tasks, notes)
     calendar = with_dates(file, week, start_date(programme, project, tasks, notes), notes)
-    days = Days(len(calendar.workdays), notes)
-    durations = {task.key: _duration(file, programme, task, days, notes) for task in tasks}
+    days, dates = (
+        Days(programme.calendars, week, notes),
+        FileDates(file, programme, tasks, week, calendar.start_date, notes),
+    )
+    durations = {task.key: _duration(file, programme, task, days, dates, notes) for task in tasks}
     links = Linker(file, programme, tree, group.key, durations, notes).links(days)
     _check_count(file, sum(map(len, links.values())), limits.LINKS, "links")
-    crews = read_crews(file, programme, set(inside), durations, calendar.start_date, notes)
+    days.note_total()
+    dates.note_differences(durations, links)
+    crews = read_crews(file, programme, set(inside), durations, calendar.start_date, week.day_hours, notes)
     if len(tasks) * (len(crews) + len(FIXED_COLUMNS)) > limits.CELLS:
         cause = (
             f"{len(tasks):,} activities with {len(crews):,} resources are more than the limit of {limits.CELLS:,} cells"
@@ -88,12 +94,13 @@ def _note_what_stays_behind(programme: Programme, inside: Sequence[str], notes: 
             notes.add(topic, f"{programme.label(key)}, {remark}".rstrip(", "))
 
 
-def _duration(file: str, programme: Programme, task: Task, days: Days, notes: Notes) -> int:
+def _duration(file: str, programme: Programme, task: Task, days: Days, dates: FileDates, notes: Notes) -> int:
     """A level of effort only spans other work, so its length is a result and no need."""
     if task.kind == "effort":
         notes.add(Topic.EFFORT, programme.label(task.key))
         return 0
-    if (duration := days.duration(task.length, programme.label(task.key))) > limits.DAYS:
+    duration = dates.with_waits(task, days.duration(task.length, programme.label(task.key), dates.days_worked(task)))
+    if duration > limits.DAYS:
         cause = f"lasts {duration:,} days, more than the limit of {limits.DAYS:,}"
         raise refusal(file, f"{programme.label(task.key)} {cause}")
     return duration

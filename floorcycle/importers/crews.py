@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import groupby
 
 from floorcycle.config import limits
 from floorcycle.importers.notes import Notes, Topic, figure
@@ -27,7 +28,13 @@ class Crew:
 
 
 def read_crews(
-    file: str, programme: Programme, branch: set[str], durations: Mapping[str, int], start: dt.date, notes: Notes
+    file: str,
+    programme: Programme,
+    branch: set[str],
+    durations: Mapping[str, int],
+    start: dt.date,
+    day_hours: Fraction,
+    notes: Notes,
 ) -> list[Crew]:
     """`branch` holds the keys of its groups and tasks, `durations` those of its activities."""
     units: defaultdict[str, dict[str, Fraction]] = defaultdict(dict)
@@ -47,8 +54,8 @@ def read_crews(
             notes.add(Topic.UNUSED if asset.is_crew else Topic.NOT_A_CREW, f'"{asset.name}"')
 
     supplies = {key: _supply(asset, start, notes) for key, asset in programme.assets.items() if key in units}
-    rates = [supply.day_rate for supply in supplies.values() if supply.day_rate]
-    usual_rate = statistics.median_low(rates) if rates else ASSUMED_DAY_RATE
+    rates = {key: min(s.hour_rate * day_hours, Fraction(limits.MONEY)) for key, s in supplies.items() if s.hour_rate}
+    usual_rate = statistics.median_low(rates.values()) if rates else ASSUMED_DAY_RATE
     crews = []
     for key, supply in supplies.items():
         name = programme.assets[key].name or f"resource {key}"
@@ -61,19 +68,22 @@ def read_crews(
                 notes.add(Topic.NEED_ROUNDED, f'"{name}" on {programme.label(task)}, {change}')
         if not supply.limit:
             notes.add(Topic.LIMIT_MISSING, f'"{name}"')
-        if not supply.day_rate:
+        if not supply.hour_rate:
             notes.add(Topic.COST_MISSING, f'"{name}", {figure(usual_rate)} a day')
-        crews.append(Crew(name, supply.limit, supply.day_rate or usual_rate, units[key]))
+        crews.append(Crew(name, supply.limit, rates.get(key, usual_rate), units[key]))
     return crews
 
 
 def _supply(asset: Asset, start: dt.date, notes: Notes) -> Supply:
     """What holds at the start, or else the first thing that does. A limit or rate of 0 was never filled in."""
     supplies = sorted(asset.supplies, key=lambda supply: supply.since or dt.datetime.min)
+    if asset.has_shifts:
+        notes.add(Topic.LIMIT_BY_SHIFT, f'"{asset.name}"')
+        supplies = [max(each, key=lambda s: s.limit or 0) for _, each in groupby(supplies, key=lambda s: s.since)]
     begun = sum(supply.since is None or supply.since.date() <= start for supply in supplies)
     ahead = supplies[max(begun - 1, 0) :]
-    if len({(supply.limit, supply.day_rate) for supply in ahead}) > 1:
+    if len({(supply.limit, supply.hour_rate) for supply in ahead}) > 1:
         notes.add(Topic.LIMIT_VARIES, f'"{asset.name}"')
     limit = next((supply.limit for supply in ahead if supply.limit and supply.limit > 0), None)
-    rate = next((supply.day_rate for supply in ahead if supply.day_rate and supply.day_rate > 0), None)
-    return Supply(None, limit, rate and min(rate, Fraction(limits.MONEY)))
+    rate = next((supply.hour_rate for supply in ahead if supply.hour_rate and supply.hour_rate > 0), None)
+    return Supply(None, limit, rate)

@@ -7,10 +7,10 @@ from itertools import zip_longest
 
 from floorcycle.importers.bounds import DEEPEST_OUTLINE
 from floorcycle.importers.mspdi_calendars import project_calendar, read_calendars
-from floorcycle.importers.mspdi_elements import read_elements
-from floorcycle.importers.notes import Topic
+from floorcycle.importers.notes import Topic, figure
 from floorcycle.importers.programme import Asset, Assignment, Group, Length, Programme, Relation, Supply, Task, TaskKind
-from floorcycle.importers.records import Record
+from floorcycle.importers.records import DECIMALS, Record
+from floorcycle.importers.xml_elements import Vocabulary
 from floorcycle.model.project import LinkKind
 
 PROJECT, OTHER_FILE = "project", "other file"
@@ -29,12 +29,26 @@ _CONSTRAINTS = {
     6: "finish no earlier than",
     7: "finish no later than",
 }
-_AMOUNT = r"([0-9]{1,12}(?:\.[0-9]{1,20})?)"
+_AMOUNT = r"([0-9]{1,18}(?:\.[0-9]{1,1500})?)"
 _DURATION = re.compile(rf"P(?:0Y)?(?:0M)?(?:{_AMOUNT}D)?(?:T(?:{_AMOUNT}H)?(?:{_AMOUNT}M)?(?:{_AMOUNT}S)?)?")
 
 
-def read_mspdi(file: str, data: bytes, encoding: str | None) -> Programme:
-    return _Reader(read_elements(file, data, encoding)).read()
+MSPDI = Vocabulary(
+    roots="Project",
+    records="""Calendars Calendar WeekDays WeekDay WorkingTimes WorkingTime Exceptions Exception TimePeriod WorkWeeks
+    WorkWeek Tasks Task PredecessorLink Resources Resource AvailabilityPeriods AvailabilityPeriod Assignments
+    Assignment""",
+    values="""UID ID Name Title StartDate CalendarUID MinutesPerDay BaseCalendarUID DayType DayWorking FromTime ToTime
+    FromDate ToDate Type Period DaysOfWeek MonthItem MonthPosition Month MonthDay Active Manual IsNull WBS OutlineNumber
+    OutlineLevel Start Finish Duration ManualDuration DurationFormat Milestone Summary ExternalTask PercentComplete
+    ActualStart ConstraintType ConstraintDate Deadline PredecessorUID CrossProject LinkLag LagFormat MaxUnits
+    StandardRate IsCostResource AvailableFrom AvailableUnits TaskUID ResourceUID Units LevelingDelay Delay WorkContour
+    IgnoreResourceCalendar""",
+)
+
+
+def read_mspdi(root: Record) -> Programme:
+    return _Reader(root).read()
 
 
 class _Reader:
@@ -61,6 +75,9 @@ class _Reader:
                 units = row.number("Units")
                 assignment = row.text("TaskUID"), row.text("ResourceUID"), Fraction(1) if units is None else units
                 programme.assignments.append(Assignment(*assignment))
+                name = programme.assets[row.text("ResourceUID")].name
+                remarks = tuple((Topic.DELAY, f'{delay} for "{name}"') for delay in _delays(row))
+                programme.remarks_on[row.text("TaskUID")] += remarks
         return programme
 
     def _read_outline(self) -> None:
@@ -83,7 +100,7 @@ class _Reader:
             if next_row and _level(next_row) > level:
                 wbs = row.text("WBS") or row.text("OutlineNumber") or code
                 self._programme.groups[key] = Group(key, parent, wbs, wbs, row.text("Name"))
-                self._programme.remarks_on[key] = tuple(r for r in _remarks(row) if r[0] is Topic.CONSTRAINT)
+                self._programme.remarks_on[key] = tuple(r for r in _remarks(row) if r[0] is not Topic.ACTUALS)
                 above.append((level, key, active))
                 if len(above) > DEEPEST_OUTLINE:
                     raise row.fault("Name", f"lies more than {DEEPEST_OUTLINE} levels deep, the limit")
@@ -104,19 +121,18 @@ class _Reader:
         self._programme.remarks_on[key] = tuple(remarks)
         kind: TaskKind = "milestone" if row.flag("Milestone") else "work"
         dates = row.moment("Start"), row.moment("Finish")
-        return Task(
-            key, group, code, row.text("Name"), self._length(row), kind, self._calendar_of(row), *dates, left_out
-        )
+        calendar, waits = self._calendar_of(row), not row.flag("IgnoreResourceCalendar")
+        return Task(key, group, code, row.text("Name"), self._length(row), kind, calendar, *dates, left_out, waits)
 
     def _length(self, row: Record) -> Length:
         """Durations are stored in hours, whatever their format."""
         column = "Duration" if row.text("Duration") else "ManualDuration"
         if not (found := _DURATION.fullmatch(row.text(column) or "P")):
             raise row.fault(column, "is not a duration such as PT16H0M0S")
-        days, hours, minutes, seconds = (Fraction(part or 0) for part in found.groups())
+        days, hours, minutes, seconds = (round(Fraction(part or 0), DECIMALS) for part in found.groups())
         elapsed = row.whole("DurationFormat", 0) % _ESTIMATED in _ELAPSED_FORMATS
-        hours += minutes / 60 + seconds / 3600
-        return Length(days + hours / (24 if elapsed else self._day_hours(row)), elapsed)
+        hours = hours + minutes / 60 + seconds / 3600
+        return Length(days + hours / (24 if elapsed else self._day_hours(row)), elapsed, self._calendar_of(row))
 
     def _relation(self, after: str, link: Record) -> Relation:
         """A lag is stored in tenths of a minute, or as a percentage of the predecessor's duration."""
@@ -129,20 +145,25 @@ class _Reader:
         elapsed = form in _ELAPSED_FORMATS
         if form in _PERCENT_FORMATS:
             whole = self._length(self._rows[before]) if before in self._rows else Length(Fraction(0))
-            lag = Length(whole.days * amount / 100, elapsed or whole.elapsed)
+            lag = Length(whole.days * amount / 100, elapsed or whole.elapsed, whole.calendar)
         else:
-            lag = Length(amount / 600 / (24 if elapsed else self._day_hours(self._rows[after])), elapsed)
+            row = self._rows[after]
+            lag = Length(amount / 600 / (24 if elapsed else self._day_hours(row)), elapsed, self._calendar_of(row))
         return Relation(before, after, kind, lag)
 
     def _asset(self, row: Record) -> Asset:
-        per_hour = row.number("StandardRate")
-        rate = per_hour and per_hour * self._programme.calendars[self._calendar].day_hours
+        rate = row.finite("StandardRate")
         supplies = tuple(
-            Supply(period.moment("AvailableFrom"), period.number("AvailableUnits"), rate)
+            Supply(period.moment("AvailableFrom"), period.finite("AvailableUnits"), rate)
             for period in row.all("AvailabilityPeriods", "AvailabilityPeriod")
         )
         is_crew = row.whole("Type", _WORK_RESOURCE) == _WORK_RESOURCE and not row.flag("IsCostResource")
-        return Asset(row.text("Name"), is_crew, supplies or (Supply(None, row.number("MaxUnits"), rate),))
+        return Asset(
+            row.text("Name"),
+            is_crew,
+            supplies or (Supply(None, row.finite("MaxUnits"), rate),),
+            row.text("CalendarUID"),
+        )
 
     def _calendar_of(self, row: Record) -> str:
         uid = row.text("CalendarUID")
@@ -160,6 +181,15 @@ def _level(row: Record) -> int:
     return row.whole("OutlineLevel", row.text("OutlineNumber").count(".") + 1)
 
 
+def _delays(row: Record) -> Iterator[str]:
+    """Of a task or an assignment. They are stored in tenths of a minute."""
+    for name, what in (("LevelingDelay", "a levelling delay"), ("Delay", "a delay")):
+        if tenths := row.finite(name):
+            yield f"{what} of {figure(tenths / 600)} hours"
+    if row.whole("WorkContour", 0):
+        yield "work that is split or unevenly spread"
+
+
 def _remarks(row: Record) -> Iterator[tuple[Topic, str]]:
     if row.flag("Manual") and row.text("Start"):
         yield Topic.CONSTRAINT, f"placed by hand on {row.text('Start')[:10]}"
@@ -167,5 +197,6 @@ def _remarks(row: Record) -> Iterator[tuple[Topic, str]]:
         yield Topic.CONSTRAINT, f"{constraint} {row.text('ConstraintDate')[:10]}"
     if deadline := row.moment("Deadline"):
         yield Topic.CONSTRAINT, f"deadline {deadline.date()}"
+    yield from ((Topic.DELAY, delay) for delay in _delays(row))
     if (done := row.whole("PercentComplete", 0)) or row.moment("ActualStart"):
         yield Topic.ACTUALS, f"{done}% complete"

@@ -4,8 +4,9 @@ import datetime as dt
 from calendar import monthrange
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import cache
 
-from floorcycle.importers.programme import USUAL_DAY_HOURS, Spell, WorkCalendar, usual_hours
+from floorcycle.importers.programme import USUAL_DAY_HOURS, Spell, WorkCalendar
 from floorcycle.importers.records import Record
 
 Recurs = Callable[[dt.date], bool]
@@ -15,27 +16,23 @@ YEARLY_BY_DAY, YEARLY_BY_POSITION, MONTHLY_BY_DAY, MONTHLY_BY_POSITION, WEEKLY, 
 LAST_POSITION = 4
 # MonthItem: any day, a weekday, a weekend day, then Sunday to Saturday.
 _MONTH_ITEMS = (range(7), range(5), (5, 6), (6,), (0,), (1,), (2,), (3,), (4,), (5,))
-_STANDARD_WEEK = dict.fromkeys(range(5), USUAL_DAY_HOURS)
+_STANDARD_WEEK: dict[int, Fraction | None] = dict.fromkeys(range(5), USUAL_DAY_HOURS)
 
 
 def read_calendars(root: Record) -> dict[str, WorkCalendar]:
-    """Those of the project and its tasks. The project's day is as long as its options say, any other's as worked."""
+    """Those of the project, its tasks and its resources."""
     elements = {element.text("UID"): element for element in root.all("Calendars", "Calendar")}
-    own = project_calendar(root)
-    minutes = root.number("MinutesPerDay")
-    calendars = {}
-    for uid in {own, *(task.text("CalendarUID") for task in root.all("Tasks", "Task"))} & elements.keys():
-        base = elements.get(elements[uid].text("BaseCalendarUID"))
-        layers = [base, elements[uid]] if base else [elements[uid]]
-        week = dict(_STANDARD_WEEK)
-        for layer in layers:
-            week |= _week(layer)
-        hours = {weekday: worked for weekday, worked in week.items() if worked}
-        spells = tuple(spell for layer in layers for spell in (*_work_weeks(layer), *_exceptions(layer)))
-        stated = minutes / 60 if uid == own and minutes and minutes > 0 else None
-        day_hours = stated or usual_hours(hours.values()) or USUAL_DAY_HOURS
-        calendars[uid] = WorkCalendar(elements[uid].text("Name"), hours, day_hours, spells)
-    calendars.setdefault(own, WorkCalendar("", {}, minutes / 60 if minutes and minutes > 0 else USUAL_DAY_HOURS))
+    own, minutes = project_calendar(root), root.number("MinutesPerDay")
+    users = root.all("Tasks", "Task") + root.all("Resources", "Resource")
+    spells_of = cache(lambda uid: (*_work_weeks(elements[uid]), *_exceptions(elements[uid])))
+    calendars = {own: WorkCalendar.of("", {}, (), minutes and minutes / 60)}
+    for uid in {own, *(user.text("CalendarUID") for user in users)} & elements.keys():
+        layers = [key for key in (elements[uid].text("BaseCalendarUID"), uid) if key in elements]
+        stated = {weekday: hours for key in layers for weekday, hours in _week(elements[key]).items()}
+        week = _STANDARD_WEEK | stated if stated else {}
+        hours = {weekday: worked or USUAL_DAY_HOURS for weekday, worked in week.items() if worked != 0}
+        spells = tuple(spell for key in layers for spell in spells_of(key))
+        calendars[uid] = WorkCalendar.of(elements[uid].text("Name"), hours, spells, minutes and minutes / 60)
     return calendars
 
 
@@ -43,7 +40,7 @@ def project_calendar(root: Record) -> str:
     return root.text("CalendarUID") or next((each.text("UID") for each in root.all("Calendars", "Calendar")), "")
 
 
-def _week(element: Record) -> dict[int, Fraction]:
+def _week(element: Record) -> dict[int, Fraction | None]:
     """The weekdays that an element spells out. DayType 1 is Sunday."""
     days = element.all("WeekDays", "WeekDay") + element.all("WeekDay")
     return {
@@ -53,18 +50,19 @@ def _week(element: Record) -> dict[int, Fraction]:
     }
 
 
-def _hours(day: Record) -> Fraction:
+def _hours(day: Record) -> Fraction | None:
+    """None for a working day whose times are not given."""
     if not day.flag("DayWorking"):
         return Fraction(0)
     shifts = day.all("WorkingTimes", "WorkingTime")
-    return sum((shift.hours_between("FromTime", "ToTime") for shift in shifts), Fraction(0)) or USUAL_DAY_HOURS
+    return sum((shift.hours_between("FromTime", "ToTime") for shift in shifts), Fraction(0)) or None
 
 
 def _work_weeks(calendar: Record) -> Iterator[Spell]:
     for element in calendar.all("WorkWeeks", "WorkWeek"):
         if period := _period(element):
             for weekday, hours in _week(element).items():
-                yield Spell(*period, hours > 0, _on_weekday(weekday))
+                yield Spell(*period, hours, _on_weekday(weekday))
 
 
 def _on_weekday(weekday: int) -> Recurs:
@@ -75,7 +73,7 @@ def _exceptions(calendar: Record) -> list[Spell]:
     """Project 2003 wrote exceptions as weekdays of type 0. Later versions write both, so those are the fallback."""
     old_style = [day for day in calendar.all("WeekDays", "WeekDay") if day.text("DayType") == "0"]
     spells = [
-        Spell(*period, element.flag("DayWorking"), _recurrence(element, period[0]))
+        Spell(*period, _hours(element), _recurrence(element, period[0]))
         for element in calendar.all("Exceptions", "Exception") or old_style
         if (period := _period(element))
     ]

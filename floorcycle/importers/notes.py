@@ -1,6 +1,7 @@
 """What an import rounded, assumed or left out, so that none of it happens silently."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from enum import Enum
 from fractions import Fraction
 
@@ -15,10 +16,14 @@ class Topic(Enum):
     ASSUMED = "Assumed"
     CYCLE = "Cycle"
     DURATION_ROUNDED = "Durations rounded up to whole days"
+    ROUNDING_IN_ALL = "Days are whole, so the work takes longer than in the file"
+    DURATION_UNEVEN = "Durations counted on the short and long days that they fall on in the file"
+    DURATION_WAITS = "Durations that now include a resource's days off, as in the file"
     DURATION_ELAPSED = "Elapsed durations turned into working days"
     DURATION_MISSING = "Activities with no duration, given 0 days"
     LAG_ROUNDED = "Lags rounded up to whole days"
     LAG_ELAPSED = "Elapsed lags turned into working days"
+    LAG_OTHER_CALENDAR = "Lags on another calendar, which keep their number of days"
     EFFORT = "Level-of-effort rows kept as milestones, with their links and no crew"
     INACTIVE = "Inactive tasks left out"
     EXTERNAL = "Tasks of other files left out"
@@ -31,11 +36,16 @@ class Topic(Enum):
     LINK_CARRIED = "Links of summary tasks carried to their activities"
     LINK_NARROWED = "Links from a summary's start or to its finish tied to its first or last activity"
     CONSTRAINT = "Constraints, deadlines and manual dates left out"
+    DELAY = "Levelling delays, pauses and uneven loading left out"
+    STARTS_LATER = "Activities that start later in the file than their links demand, and may now start sooner"
+    SPANS_OTHERWISE = "Activities whose dates in the file span more or fewer working days than they now last"
     ACTUALS = "Progress left out, and the whole duration planned"
     NEED_ROUNDED = "Shares of a resource rounded up to whole units"
     LIMIT_CHANGED = "Resource limits changed"
     LIMIT_MISSING = "Resources with no limit in the file, given no max"
     LIMIT_VARIES = "Resources whose limit or rate changes over time, taken as at the start"
+    LIMIT_BY_SHIFT = "Resources with a limit for each shift, given the largest for the whole day"
+    RESOURCE_CALENDAR = "Resources' own calendars left out, so work may be planned while they are away"
     COST_MISSING = "Resources with no rate in the file, given an assumed cost"
     NOT_A_CREW = "Materials and costs left out"
     ASSIGNED_TO_NO_WORK = "Assignments to summary tasks and rows of no duration left out"
@@ -46,7 +56,7 @@ class Topic(Enum):
     AS_WORKBOOK = "Activities saved as site.xlsx, since Excel would take this text in a CSV for a formula or a number"
 
 
-SAID_IN_FULL = (Topic.CUT_SHORT, Topic.CODE_PAGE, Topic.ASSUMED, Topic.CYCLE, Topic.CALENDAR)
+SAID_IN_FULL = (Topic.CUT_SHORT, Topic.CODE_PAGE, Topic.ASSUMED, Topic.CYCLE, Topic.ROUNDING_IN_ALL, Topic.CALENDAR)
 
 
 class Notes:
@@ -84,3 +94,8 @@ def figure(amount: Fraction) -> str:
 
 def counted(count: int, one: str, several: str = "") -> str:
     return f"{count:,} {one if count == 1 else several or f'{one}s'}"
+
+
+def some(values: Sequence[object], most: int = 5) -> str:
+    """The first few, and how many more there are."""
+    return ", ".join(map(str, values[:most])) + (f" and {len(values) - most:,} more" if len(values) > most else "")

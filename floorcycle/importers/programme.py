@@ -1,10 +1,11 @@
-"""A programme as another tool describes it, before anything is rounded. Both formats are read into this."""
+"""A programme as another tool describes it, before anything is rounded. All formats are read into this."""
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from floorcycle.importers.notes import Topic
@@ -15,10 +16,11 @@ TaskKind = Literal["work", "milestone", "effort"]
 
 
 class Length(NamedTuple):
-    """Working days, or `elapsed` days that run on through weekends."""
+    """Usual working days of the `calendar` with this key, or `elapsed` days that run on through weekends."""
 
     days: Fraction
     elapsed: bool = False
+    calendar: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,7 +38,8 @@ class Group:
 class Task:
     """`key` is the file's own handle, and `code` the id that the planner sees.
 
-    `effort` is a level-of-effort row. `left_out` says why the task is no part of the work.
+    `effort` is a level-of-effort row. `left_out` says why the task is no part of the work. One that
+    `waits_for_resources` stops on their days off.
     """
 
     key: str
@@ -49,6 +52,7 @@ class Task:
     start: dt.datetime | None = None
     finish: dt.datetime | None = None
     left_out: Topic | None = None
+    waits_for_resources: bool = False
 
 
 class Relation(NamedTuple):
@@ -61,11 +65,11 @@ class Relation(NamedTuple):
 
 
 class Supply(NamedTuple):
-    """How many of a resource there are from a date on, and what one costs a day."""
+    """How many of a resource there are from a date on, and what one costs an hour."""
 
     since: dt.datetime | None
     limit: Fraction | None
-    day_rate: Fraction | None
+    hour_rate: Fraction | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,6 +79,8 @@ class Asset:
     name: str
     is_crew: bool
     supplies: tuple[Supply, ...] = ()
+    calendar: str = ""
+    has_shifts: bool = False
 
 
 class Assignment(NamedTuple):
@@ -84,25 +90,47 @@ class Assignment(NamedTuple):
 
 
 class Spell(NamedTuple):
-    """A calendar's exception: the dates from `first` to `last` that `recurs` picks, or all of them."""
+    """A calendar's exception: the dates from `first` to `last` that `recurs` picks, or all of them.
+
+    `hours` are those worked on each; None is a usual day.
+    """
 
     first: dt.date
     last: dt.date
-    working: bool
+    hours: Fraction | None
     recurs: Callable[[dt.date], bool] | None = None
+
+
+Times = tuple[dict[int, Fraction], tuple[Spell, ...]]  # a calendar's own week and exceptions
 
 
 @dataclass(frozen=True)
 class WorkCalendar:
-    """`hours` are those worked on each working weekday, Monday being 0; `day_hours` make a day of a duration.
+    """`hours` are those worked on each working weekday, Monday being 0. A later spell wins over an earlier one.
 
-    A later spell wins over an earlier one.
+    `shown_hours` make a day where the tool shows a duration. That setting moves no date.
     """
 
     name: str
     hours: Mapping[int, Fraction]
-    day_hours: Fraction
     spells: tuple[Spell, ...] = ()
+    shown_hours: Fraction | None = None
+    week_is_assumed: bool = False
+
+    @classmethod
+    def of(
+        cls, name: str, hours: Mapping[int, Fraction], spells: tuple[Spell, ...], shown_hours: Fraction | None
+    ) -> "WorkCalendar":
+        """One with no working weekday gets Monday to Friday, as in Primavera."""
+        shown_hours = shown_hours if shown_hours and 0 < shown_hours <= 24 else None
+        week = hours or dict.fromkeys(range(5), shown_hours or USUAL_DAY_HOURS)
+        return cls(name, week, spells, shown_hours, week_is_assumed=not hours)
+
+    @cached_property
+    def day_hours(self) -> Fraction:
+        """The length of most of its working days."""
+        counts = Counter(self.hours.values())
+        return max(counts, key=lambda length: (counts[length], length))
 
 
 @dataclass
@@ -126,9 +154,3 @@ class Programme:
         """How a note names a task or a group."""
         found = self.tasks.get(key) or self.groups.get(key)
         return f'{found.code} "{found.name}"' if found else "an activity outside the file"
-
-
-def usual_hours(hours: Iterable[Fraction]) -> Fraction | None:
-    """The length of most working days of a week."""
-    counts = Counter(hours)
-    return max(counts, key=lambda length: (counts[length], length), default=None)

@@ -1,17 +1,19 @@
-"""A row of an .xer table or an element of Project XML, whose bad values are refused by place and cause."""
+"""A row of an .xer table or an element of an XML export, whose bad values are refused by place and cause."""
 
 import datetime as dt
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 from floorcycle.errors import Fault, InputError
 
-_NUMBER = re.compile(r"[+-]?(?:[0-9]{1,18}(?:[.,][0-9]{0,30})?|[.,][0-9]{1,30})(?:[eE][+-]?[0-9]{1,3})?")
+_NUMBER = re.compile(r"[+-]?(?:[0-9]{1,400}(?:[.,][0-9]{0,1500})?|[.,][0-9]{1,1500})(?:[eE][+-]?[0-9]{1,3})?")
 _MOMENT = re.compile(r"(\d{4})-(\d\d?)-(\d\d?)(?:[T ](\d\d?):(\d\d).*)?")
 _CLOCK = re.compile(r"(\d\d?):(\d\d)(?::[0-9.]+)?\s*(?:([ap])\.?m\.?|Z|[+-][0-9:]+)?", re.IGNORECASE)
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ufeff\ufffe\uffff\u2028\u2029]+")
-LARGEST_NUMBER = 10**18
+LARGEST_NUMBER = Fraction(10**18)
+DECIMALS = 9  # those beyond are a binary fraction's noise
 YEARS = range(1900, 2500)
 
 
@@ -26,12 +28,13 @@ def tidy(text: str) -> str:
 
 @dataclass(slots=True)
 class Record:
-    """`row` is the line of the file on which the record begins."""
+    """`row` is the line of the file on which the record begins. `spelt` has the file's names for renamed values."""
 
     file: str
     row: int
     values: dict[str, str] = field(default_factory=dict)
     children: list[tuple[str, "Record"]] = field(default_factory=list)
+    spelt: Mapping[str, str] | None = None
 
     def text(self, name: str) -> str:
         return tidy(self.values.get(name, ""))
@@ -44,9 +47,14 @@ class Record:
         """A decimal comma is read too: Primavera writes numbers as the exporting machine does, never grouped."""
         if not (text := self.text(name)):
             return None
-        if not _NUMBER.fullmatch(text) or abs(number := Fraction(text.replace(",", "."))) > LARGEST_NUMBER:
+        if not _NUMBER.fullmatch(text):
             raise self.fault(name, "is not a number")
-        return number
+        # A larger one is refused where it is used, by the limit that it breaks.
+        return max(-LARGEST_NUMBER, min(round(Fraction(text.replace(",", ".")), DECIMALS), LARGEST_NUMBER))
+
+    def finite(self, name: str) -> Fraction | None:
+        """A limit or a rate, for which XML's NaN and INF mean that there is none."""
+        return None if self.text(name).lower() in ("nan", "inf", "infinity") else self.number(name)
 
     def whole(self, name: str, default: int) -> int:
         number = self.number(name)
@@ -79,7 +87,9 @@ class Record:
         return found
 
     def fault(self, name: str, cause: str) -> InputError:
-        return InputError([Fault(self.file, f'"{self.text(name)[:60]}" {cause}', self.row, name)])
+        return InputError(
+            [Fault(self.file, f'"{self.text(name)[:60]}" {cause}', self.row, (self.spelt or {}).get(name, name))]
+        )
 
     def _minutes(self, name: str) -> int:
         if not (found := _CLOCK.fullmatch(self.text(name))):

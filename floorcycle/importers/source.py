@@ -6,12 +6,15 @@ from pathlib import Path
 
 from floorcycle.config import limits
 from floorcycle.config.settings import encoding_named
-from floorcycle.importers.mspdi import read_mspdi
-from floorcycle.importers.mspdi_elements import FROM_PRIMAVERA, FROM_PROJECT
+from floorcycle.importers.mspdi import MSPDI, read_mspdi
 from floorcycle.importers.notes import Notes
+from floorcycle.importers.pmxml import PMXML, read_pmxml
+from floorcycle.importers.primavera import read_primavera
 from floorcycle.importers.programme import Programme
 from floorcycle.importers.records import refusal
-from floorcycle.importers.xer import read_xer
+from floorcycle.importers.xer_calendars import read_calendars
+from floorcycle.importers.xer_tables import read_tables
+from floorcycle.importers.xml_elements import FROM_PRIMAVERA, FROM_PROJECT, read_elements
 from floorcycle.readers.findings import UnreadableError
 from floorcycle.readers.folder import read_bytes
 from floorcycle.readers.formats.tables import OLD_OFFICE, ZIP
@@ -34,9 +37,11 @@ def read_programme(file: str, source: Path, encoding: str | None, notes: Notes) 
     is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     head = data[:HEAD_BYTES].decode("utf-16" if is_wide else "utf-8-sig", "replace").lstrip()
     if re.match(r"ERMHDR|%T\t", head):
-        return read_xer(file, data, encoding, notes)
+        tables = read_tables(file, data, encoding, notes)
+        return read_primavera(tables, read_calendars(tables["CALENDAR"]))
     if head.startswith("<"):
-        return read_mspdi(file, data, encoding)
+        name, root = read_elements(file, data, encoding, (MSPDI, PMXML))
+        return read_mspdi(root) if name in MSPDI.roots else read_pmxml(root)
     raise refusal(file, _other_format(source.suffix.lower(), data))
 
 
@@ -49,4 +54,4 @@ def _other_format(suffix: str, data: bytes) -> str:
         return f"is in Microsoft Project's own format, which floorcycle does not read. {FROM_PROJECT}"
     if data.startswith((ZIP, b"\x1f\x8b")):
         return "is a compressed archive. Unpack it, and name the .xer or .xml file that it holds"
-    return f"is neither a Primavera .xer nor a Microsoft Project .xml export. {FROM_PRIMAVERA}. {FROM_PROJECT}"
+    return f"is neither a Primavera nor a Microsoft Project export. {FROM_PRIMAVERA}. {FROM_PROJECT}"

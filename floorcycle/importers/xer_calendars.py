@@ -1,10 +1,10 @@
-"""Primavera's calendars. `clndr_data` nests records of the form (number||name(key|value|...)(children))."""
+"""The calendars of an .xer file. `clndr_data` nests records of the form (number||name(key|value|...)(children))."""
 
 import datetime as dt
 import re
 from fractions import Fraction
 
-from floorcycle.importers.programme import USUAL_DAY_HOURS, Spell, WorkCalendar, usual_hours
+from floorcycle.importers.programme import Spell, Times
 from floorcycle.importers.records import Record
 
 _OPEN_OR_CLOSE = re.compile(r"\(\s*\d+\|\|([^()]*)\(([^()]*)\)\s*\(|\)\s*\)")
@@ -13,21 +13,12 @@ _WEEKDAYS = {"2": 0, "3": 1, "4": 2, "5": 3, "6": 4, "7": 5, "1": 6}
 LONGEST_DATA = 1_000_000
 
 
-def read_calendars(rows: list[Record]) -> dict[str, WorkCalendar]:
-    """A calendar inherits the exceptions of its global one, and its week too if it has none."""
-    own = {row.text("clndr_id"): _week_and_spells(row) for row in rows}
-    calendars = {}
-    for row in rows:
-        hours, spells = own[row.text("clndr_id")]
-        base_hours, base_spells = own.get(row.text("base_clndr_id"), ({}, ()))
-        hours = hours or base_hours
-        stated = row.number("day_hr_cnt")
-        day_hours = stated if stated and stated > 0 else usual_hours(hours.values()) or USUAL_DAY_HOURS
-        calendars[row.text("clndr_id")] = WorkCalendar(row.text("clndr_name"), hours, day_hours, base_spells + spells)
-    return calendars
+def read_calendars(rows: list[Record]) -> dict[str, Times]:
+    """By the calendar's key."""
+    return {row.text("clndr_id"): _week_and_spells(row) for row in rows}
 
 
-def _week_and_spells(row: Record) -> tuple[dict[int, Fraction], tuple[Spell, ...]]:
+def _week_and_spells(row: Record) -> Times:
     hours, spells = {}, []
     for _, root in _parse(row).children:
         for week in root.all("DaysOfWeek"):
@@ -36,7 +27,7 @@ def _week_and_spells(row: Record) -> tuple[dict[int, Fraction], tuple[Spell, ...
             for _, exception in exceptions.children:
                 if 0 < (serial := exception.whole("d", 0)) < (dt.date.max - _EPOCH).days:
                     date = _EPOCH + dt.timedelta(serial)
-                    spells.append(Spell(date, date, _hours(exception) > 0))
+                    spells.append(Spell(date, date, _hours(exception)))
     return hours, tuple(spells)
 
 

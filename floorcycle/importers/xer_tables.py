@@ -21,17 +21,17 @@ _FIELDS = {
     "CALENDAR": ("clndr_id", "clndr_name base_clndr_id default_flag day_hr_cnt clndr_data"),
     "PROJWBS": ("wbs_id", "proj_id parent_wbs_id proj_node_flag wbs_short_name wbs_name"),
     "RSRC": ("rsrc_id", "rsrc_name rsrc_short_name rsrc_type clndr_id"),
-    "RSRCRATE": ("rsrc_id", "max_qty_per_hr cost_per_qty start_date"),
+    "RSRCRATE": ("rsrc_id", "max_qty_per_hr cost_per_qty start_date shift_period_id"),
     "ROLES": ("role_id", "role_name role_short_name"),
     "ROLERATE": ("role_id", "max_qty_per_hr cost_per_qty start_date"),
     "TASK": (
         "task_id",
         "proj_id wbs_id clndr_id task_code task_name task_type status_code target_drtn_hr_cnt remain_drtn_hr_cnt "
         "target_start_date target_end_date early_start_date act_start_date "
-        "cstr_type cstr_date cstr_type2 cstr_date2 expect_end_date",
+        "cstr_type cstr_date cstr_type2 cstr_date2 expect_end_date suspend_date resume_date external_early_start_date",
     ),
     "TASKPRED": ("task_id pred_task_id", "pred_type lag_hr_cnt"),
-    "TASKRSRC": ("task_id", "rsrc_id role_id target_qty_per_hr target_qty"),
+    "TASKRSRC": ("task_id", "rsrc_id role_id target_qty_per_hr target_qty target_lag_drtn_hr_cnt curv_id"),
 }
 _TEXT_SUFFIXES = ("_name", "task_code")
 _MOST = {"TASKPRED": MOST_LINKS, "TASKRSRC": MOST_LINKS}

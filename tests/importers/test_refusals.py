@@ -13,7 +13,7 @@ from tests.importers.programmes import after, imported, p6_link, p6_task, p6_wbs
 BAD = {
     "is empty": b"",
     "File > Save As": b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1",
-    "is Primavera XML.*XER": '<APIBusinessObjects xmlns="urn:p6"><Project/></APIBusinessObjects>',
+    "neither Microsoft Project's nor Primavera's: it begins with <project>": "<project><tasks/></project>",
     "Unpack it": b"PK\x03\x04",
     "holds no activities": project_xml(),
     "row 1: is damaged or cut short": project_xml(task(1))[:-20],

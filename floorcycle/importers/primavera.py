@@ -1,11 +1,11 @@
-"""A Primavera .xer file as a programme."""
+"""Primavera's tables as a programme. They have the names of an .xer file, into which its XML is translated too."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
 from floorcycle.importers.bounds import DEEPEST_OUTLINE
-from floorcycle.importers.notes import Notes, Topic
+from floorcycle.importers.notes import Topic, figure
 from floorcycle.importers.programme import (
     USUAL_DAY_HOURS,
     Asset,
@@ -17,10 +17,11 @@ from floorcycle.importers.programme import (
     Supply,
     Task,
     TaskKind,
+    Times,
+    WorkCalendar,
 )
 from floorcycle.importers.records import Record
-from floorcycle.importers.xer_calendars import read_calendars
-from floorcycle.importers.xer_tables import Tables, read_tables
+from floorcycle.importers.xer_tables import Tables
 from floorcycle.model.project import LinkKind
 
 # A WBS summary activity spans its branch as a level of effort spans its links.
@@ -44,16 +45,24 @@ _CONSTRAINTS = {
 }
 
 
-def read_xer(file: str, data: bytes, encoding: str | None, notes: Notes) -> Programme:
-    return _Reader(read_tables(file, data, encoding, notes)).read()
+def read_primavera(tables: Tables, times: Mapping[str, Times]) -> Programme:
+    """`times` are by the calendar's key. One inherits the exceptions of its global one, and its week if it has none."""
+    calendars = {}
+    for row in tables["CALENDAR"]:
+        hours, spells = times[row.text("clndr_id")]
+        base_hours, base_spells = times.get(row.text("base_clndr_id"), ({}, ()))
+        calendars[row.text("clndr_id")] = WorkCalendar.of(
+            row.text("clndr_name"), hours or base_hours, base_spells + spells, row.finite("day_hr_cnt")
+        )
+    return _Reader(tables, calendars).read()
 
 
 class _Reader:
     """Primavera numbers each table on its own, so the keys of projects, WBS nodes and roles get a prefix."""
 
-    def __init__(self, tables: Tables) -> None:
+    def __init__(self, tables: Tables, calendars: dict[str, WorkCalendar]) -> None:
         self._tables = tables
-        self._programme = Programme(calendars=read_calendars(tables["CALENDAR"]))
+        self._programme = Programme(calendars=calendars)
         self._group_of_wbs: dict[str, str] = {}
         self._project_of_task: dict[str, str] = {}
 
@@ -117,11 +126,12 @@ class _Reader:
             self._group_of_wbs.get(row.text("wbs_id"), project),
             row.text("task_code") or key,
             row.text("task_name"),
-            Length(hours / self._day_hours(calendar) if hours and kind != "milestone" else Fraction(0)),
+            self._length(hours if hours and kind != "milestone" else Fraction(0), calendar, project),
             kind,
             calendar,
             row.moment("target_start_date") or row.moment("early_start_date"),
             row.moment("target_end_date"),
+            waits_for_resources=row.text("task_type") == "TT_Rsrc",
         )
 
     def _relations(self) -> Iterator[Relation]:
@@ -137,10 +147,10 @@ class _Reader:
                 case "rcal_24Hour":
                     lag = Length(hours / 24, elapsed=True)
                 case "rcal_ProjDefault":
-                    lag = Length(hours / self._day_hours(self._programme.calendar_of.get(project, "")))
+                    lag = self._length(hours, "", project)
                 case option:
                     task = tasks.get(after if option == "rcal_Successor" else before)
-                    lag = Length(hours / self._day_hours(task.calendar if task else ""))
+                    lag = self._length(hours, task.calendar if task else "", project)
             yield Relation(before, after, kind, lag)
 
     def _read_assets(self) -> None:
@@ -154,9 +164,12 @@ class _Reader:
                 number = row.text(f"{prefix}_id")
                 if table == "RSRC" or number in roles:
                     name = row.text(f"{prefix}_name") or row.text(f"{prefix}_short_name")
-                    supplies = tuple(_supply(rate, self._day_hours(row.text("clndr_id"))) for rate in rates[number])
+                    supplies = tuple(map(_supply, rates[number]))
+                    has_shifts = any(rate.text("shift_period_id") for rate in rates[number])
                     is_crew = row.text("rsrc_type") != "RT_Mat"
-                    self._programme.assets[f"{prefix} {number}"] = Asset(name, is_crew, supplies)
+                    self._programme.assets[f"{prefix} {number}"] = Asset(
+                        name, is_crew, supplies, row.text("clndr_id"), has_shifts
+                    )
 
     def _assignments(self) -> Iterator[Assignment]:
         for row in self._tables["TASKRSRC"]:
@@ -166,8 +179,21 @@ class _Reader:
                 self._programme.assets.setdefault(asset, Asset(asset, is_crew=True))
                 units = row.number("target_qty_per_hr")
                 if not units and task.length.days:
-                    units = (row.number("target_qty") or 0) / (task.length.days * self._day_hours(task.calendar))
+                    units = (row.number("target_qty") or 0) / (task.length.days * self._day_hours(task.length.calendar))
+                self._note_loading(row, task.key, self._programme.assets[asset].name)
                 yield Assignment(task.key, asset, units or Fraction(0))
+
+    def _note_loading(self, row: Record, task: str, name: str) -> None:
+        if hours := row.finite("target_lag_drtn_hr_cnt"):
+            self._programme.remarks_on[task] += ((Topic.DELAY, f'a delay of {figure(hours)} hours for "{name}"'),)
+        if row.text("curv_id"):
+            self._programme.remarks_on[task] += ((Topic.DELAY, f'a resource curve for "{name}"'),)
+
+    def _length(self, hours: Fraction, calendar: str, project: str) -> Length:
+        """On the project's calendar, if the file lacks the one named."""
+        if calendar not in self._programme.calendars:
+            calendar = self._programme.calendar_of.get(project, "")
+        return Length(hours / self._day_hours(calendar), calendar=calendar)
 
     def _day_hours(self, calendar: str) -> Fraction:
         found = self._programme.calendars.get(calendar)
@@ -178,16 +204,22 @@ def _project(row: Record) -> str:
     return f"project {row.text('proj_id')}"
 
 
-def _supply(rate: Record, day_hours: Fraction) -> Supply:
-    per_hour = rate.number("cost_per_qty")
-    return Supply(rate.moment("start_date"), rate.number("max_qty_per_hr"), per_hour and per_hour * day_hours)
+def _supply(rate: Record) -> Supply:
+    return Supply(rate.moment("start_date"), rate.finite("max_qty_per_hr"), rate.finite("cost_per_qty"))
 
 
 def _remarks(row: Record) -> Iterator[tuple[Topic, str]]:
     for suffix in ("", "2"):
         if constraint := row.text(f"cstr_type{suffix}"):
-            yield Topic.CONSTRAINT, f"{_CONSTRAINTS.get(constraint, constraint)} {row.text(f'cstr_date{suffix}')[:10]}"
+            yield (
+                Topic.CONSTRAINT,
+                f"{_CONSTRAINTS.get(constraint, constraint.lower())} {row.text(f'cstr_date{suffix}')[:10]}",
+            )
     if expected := row.text("expect_end_date"):
         yield Topic.CONSTRAINT, f"expected finish {expected[:10]}"
+    if external := row.text("external_early_start_date"):
+        yield Topic.CONSTRAINT, f"external early start {external[:10]}"
+    if suspended := row.text("suspend_date"):
+        yield Topic.DELAY, f"suspended from {suspended[:10]} to {row.text('resume_date')[:10] or 'no date'}"
     if row.text("status_code") in ("TK_Active", "TK_Complete") or row.text("act_start_date"):
         yield Topic.ACTUALS, "complete" if row.text("status_code") == "TK_Complete" else "under way"

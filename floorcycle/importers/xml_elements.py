@@ -1,8 +1,10 @@
-"""Microsoft Project XML, streamed into records. Only the elements that an import reads are kept."""
+"""An XML export, streamed into records. Only the elements that an import reads are kept."""
 
 import codecs
 import re
 import sys
+from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 from xml.etree.ElementTree import ParseError
 from xml.parsers.expat import ErrorString
@@ -15,19 +17,7 @@ from floorcycle.errors import Fault, InputError
 from floorcycle.importers.bounds import MOST_LINKS, MOST_ROWS
 from floorcycle.importers.records import Record, refusal
 
-_RECORDS = frozenset(
-    """Project Calendars Calendar WeekDays WeekDay WorkingTimes WorkingTime Exceptions Exception TimePeriod WorkWeeks
-    WorkWeek Tasks Task PredecessorLink Resources Resource AvailabilityPeriods AvailabilityPeriod Assignments
-    Assignment""".split()  # noqa: SIM905
-)
-_VALUES = frozenset(
-    """UID ID Name Title StartDate CalendarUID MinutesPerDay BaseCalendarUID DayType DayWorking FromTime ToTime FromDate
-    ToDate Type Period DaysOfWeek MonthItem MonthPosition Month MonthDay Active Manual IsNull WBS OutlineNumber
-    OutlineLevel Start Finish Duration ManualDuration DurationFormat Milestone Summary ExternalTask PercentComplete
-    ActualStart ConstraintType ConstraintDate Deadline PredecessorUID CrossProject LinkLag LagFormat MaxUnits
-    StandardRate IsCostResource AvailableFrom AvailableUnits TaskUID ResourceUID Units""".split()  # noqa: SIM905
-)
-_MOST = {"Task": MOST_ROWS, "Resource": MOST_ROWS, "Calendar": MOST_ROWS}
+_MOST = dict.fromkeys(("Task", "Activity", "WBS", "Resource", "Calendar"), MOST_ROWS)
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([A-Za-z0-9._-]+)")
 # XML forbids these, but tools write what was pasted into a name or a note.
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
@@ -39,17 +29,24 @@ DEEPEST_NESTING = 40
 MOST_ELEMENTS = 8_000_000
 
 FROM_PROJECT = "In Microsoft Project choose File > Save As, with the type XML Format (*.xml)"
-FROM_PRIMAVERA = "In Primavera choose File > Export, with the format Primavera PM (XER)"
+FROM_PRIMAVERA = "In Primavera choose File > Export, with the format Primavera PM (XER) or Primavera P6 (XML)"
 
 
-def read_elements(file: str, data: bytes, encoding: str | None) -> Record:
-    """The root. Text is decoded here, since the parser itself knows no code page of China, Japan or Korea."""
+class Vocabulary:
+    """The elements of one format that are kept, parted by spaces: `records` hold others, and `values` hold text."""
+
+    def __init__(self, roots: str, records: str, values: str) -> None:
+        self.roots, self.records, self.values = (frozenset(names.split()) for names in (roots, records, values))
+
+
+def read_elements(file: str, data: bytes, encoding: str | None, formats: Sequence[Vocabulary]) -> tuple[str, Record]:
+    """The root and its name. Text is decoded here, since the parser knows no code page of China, Japan or Korea."""
     # A look at the bytes refuses most outsize files at once. The collector's own counts catch the rest.
     if data.count(b"</Task>") > MOST_ROWS:
         raise _too_many(file, MOST_ROWS, "Task")
     if data.count(b"</") + data.count(b"/>") > MOST_ELEMENTS:
         raise _too_many(file, MOST_ELEMENTS, "XML")
-    collector = _Collector(file)
+    collector = _Collector(file, formats)
     parser = DefusedXMLParser(target=collector, forbid_dtd=True)
     collector.expat = parser.parser
     encoding = _encoding(file, data, encoding)
@@ -64,14 +61,14 @@ def read_elements(file: str, data: bytes, encoding: str | None) -> Record:
                 raise refusal(file, "has a tag or comment of several megabytes, which no programme has")
         parser.close()
     except DefusedXmlException as error:
-        cause = f"has a DOCTYPE, which can declare XML entities, and these are refused as unsafe. {FROM_PROJECT}"
+        cause = "has a DOCTYPE, which can declare XML entities, and these are refused as unsafe. Export it again"
         raise refusal(file, cause) from error
     except ParseError as error:
         cause = f"is damaged or cut short: {ErrorString(error.code)}. Export or copy it again"
         raise InputError([Fault(file, cause, error.position[0])]) from error
     except UnicodeError as error:
         raise refusal(file, f"is not {encoding} text. Name its code page with --encoding") from error
-    return collector.top.children[0][1]
+    return collector.top.children[0]
 
 
 def _encoding(file: str, data: bytes, named: str | None) -> str:
@@ -93,7 +90,8 @@ def _encoding(file: str, data: bytes, named: str | None) -> str:
 class _Collector:
     """The parser's target."""
 
-    def __init__(self, file: str) -> None:
+    def __init__(self, file: str, formats: Sequence[Vocabulary]) -> None:
+        self._formats, self._kept = formats, formats[0]
         self.top = Record(file, 1)
         self.expat: Any = None
         self.events = 0
@@ -102,9 +100,9 @@ class _Collector:
         self._value: str | None = None
         self._text = ""
         self._elements = 0
-        self._counts = dict.fromkeys(_RECORDS, 0)
+        self._counts = Counter[str]()
 
-    def start(self, tag: str, attributes: object) -> None:
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
         self._elements += 1
         if self._elements > MOST_ELEMENTS:
             raise _too_many(self.top.file, MOST_ELEMENTS, "XML")
@@ -114,13 +112,13 @@ class _Collector:
             self._depth_below += 1
             return
         name = tag.rpartition("}")[2]
-        if len(self._open) == 1 and name != "Project":
-            raise refusal(self.top.file, _other_xml(name))
-        # A Project element further in is a copy of an inserted project, whose tasks are numbered apart.
-        if name in _RECORDS and (name != "Project" or len(self._open) == 1):
+        if len(self._open) == 1:
+            self._kept = self._format_of(name)
+        # Primavera marks as external the stub of a project that is only linked to.
+        if len(self._open) == 1 or (name in self._kept.records and attributes.get("external") not in ("true", "1")):
             self._begin_record(name)
         else:
-            self._depth_below, self._value, self._text = 1, name if name in _VALUES else None, ""
+            self._depth_below, self._value, self._text = 1, name if name in self._kept.values else None, ""
 
     def data(self, text: str) -> None:
         self.events += 1
@@ -139,6 +137,13 @@ class _Collector:
     def close(self) -> None:
         """The parser asks for this method."""
 
+    def _format_of(self, root: str) -> Vocabulary:
+        for each in self._formats:
+            if root in each.roots:
+                return each
+        cause = f"is XML, but neither Microsoft Project's nor Primavera's: it begins with <{root[:40]}>"
+        raise refusal(self.top.file, f"{cause}. {FROM_PROJECT}. {FROM_PRIMAVERA}")
+
     def _begin_record(self, name: str) -> None:
         self._counts[name] += 1
         if self._counts[name] > (most := _MOST.get(name, MOST_LINKS)):
@@ -150,9 +155,3 @@ class _Collector:
 
 def _too_many(file: str, most: int, kind: str) -> InputError:
     return refusal(file, f"has more than {most:,} {kind} elements, the limit. Save a part of it alone")
-
-
-def _other_xml(root: str) -> str:
-    if root in ("APIBusinessObjects", "BusinessObjects"):
-        return f"is Primavera XML, which floorcycle does not read. {FROM_PRIMAVERA}"
-    return f"is XML, but not Microsoft Project's: it begins with <{root[:40]}>. {FROM_PROJECT}"
