@@ -17,6 +17,7 @@ CELL_CHARACTERS = 32_767  # as in Excel
 ID_CHARACTERS = 200
 
 FLOORS = 1_000
+OPEN_FLOORS = 100  # of one zone, and the floors that a link may reach
 SUPPLIERS = 200
 ACTIVITIES = 10_000  # of one zone
 LINKS = 100_000  # of one zone

@@ -135,6 +135,7 @@ class ZoneSettings(Section):
     sheet: Text | None = None
     end_penalty: Money
     notice_days: Days
+    open_floors: Annotated[int, Field(ge=1, le=limits.OPEN_FLOORS), Number]
     resources: Annotated[dict[Text, ResourceSettings], Field(max_length=limits.RESOURCES)] = {}
 
 

@@ -8,8 +8,10 @@ import pyarrow
 
 TEXT, WHOLE, REAL, FLAG, DATE = pyarrow.string(), pyarrow.int64(), pyarrow.float64(), pyarrow.bool_(), pyarrow.date32()
 MOMENT = pyarrow.timestamp("us", tz="UTC")
+LOCAL_TIME = pyarrow.timestamp("us")
 STATUSES = ("optimal", "feasible")
-OPTIONS = ("push", "recover", "add_crew", "keep")
+OPTIONS = ("push", "recover", "add_crew", "overtime", "keep")
+REPORT_KINDS = ("overrun", "hold", "transport", "stoppage", "progress", "shortage", "rework", "overtime", "pin")
 
 
 def _column(
@@ -40,6 +42,8 @@ RESOURCE = _column(TEXT, "The resource's name.")
 START_DAY = _column(WHOLE, "The first working day of the activity.")
 FINISH_DAY = _column(WHOLE, "The day on which the site hands over its last floor.")
 FINISH_DATE = _column(DATE, "The last working date before `finish_day`.")
+PIECES = _column(WHOLE, "Pieces in the delivery, if the project gives them.", null=True, least=0)
+VOLUME = _column(REAL, "Their volume.", null=True, least=0)
 POINT_DAYS = _column(WHOLE, "The time that this point's crews need for a floor.", least=1)
 POINT_COST = _column(REAL, "P at this point.", least=0)
 POINT_CHOSEN = _column(FLAG, "Whether the baseline uses this point.")
@@ -68,6 +72,8 @@ REVISION_TABLES = {
         option=_column(TEXT, "The option published. A baseline has none.", null=True, among=OPTIONS),
         reason=_column(TEXT, "Why this plan was the one published, in a sentence."),
         published_at=_column(MOMENT, "When it was written."),
+        span_days=_column(WHOLE, "From the beginning of a site floor to its end, in the newest cycle.", least=1),
+        first_baseline_finish_date=_column(DATE, "`finish_date` in the project's first baseline."),
     ),
     "schedule": _table(
         "zone, floor and activity",
@@ -80,37 +86,46 @@ REVISION_TABLES = {
         name=_column(TEXT, "The activity's name."),
         start_day=START_DAY,
         finish_day=_column(WHOLE, "The day after the last one worked."),
-        start_date=_column(DATE, "The date of `start_day`."),
+        start_date=_column(DATE, "The date on which it starts."),
         finish_date=_column(DATE, "The last date worked; `start_date` for a milestone."),
         baseline_start_day=_column(WHOLE, "`start_day` in the baseline."),
         buffer_days=_column(WHOLE, "How long it alone can overrun before another start or the end moves.", least=0),
+        exact_buffer_days=_column(REAL, "`buffer_days` before it was rounded down.", least=0),
+        start_at=_column(LOCAL_TIME, "When it starts."),
+        finish_at=_column(LOCAL_TIME, "When it finishes; `start_at` for a milestone."),
+        baseline_start_at=_column(LOCAL_TIME, "`start_at` in the baseline."),
+        state=_column(
+            TEXT,
+            "`assumed` if it was planned to begin before `as_of` and no report confirms that.",
+            among=("planned", "assumed", "started", "finished"),
+        ),
     ),
     "cycles": _table(
         "zone and floor",
         ["zone", "floor"],
         _in_order("window_open_day", "window_close_day"),
-        _in_order("end_day", "arrival_day"),
         zone=ZONE,
         floor=FLOOR,
         end_day=_column(WHOLE, "The day at whose start the site hands the floor over, or the supplier dispatches it."),
         end_date=_column(DATE, "The last working date before `end_day`."),
         baseline_end_day=_column(WHOLE, "`end_day` in the baseline."),
-        arrival_day=_column(WHOLE, "The day the delivery reaches the site. Null for the site, as below.", null=True),
+        arrival_day=_column(WHOLE, "When the floor's last delivery arrives. Null for the site, as below.", null=True),
         window_open_day=_column(WHOLE, "The first day of the delivery's window.", null=True),
         window_close_day=_column(WHOLE, "The last day of the delivery's window.", null=True),
         arrival_date=_column(DATE, "The date of `arrival_day`.", null=True),
         window_open_date=_column(DATE, "The date of `window_open_day`.", null=True),
         window_close_date=_column(DATE, "The date of `window_close_day`.", null=True),
         waiting_days=_column(WHOLE, "How long the pieces lie on site before they are used.", null=True, least=0),
-        pieces=_column(WHOLE, "Pieces in the delivery, if the project lists components.", null=True, least=0),
-        volume_m3=_column(REAL, "Their volume.", null=True, least=0),
+        pieces=PIECES,
+        volume_m3=VOLUME,
+        end_at=_column(LOCAL_TIME, "When the floor ends."),
     ),
     "zones": _table(
         "zone of the newest cycle",
         ["zone"],
         zone=ZONE,
         shortest_days=_column(WHOLE, "The shortest floor found for the chosen crews.", least=0),
-        float_days=_column(WHOLE, "`cycle_days` less `shortest_days`.", least=0),
+        float_days=_column(WHOLE, "`open_floors` cycles less `shortest_days`.", least=0),
         role=_column(TEXT, "What the zone is.", among=("site", "supplier")),
         status=_column(TEXT, "`optimal` if no shorter floor exists.", among=STATUSES),
     ),
@@ -121,17 +136,17 @@ REVISION_TABLES = {
         floor=FLOOR,
         resource=RESOURCE,
         size=_column(WHOLE, "The baseline's crew.", least=0),
-        extra=_column(WHOLE, "Further crew booked for this floor.", least=0),
+        extra=_column(WHOLE, "Further crew booked for this floor. Crew hired by date is in `bookings`.", least=0),
     ),
     "costs": _table(
         "zone, floor and kind of cost",
         ["zone", "floor", "kind"],
         zone=ZONE,
-        floor=_column(WHOLE, "The floor. Null in a baseline.", null=True, least=1),
+        floor=_column(WHOLE, "The floor. Null in a baseline, and for a booking.", null=True, least=1),
         kind=_column(
             TEXT,
             "The first two are a baseline's, unweighted; the rest sum to Q.",
-            among=("crew", "window", "shift", "end_shift", "early", "late", "extra_crew"),
+            among=("crew", "window", "shift", "end_shift", "early", "late", "extra_crew", "overtime", "milestone"),
         ),
         amount=_column(REAL, "The cost.", least=0),
     ),
@@ -150,7 +165,7 @@ REVISION_TABLES = {
         "way out that was priced",
         ["option"],
         _in_order("bound", "cost"),
-        option=_column(TEXT, "`keep` appears only for an unmoved plan that is none of the three.", among=OPTIONS),
+        option=_column(TEXT, "`keep` appears only for an unmoved plan that is no other option.", among=OPTIONS),
         cost=_column(REAL, "Its Q.", least=0),
         finish_day=FINISH_DAY,
         recovered_by_floor=_column(WHOLE, "The first site floor from which all end on the baseline.", null=True),
@@ -170,20 +185,65 @@ REVISION_TABLES = {
         start_day=START_DAY,
     ),
     "reports": _table(
-        "report in force",
-        ["report_id"],
+        "report in force, and zone and floor that it names",
+        ["report_id", "zone", "floor"],
         report_id=_column(TEXT, "The report's id."),
         reported_on=_column(DATE, "The date of its newest version."),
-        kind=_column(TEXT, "What it reports.", among=("overrun", "hold", "transport", "stoppage")),
+        kind=_column(TEXT, "What it reports.", among=REPORT_KINDS),
         zone=ZONE,
-        floor=_column(WHOLE, "The floor. Null for a stoppage.", null=True, least=1),
-        activity=_column(TEXT, "The activity that overruns or is held.", null=True),
-        days=_column(WHOLE, "Working days of overrun, transport delay or stoppage.", null=True),
-        date=_column(DATE, "When a hold ends, or a stoppage begins.", null=True),
+        floor=_column(WHOLE, "The floor, if the kind has one.", null=True, least=1),
+        activity=_column(TEXT, "The activity or the delivery that it is about.", null=True),
+        days=_column(WHOLE, "Its working days, rounded up.", null=True),
+        date=_column(DATE, "The date that it names, such as when a hold ends or a stoppage begins.", null=True),
         cause=_column(TEXT, "The cause, as reported.", null=True),
         file=_column(TEXT, "The file it was read from."),
         applied_revision=_column(WHOLE, "The revision that first applied this version.", least=0),
         absorbed=_column(FLAG, "Whether the buffers took it, so that it gave no cause to move anything."),
+        exact_days=_column(REAL, "`days` before it was rounded.", null=True),
+        resource=_column(TEXT, "The crew that is short.", null=True),
+        amount=_column(WHOLE, "By how many.", null=True, least=0),
+        started=_column(DATE, "The actual start.", null=True),
+        finished=_column(DATE, "The actual finish.", null=True),
+        remaining_days=_column(REAL, "The work left on `reported_on`.", null=True, least=0),
+        percent=_column(REAL, "The share of the work done by then.", null=True, least=0),
+        needed_by=_column(TEXT, "The site activity that waits for rework.", null=True),
+        wait_days=_column(REAL, "How long after the rework it can start.", null=True, least=0),
+    ),
+    "deliveries": _table(
+        "delivery",
+        ["zone", "floor", "delivery"],
+        _in_order("dispatch_at", "arrival_at"),
+        _in_order("window_open_at", "window_close_at"),
+        zone=_column(TEXT, "The supplier's id."),
+        floor=FLOOR,
+        delivery=_column(TEXT, "The id of its row in the supplier's file. Empty if the whole floor is one delivery."),
+        needed_by=_column(TEXT, "The site activities that wait for it, with commas. Null if all do.", null=True),
+        dispatch_at=_column(LOCAL_TIME, "When it leaves the supplier."),
+        arrival_at=_column(LOCAL_TIME, "When it reaches the site."),
+        window_open_at=_column(LOCAL_TIME, "When its window opens."),
+        window_close_at=_column(LOCAL_TIME, "When its window closes."),
+        pieces=PIECES,
+        volume_m3=VOLUME,
+    ),
+    "bookings": _table(
+        "crew hired for a period, or day off booked as overtime",
+        None,
+        _in_order("from_date", "to_date"),
+        zone=ZONE,
+        kind=_column(TEXT, "What is booked.", among=("crew", "overtime")),
+        resource=_column(TEXT, "The resource's name. Null for overtime.", null=True),
+        amount=_column(WHOLE, "How many more. Null for overtime.", null=True, least=1),
+        from_date=_column(DATE, "The first date."),
+        to_date=_column(DATE, "The last date."),
+    ),
+    "milestones": _table(
+        "contract date",
+        None,
+        name=_column(TEXT, "The milestone's name."),
+        floor=FLOOR,
+        date=_column(DATE, "The date by which the site is to end that floor."),
+        end_date=_column(DATE, "The last date that the site works on that floor, in this plan."),
+        late_days=_column(WHOLE, "The site's working days by which that is too late, rounded up.", least=0),
     ),
 }
 

@@ -9,7 +9,9 @@ INTRODUCTION = """# Column reference
 Generated from the schemas by `python -m floorcycle.schemas.reference`. [Outputs](outputs.md) explains the folders.
 
 Every table begins with `project` (string), the project's name, and `revision` (int64), counted from 0.
-A `_day` is a working day counted from 0 at `start_date`, and `_days` are working days. A type with `?` may be null."""
+A `_day` is one of the site's working days, counted from 0 at `start_date`: a start or arrival is rounded down, a finish
+or end up. A `_date` is the true date, and an `_at` the local time, with no time zone. A working day runs from
+`day_starts` for `hours_per_day`, or 8. A type with `?` may be null."""
 
 
 def column_reference() -> str:

@@ -7,6 +7,7 @@ from floorcycle.model.plan import Place
 from floorcycle.model.revision import Revision
 from floorcycle.model.run import Run
 from floorcycle.views import wording
+from floorcycle.views.page_firms import first_changes
 from floorcycle.views.printing import shortened
 from floorcycle.views.wording import count, money
 
@@ -61,11 +62,12 @@ def options(revision: Revision) -> str:
 
 
 def changes(revision: Revision) -> str:
-    date, rows = revision.calendar.date, []
-    for zone, floor, activity, was, now in sorted(revision.changes, key=lambda change: change.start_day)[:MOST_ROWS]:
+    rows = []
+    for zone, floor, activity, was, now in first_changes(revision, MOST_ROWS):
         data = revision.tower[Place(zone, floor)].zone
         name = data.activities[data.position[activity]].name
-        rows.append((zone, floor, activity, name, date(now), "new" if was is None else wording.shift(now - was)))
+        change = "new" if was is None else wording.shift(revision.time.days(now - was))
+        rows.append((zone, floor, activity, name, revision.calendars.of(zone).date(now), change))
     parts = [_title(revision, "changes"), f"{count(len(revision.changes), 'start')} moved."]
     if len(rows) < len(revision.changes):
         parts.append(f"These are the first {len(rows)}; changes.parquet has them all.")
@@ -84,7 +86,7 @@ def _facts(revision: Revision) -> str:
         ("Finish", wording.finish(revision)),
         ("Cost", f"{'Q' if revision.chosen else 'P'} = {money(outcome.objective)} ({wording.proof(outcome)})"),
         ("Why", revision.reason),
-        ("Cycle", f"{count(typical.cycle_days, 'day')} a floor, {static.work_days} of them work"),
+        ("Cycle", wording.cycle(revision)),
     ]
     for zone in typical.zones:
         crew = zip(zone.resources, static.zones[zone.id].crew, strict=True)

@@ -3,28 +3,37 @@
 import heapq
 import math
 from collections.abc import Sequence
-from itertools import accumulate
+from functools import cache
+from itertools import accumulate, pairwise
 
+from floorcycle.buffering.repeating import RepeatingFloor, Starts, descend
 from floorcycle.buffering.sequence import Sequenced
 from floorcycle.model.project import Zone
-from floorcycle.model.slack import buffer_days
 
 # Worth is counted in whole numbers, so that ties fall the same way on every machine.
 WEIGHT_UNIT = 10**6
 # The m-th day of a buffer is worth e^-m. After the twelfth, under a hundred-thousandth of the whole is left.
-DAY_WORTH = [round(10**9 * math.exp(-m)) for m in range(1, 13)]
-BUFFER_WORTH = [0, *accumulate(DAY_WORTH)]
-LONGEST_DAYS = len(DAY_WORTH)
+LONGEST_DAYS = 12
 # How much single days may be priced, in activities and the days they take, before the rest go out in rounds.
 PRICING_BUDGET = 150_000
 # A round serves every activity whose next day is worth this share of the best.
 ROUND_SHARE = 0.85
 
 
+@cache
+def buffer_worth(steps_per_day: int) -> list[int]:
+    """What a buffer of each length, in steps, is worth."""
+    steps = range(1, LONGEST_DAYS * steps_per_day + 1)
+    return [0, *accumulate(round(10**9 * math.exp(-m / steps_per_day)) for m in steps)]
+
+
 def instability_weights(zone: Zone) -> list[int]:
     """INS = H / (H + F) in millionths: the penalties of an activity's predecessors, against its successors' too."""
     weights = []
-    for incoming, outgoing in zip(zone.incoming, zone.outgoing, strict=True):
+    across = [arc for arc in zone.all_arcs if arc.floors_up] if zone.is_cyclic else []
+    for position, (incoming, outgoing) in enumerate(zip(zone.incoming, zone.outgoing, strict=True)):
+        incoming = incoming + [arc for arc in across if arc.after == position]
+        outgoing = outgoing + [arc for arc in across if arc.before == position]
         before = sum(zone.activities[n].penalty for n in {arc.before for arc in incoming})
         after = sum(zone.activities[n].penalty for n in {arc.after for arc in outgoing})
         total = before + (after if outgoing else zone.end_penalty)
@@ -42,9 +51,20 @@ def instability_starts(
     return tuple(sharing.floor.starts(sharing.granted))
 
 
+def instability_of_repeating(floor: RepeatingFloor, compact_starts: Starts, budget: int = PRICING_BUDGET) -> Starts:
+    """The same for a floor that overlaps the next, whose buffers reach across floors."""
+    weights, worth = instability_weights(floor.zone), buffer_worth(floor.zone.steps_per_day)
+
+    def loss(starts: Starts) -> int:
+        return -sum(w * worth[steps] for w, steps in zip(weights, floor.buffers(starts, len(worth) - 1), strict=True))
+
+    return descend(floor, compact_starts, loss, budget // (len(weights) + sum(floor.zone.durations) // 2))
+
+
 class _Sharing:
     def __init__(self, zone: Zone, crew: Sequence[int], compact_starts: Sequence[int], end: int, budget: int) -> None:
-        self._zone, self._crew, self._end = zone, crew, end
+        self._alone, self._worth = RepeatingFloor(zone, crew, end, end), buffer_worth(zone.steps_per_day)
+        self._longest = len(self._worth) - 1
         self._weights = instability_weights(zone)
         self._pricings_left = budget // (len(zone.activities) + sum(zone.durations) // 2)
         self.floor = Sequenced(zone, crew, compact_starts, end)
@@ -58,7 +78,7 @@ class _Sharing:
         """
         while True:
             limits = self.floor.limits(self.granted)
-            wanting = [n for n, days in enumerate(self._buffers) if days < min(limits[n], LONGEST_DAYS)]
+            wanting = [n for n, days in enumerate(self._buffers) if days < min(limits[n], self._longest)]
             if 2 * len(wanting) > self._pricings_left:
                 return False
             queue = [(-gain, n) for n in wanting if (gain := self._price(n)[0]) > 0]
@@ -69,7 +89,7 @@ class _Sharing:
                 if self._pricings_left <= 0:
                     return False
                 _, n = heapq.heappop(queue)
-                if self._buffers[n] >= min(limits[n], LONGEST_DAYS):
+                if self._buffers[n] >= min(limits[n], self._longest):
                     continue
                 gain, granted, buffers = self._price(n)
                 if gain <= 0:
@@ -82,8 +102,9 @@ class _Sharing:
     def give_in_rounds(self) -> None:
         """The same by each activity's own gain, for floors too large to price day by day."""
         wanting = {n for n, weight in enumerate(self._weights) if weight}
+        worth = [more - less for less, more in pairwise(self._worth)]
         while gains := {
-            n: self._weights[n] * DAY_WORTH[self.granted[n]] for n in wanting if self.granted[n] < LONGEST_DAYS
+            n: self._weights[n] * worth[self.granted[n]] for n in wanting if self.granted[n] < self._longest
         }:
             level = max(gains.values()) * ROUND_SHARE
             wishes = {n: self.granted[n] + 1 for n, gain in gains.items() if gain >= level}
@@ -98,13 +119,10 @@ class _Sharing:
         buffers = self._buffers_with(granted)
         changes = zip(self._weights, buffers, self._buffers, strict=True)
         return (
-            sum(w * (BUFFER_WORTH[new] - BUFFER_WORTH[old]) for w, new, old in changes if new != old),
+            sum(w * (self._worth[new] - self._worth[old]) for w, new, old in changes if new != old),
             granted,
             buffers,
         )
 
     def _buffers_with(self, granted: Sequence[int]) -> list[int]:
-        starts = self.floor.starts(granted)
-        finishes = [start + days for start, days in zip(starts, self._zone.durations, strict=True)]
-        end = min(self._end, max(finishes) + LONGEST_DAYS)
-        return [min(days, LONGEST_DAYS) for days in buffer_days(self._zone, self._crew, starts, finishes, end)]
+        return self._alone.buffers(tuple(self.floor.starts(granted)), self._longest)

@@ -2,9 +2,12 @@
 
 import numpy as np
 
-from floorcycle.buffering.trials import Floor, Layout, Trials, place, replay
+from floorcycle.buffering.trials import Arrangement, Floor, Trials, replay, vacate
+from floorcycle.engines import compiled_builder as builder
+from floorcycle.engines.arrays import EVENTS, Arrays, Ints, Steps
+from floorcycle.engines.compiled_builder import unsigned
 from floorcycle.engines.compiling import kernel, step
-from floorcycle.engines.simulation import Ints, Network, random_bits, unsigned, vacate
+from floorcycle.engines.rng import random_bits
 
 # Rows of the scratch array.
 WISHES, PRIORITIES, SORTED, PLACED, WAITING, ORDER = range(6)
@@ -14,9 +17,18 @@ REPAIR_PASSES = 4
 
 @kernel
 def improve(
-    floor: Floor, now: Layout, new: Layout, trials: Trials, scratch: Ints, heat: float, seed: int, work: int, halt: Ints
+    floor: Floor,
+    now: Arrangement,
+    new: Arrangement,
+    trials: Trials,
+    scratch: Ints,
+    times: Steps,
+    heat: float,
+    seed: int,
+    work: int,
+    halt: Ints,
 ) -> None:
-    """Play the trials for `new.starts` and search on from there; `now` ends as the last layout that was kept.
+    """Play the trials for `new.starts` and search on from there; `now` ends as the last arrangement that was kept.
 
     At the outset `now.order` holds every position, the nearer to their order the better.
     """
@@ -39,12 +51,12 @@ def improve(
             return
         turn += 1
         mirrored = propose(floor, now, scratch, random_bits(seed, 2 * turn))
-        fits, spent = repair(floor, now, new.starts, scratch, mirrored)
+        fits, spent = repair(floor, now, new.starts, scratch, times, mirrored)
         work -= spent
 
 
 @step
-def propose(floor: Floor, now: Layout, scratch: Ints, bits: int) -> bool:
+def propose(floor: Floor, now: Arrangement, scratch: Ints, bits: int) -> bool:
     """Write the wished starts and their priorities, and say whether work in the way is to move earlier."""
     count = len(now.order)
     wishes, priorities = scratch[WISHES], scratch[PRIORITIES]
@@ -74,7 +86,9 @@ def propose(floor: Floor, now: Layout, scratch: Ints, bits: int) -> bool:
 
 
 @step
-def repair(floor: Floor, now: Layout, starts: Ints, scratch: Ints, mirrored: bool) -> tuple[bool, int]:
+def repair(
+    floor: Floor, now: Arrangement, starts: Ints, scratch: Ints, times: Steps, mirrored: bool
+) -> tuple[bool, int]:
     """Make a floor near the wishes that keeps the rules: push work one way, and back again if it overflows."""
     count, durations, end = len(starts), floor.durations, floor.end
     wishes, priorities, by_priority = scratch[WISHES], scratch[PRIORITIES], scratch[SORTED]
@@ -85,15 +99,14 @@ def repair(floor: Floor, now: Layout, starts: Ints, scratch: Ints, mirrored: boo
             if mirrored:
                 wishes[n] = end - wishes[n] - durations[n]
                 priorities[n] = -priorities[n] - 2 * durations[n]
-        first_row = count if mirrored else 0
-        in_order(floor.net, first_row, priorities, scratch[ORDER], scratch)
+        p = floor.mirror if mirrored else floor.arrays
+        in_order(p, priorities, scratch[ORDER], scratch)
         latest = 0
         for rank in range(count):
             n = scratch[ORDER, rank]
-            row = unsigned(first_row + n)
-            starts[n] = place(floor.net, row, floor.load, max(wishes[n], 0), durations[n], starts, durations)
+            starts[n] = builder.place(p, floor.crews, times, n, max(wishes[n], 0), durations[n])
             latest = max(latest, starts[n] + durations[n])
-        vacate(floor.load, 0, latest)
+        vacate(floor.crews, 0, latest)
         work += 6 * count + latest // 4
         for n in range(count):
             if mirrored:
@@ -106,12 +119,12 @@ def repair(floor: Floor, now: Layout, starts: Ints, scratch: Ints, mirrored: boo
 
 
 @step
-def arrange(floor: Floor, now: Layout, layout: Layout, scratch: Ints) -> None:
-    """Fill in a layout from its starts."""
+def arrange(floor: Floor, now: Arrangement, layout: Arrangement, scratch: Ints) -> None:
+    """Fill in an arrangement from its starts."""
     count = len(layout.order)
     for rank in range(count):
         scratch[SORTED, rank] = now.order[rank]
-    in_order(floor.net, 0, layout.starts, layout.order, scratch)
+    in_order(floor.arrays, layout.starts, layout.order, scratch)
     layout.earliest_from[count] = floor.end
     for rank in range(count):
         n, back = layout.order[rank], count - 1 - rank
@@ -120,7 +133,7 @@ def arrange(floor: Floor, now: Layout, layout: Layout, scratch: Ints) -> None:
 
 
 @step
-def in_order(net: Network, first_row: int, priorities: Ints, order: Ints, scratch: Ints) -> None:
+def in_order(p: Arrays, priorities: Ints, order: Ints, scratch: Ints) -> None:
     """`Zone.in_order`, of the positions in the scratch's `SORTED` row. They are nearly sorted, so this is quick."""
     count = len(order)
     by_priority, placed, waiting = scratch[SORTED], scratch[PLACED], scratch[WAITING]
@@ -137,8 +150,8 @@ def in_order(net: Network, first_row: int, priorities: Ints, order: Ints, scratc
         k = rank
         while k <= rank:
             n, ready = waiting[k], 1
-            for link in range(net.first_link[first_row + n], net.first_link[first_row + n + 1]):
-                ready &= placed[unsigned(net.links[unsigned(link), 0])]
+            for link in range(p.tasks[n].first_lag, p.tasks[n].stop_lag):
+                ready &= placed[unsigned(p.lags[unsigned(link)].event // EVENTS)]
             if ready:
                 for back in range(k, done, -1):
                     waiting[back] = waiting[back - 1]

@@ -10,9 +10,10 @@ from functools import partial
 
 import numpy as np
 
-from floorcycle.buffering.simulator import Simulator, Starts, draw_durations
-from floorcycle.engines.simulation import Ints
-from floorcycle.engines.simulation_pool import Halt, share_out
+from floorcycle.buffering.repeating import Starts
+from floorcycle.buffering.simulator import Simulator, draw_durations
+from floorcycle.engines.arrays import Ints
+from floorcycle.engines.pool import Halt, share_out
 from floorcycle.model.project import Zone
 
 # A search is ample with this much work per pair of activities. Small floors count as having SMALL_FLOOR activities.

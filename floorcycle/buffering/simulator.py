@@ -1,26 +1,40 @@
 """Python's side of the compiled trials: draws, their cost under `push`, and one round of search."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 
 from floorcycle.buffering.moves import SCRATCH_ROWS, improve
-from floorcycle.buffering.trials import Floor, Layout, Trials
-from floorcycle.engines.simulation import Ints, ints, network
-from floorcycle.engines.simulation_pool import Halt
-from floorcycle.model.project import Zone
+from floorcycle.buffering.repeating import Starts
+from floorcycle.buffering.trials import Arrangement, Floor, Trials
+from floorcycle.engines.arrays import EVENTS, WHOLE, ArrayLayout, Ints
+from floorcycle.engines.pool import Halt
+from floorcycle.model.formulation import run_of_floors
+from floorcycle.model.project import Link, LinkKind, Zone
 
-Starts = tuple[int, ...]
+MIRRORED: dict[tuple[bool, bool], LinkKind] = {
+    (True, False): "FS",
+    (False, False): "FF",
+    (True, True): "SS",
+    (False, True): "SF",
+}
 # The search counts money in whole steps of the largest penalty, so that it decides alike on every machine.
 PENALTY_STEPS = 2**20
+
+
+def ints(values: Any) -> Ints:
+    """The one integer array type that the search is compiled for."""
+    return np.array(values, dtype=np.int64, order="C")
 
 
 def draw_durations(zone: Zone, draws: int, rng: np.random.RandomState) -> Ints:
     """One row per draw, as a Latin hypercube: each activity gets just its share of overruns of each length."""
     shape = (len(zone.activities), draws)
     shares = (np.argsort(rng.random_sample(shape), axis=1) + 1 - rng.random_sample(shape)).T / draws
-    risks, means = np.array([(a.risk, a.risk_days) for a in zone.activities], dtype=float).T
+    risks, means = np.array([(a.risk, a.risk_days * zone.steps_per_day) for a in zone.activities], dtype=float).T
     with np.errstate(divide="ignore", invalid="ignore"):
         lengths = 1 + np.floor(np.log(shares / risks) / np.log1p(-1 / means))
     return ints(np.where(shares <= risks, lengths, 0) + zone.durations)
@@ -34,11 +48,11 @@ class Simulator:
         penalties = [*(a.penalty for a in zone.activities), zone.end_penalty]
         self._steps = PENALTY_STEPS / (max(penalties) or Decimal(1))
         *whole, end_penalty = (round(penalty * self._steps) for penalty in penalties)
-        net = network([(zone, crew, False), (zone, crew, True)])
+        forwards, mirror = (_laid_out(each, crew) for each in (zone, _mirrored(zone)))
         lags = ints([max([0, *(arc.lag for arc in arcs)]) for arcs in zone.outgoing])
-        load = np.zeros((net.needs.shape[1], 0), np.int64)
-        stride = min(max(2, round(2 * max(a.risk_days for a in zone.activities))), end + 1)
-        self._floor = Floor(net, ints(zone.durations), ints(whole), lags, end, end_penalty, stride, load)
+        stride = min(max(2, zone.steps(2 * max(a.risk_days for a in zone.activities))), end + 1)
+        arrays, crews = (forwards.arrays, mirror.arrays), forwards.crews([0] * len(crew))
+        self._floor = Floor(*arrays, ints(zone.durations), ints(whole), lags, end, end_penalty, stride, crews)
         self._lag_days = sum(abs(arc.lag) for arc in zone.arcs)
 
     def pushed(self, starts: Sequence[int], durations: Ints) -> Ints:
@@ -59,17 +73,35 @@ class Simulator:
         """The starts after `work` units of search, and what `push` makes of them. A change may cost up to `heat`."""
         self._make_room(durations)
         count = len(starts)
-        now, spare = (Layout(*(np.zeros(count + more, np.int64) for more in (0, 0, 1, 1))) for _ in range(2))
+        now, spare = (Arrangement(*(np.zeros(count + more, np.int64) for more in (0, 0, 1, 1))) for _ in range(2))
         now.order[:] = np.argsort(starts)
         spare.starts[:] = starts
         delays, reached = np.zeros((2, len(durations)), np.int64)
-        trials = Trials(durations, np.zeros_like(durations), delays, np.zeros_like(durations), reached)
+        times = np.zeros((len(durations) + 1, EVENTS * count), WHOLE)
+        trials = Trials(durations, times[1:], delays, np.zeros_like(durations), reached)
         scratch = np.zeros((SCRATCH_ROWS, count), np.int64)
-        improve(self._floor, now, spare, trials, scratch, heat * float(self._steps), seed, work, halt)
-        return tuple(now.starts.tolist()), trials.starts
+        improve(self._floor, now, spare, trials, scratch, times[0], heat * float(self._steps), seed, work, halt)
+        return tuple(now.starts.tolist()), ints(trials.times[:, ::EVENTS])
 
     def _make_room(self, durations: Ints) -> None:
-        """Kernels check no bounds, so there must be days for all the work in a row after any start wished for."""
+        """There must be days for all the work in a row after any start wished for."""
         days = 3 * self._floor.end + int(durations.sum(axis=1).max()) + self._lag_days + 2
-        if days > self._floor.load.shape[1]:
-            self._floor = self._floor._replace(load=np.zeros((len(self._floor.load), 2 * days), np.int64))
+        crews = self._floor.crews
+        if days > crews.load.shape[1]:
+            self._floor = self._floor._replace(
+                crews=crews._replace(load=np.zeros((len(crews.load), 2 * days), np.int64))
+            )
+
+
+def _laid_out(zone: Zone, crew: Sequence[int]) -> ArrayLayout:
+    problem = run_of_floors(zone, crew)
+    return ArrayLayout(problem, problem.baseline, range(1))
+
+
+def _mirrored(zone: Zone) -> Zone:
+    """The floor with time running backwards."""
+    links = (
+        tuple(Link(zone.activities[arc.after].id, MIRRORED[arc.from_finish, arc.to_finish], arc.lag) for arc in arcs)
+        for arcs in zone.outgoing
+    )
+    return replace(zone, activities=tuple(replace(a, links=own) for a, own in zip(zone.activities, links, strict=True)))

@@ -15,26 +15,30 @@ from floorcycle.errors import Fault, InputError
 from floorcycle.model.reports import ReportKind
 from floorcycle.model.run import Request
 from floorcycle.workflow import exporting
+from floorcycle.workflow.starter import EXAMPLES, ExampleName, example_project, write_project
 
 
 def init(
     folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="The new project's folder.")],
     source: Annotated[
-        Path | None, typer.Option("--from", metavar="FILE", help="A Primavera .xer or Microsoft Project .xml export.")
+        Path | None,
+        typer.Option("--from", metavar="FILE", help="A Primavera .xer or .xml, or a Microsoft Project .xml."),
     ] = None,
     branch: Annotated[str | None, typer.Option(metavar="NAME", help="One project or WBS branch of that file.")] = None,
     encoding: Annotated[str | None, typer.Option(metavar="NAME", help="That file's code page, such as cp1251.")] = None,
+    example: Annotated[ExampleName | None, typer.Option(help="The example to start from. Default: wuhan.")] = None,
 ) -> None:
-    """Start a project, from the example or from your own programme."""
+    """Start a project, from an example or from your own programme."""
     with plain_failures():
         from floorcycle.views.printing import say
-        from floorcycle.workflow.starter import example_project, write_project
 
         if source is None:
             if branch or encoding:
                 raise InputError([Fault("--branch" if branch else "--encoding", "this goes with --from FILE.")])
-            write_project(folder, example_project(folder.resolve().name))
-            say(console(), f"Made {folder}: the Wuhan tower, with two factories and six delay reports.", "bold")
+            write_project(folder, example_project(folder.resolve().name, example or "wuhan"))
+            say(console(), f"Made {folder}: {EXAMPLES[example or 'wuhan']}.", "bold")
+        elif example:
+            raise InputError([Fault("--example", "this does not go with --from FILE. Name one of them.")])
         else:
             from floorcycle.importers import import_programme
 

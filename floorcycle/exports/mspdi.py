@@ -145,13 +145,14 @@ class _Writer:
         return "".join(parts)
 
     def _resources(self) -> Iterator[str]:
-        """A crew that differs between floors has its largest size, and its latest cost."""
+        """A crew that differs over time has its largest size, and its latest cost."""
         sizes, costs = dict.fromkeys(self._resource_uids, 0), {}
+        booked = {(b.zone, b.resource): b.amount for b in sorted(self._revision.bookings, key=lambda b: b.amount)}
         for place, floor in self._revision.tower.items():
             capacity = floor.capacity(self._revision.plan[place].extra)
             for resource, size in zip(floor.zone.resources, capacity, strict=True):
                 crew = place.zone, resource.name
-                sizes[crew], costs[crew] = max(sizes[crew], size), resource.cost
+                sizes[crew], costs[crew] = max(sizes[crew], size + booked.get(crew, 0)), resource.cost
         for crew, uid in self._resource_uids.items():
             yield _fields(
                 UID=uid,

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from floorcycle.model.plan import Place, Tower, ZoneFloor, deliveries_to
-from floorcycle.model.project import Arc, LinkKind
+from floorcycle.model.plan import Delivery, Place, ZoneFloor, floors_by_zone
+from floorcycle.model.problem import Lag
+from floorcycle.model.project import LinkKind
 from floorcycle.model.revision import Revision
 
 
@@ -67,14 +68,6 @@ class Row:
         return self.span.days > self.days
 
 
-def floors_by_zone(tower: Tower) -> dict[str, list[ZoneFloor]]:
-    """The site first, then each supplier that any floor has."""
-    zones: dict[str, list[ZoneFloor]] = {}
-    for floor in sorted(tower.values(), key=lambda floor: not floor.is_site):
-        zones.setdefault(floor.place.zone, []).append(floor)
-    return zones
-
-
 class Outline:
     """Rows are numbered beforehand, so that they can be made one floor at a time and still link forwards."""
 
@@ -82,12 +75,15 @@ class Outline:
         self._revision = revision
         self.zones: Mapping[str, list[ZoneFloor]] = floors_by_zone(revision.tower)
         self._first_work: dict[Place, int] = {}
+        self._problem, self._starts = revision.problem, revision.schedule.starts
+        self._finishes = self._problem.finishes(self._starts)
+        self._tasks = {floor.place: floor for floor in self._problem.floors}
         number = 0
         for floors in self.zones.values():
             number += 1
             for floor in floors:
                 self._first_work[floor.place] = number + 2
-                number = self._end_row(floor.place) + (not floor.is_site)
+                number = self._end_row(floor.place) + len(_sent(floor))
 
     def span(self) -> Span:
         return Span.over([self._floor_spans(floor)[0] for floor in self._revision.tower.values()])
@@ -112,15 +108,14 @@ class Outline:
                     yield self._first_work[floor.place] + n, floor, n, span
 
     def _work(self, floor: ZoneFloor, path: tuple[int, int]) -> Iterator[Row]:
-        first, zone = self._first_work[floor.place], floor.zone
-        spans, buffers = self._work_spans(floor), self._revision.buffer_days(floor.place)
-        for n, (activity, agreed) in enumerate(zip(zone.activities, floor.baseline.starts, strict=True)):
-            arcs = sorted(zone.incoming[n], key=lambda arc: (arc.before, _slack(arc, spans)))
-            links = (Predecessor(first + arc.before, _KINDS[arc.from_finish, arc.to_finish], arc.lag) for arc in arcs)
+        spans, buffers = self._work_spans(floor), self._revision.buffers[floor.place]
+        for n, (task, activity) in enumerate(zip(self._tasks[floor.place].work, floor.zone.activities, strict=True)):
+            lags, agreed = self._problem.tasks[task].lags, floor.baseline.starts[n]
             # Project counts the lags of paused work on the calendar with the stoppage, where ours run on.
             pauses = spans[n].days > floor.durations[n]
+            is_loose = (pauses and (lag.minimum or lag.to_finish) and lag.rule == "link" for lag in lags)
             yield Row(
-                first + n,
+                self._row_of(task),
                 (*path, n + 1),
                 activity.name or activity.id,
                 *floor.place,
@@ -129,25 +124,36 @@ class Outline:
                 floor.durations[n],
                 activity=activity.id,
                 buffer_days=buffers[n],
-                predecessors=(*links, *self._from_outside(floor, n)),
-                pinned=any(_slack(arc, spans) < 0 or (pauses and (arc.lag or arc.to_finish)) for arc in arcs),
+                predecessors=self._predecessors(task),
+                pinned=any(self._slack(task, lag) < 0 for lag in lags) or any(is_loose),
             )
 
-    def _from_outside(self, floor: ZoneFloor, n: int) -> Iterator[Predecessor]:
-        """The floor below and the deliveries. Work that follows other work of its floor inherits them."""
-        leads = all(arc.lapses for arc in floor.zone.incoming[n])
-        if floor.below and leads:
-            yield Predecessor(self._end_row(floor.below))
-        for supplier, delivery in deliveries_to(self._revision.tower, floor):
-            if n in delivery.waiting and (leads or len(delivery.waiting) == 1):
-                yield Predecessor(self._end_row(supplier) + 1)
+    def _predecessors(self, task: int) -> tuple[Predecessor, ...]:
+        """Project takes one link between two rows, the first that it meets, so the tightest comes first."""
+        lags = [lag for lag in self._problem.tasks[task].lags if lag.rule != "max_early"]
+        lags.sort(key=lambda lag: (lag.rule != "link", -lag.back * (lag.rule == "link"), self._slack(task, lag)))
+        links = [self._predecessor(task, lag) for lag in lags]
+        linked = {link.row for link, lag in zip(links, lags, strict=True) if lag.rule == "link"}
+        return tuple(
+            link for link, lag in zip(links, lags, strict=True) if lag.rule == "link" or link.row not in linked
+        )
+
+    def _predecessor(self, task: int, lag: Lag) -> Predecessor:
+        before = task - lag.back
+        if lag.rule == "delivery":
+            floor = self._problem.floor_of(before)
+            return Predecessor(self._end_row(floor.place) + 1 + before - floor.work.stop)
+        kind = _KINDS[lag.from_finish or self._problem.tasks[before].kind != "work", lag.to_finish]
+        return Predecessor(self._row_of(before), kind, lag.minimum)
+
+    def _slack(self, task: int, lag: Lag) -> int:
+        """Steps by which a lag is kept. It is negative where one has lapsed under work that had begun."""
+        event = (self._finishes if lag.from_finish else self._starts)[task - lag.back]
+        return (self._finishes if lag.to_finish else self._starts)[task] - self._problem.allowed_from(task, lag, event)
 
     def _milestones(self, floor: ZoneFloor, path: tuple[int, int]) -> Iterator[Row]:
-        place, count = floor.place, len(floor.zone.activities)
-        first, number, end = self._first_work[place], self._end_row(place), self._revision.plan[place].end
-        last = [
-            n for n, arcs in enumerate(floor.zone.outgoing) if not any(a.from_finish and not a.lapses for a in arcs)
-        ]
+        place, count, task = floor.place, len(floor.zone.activities), self._tasks[floor.place].end
+        number, end = self._end_row(place), self._starts[task]
         yield Row(
             number,
             (*path, count + 1),
@@ -156,24 +162,27 @@ class Outline:
             Span.of_end(end),
             Span.of_end(floor.baseline.end),
             0,
-            predecessors=tuple(Predecessor(first + n) for n in last),
-            pinned=any(self._revision.plan[place].starts[n] == end for n in last),
+            predecessors=self._predecessors(task),
+            pinned=end in self._revision.plan[place].starts,
         )
-        if floor.delivery:
-            arrival, agreed = self._arrival(floor)
-            name, after = f"Floor {place.floor} delivered", Predecessor(number, "FS", floor.delivery.transit_days)
-            yield Row(number + 1, (*path, count + 2), name, *place, arrival, agreed, 0, predecessors=(after,))
+        for delivery in _sent(floor):
+            name, after = f"Floor {place.floor} delivered", Predecessor(number, "FS", delivery.transit)
+            yield Row(number + 1, (*path, count + 2), name, *place, *self._arrival(delivery), 0, predecessors=(after,))
+
+    def _row_of(self, task: int) -> int:
+        floor = self._problem.floor_of(task)
+        return self._first_work[floor.place] + min(task, floor.work.stop) - floor.work.start
 
     def _end_row(self, place: Place) -> int:
-        return self._first_work[place] + len(self._revision.tower[place].zone.activities)
+        return self._row_of(self._tasks[place].end)
 
     def _work_spans(self, floor: ZoneFloor) -> list[Span]:
         timing = self._revision.plan[floor.place]
         return list(map(Span.of_work, timing.starts, floor.finishes(timing)))
 
-    def _arrival(self, floor: ZoneFloor) -> tuple[Span, Span]:
-        day = self._revision.plan[floor.place].end + (floor.delivery.transit_days if floor.delivery else 0)
-        agreed = floor.baseline.end + floor.zone.transit_days
+    def _arrival(self, delivery: Delivery) -> tuple[Span, Span]:
+        zone, day = self._revision.tower[delivery.supplier].zone, delivery.arrival(self._revision.plan)
+        agreed = delivery.dispatch(self._revision.baseline.plan) + zone.steps(zone.transit_days)
         return Span.of_work(day, day), Span.of_work(agreed, agreed)
 
     def _floor_spans(self, floor: ZoneFloor) -> tuple[Span, Span]:
@@ -182,8 +191,8 @@ class Outline:
             [Span.of_work(min(t.starts), min(t.starts)), Span.of_work(max(t.starts), max(t.starts)), Span.of_end(t.end)]
             for t in (self._revision.plan[floor.place], floor.baseline)
         )
-        if floor.delivery:
-            for spans, arrival in zip((planned, agreed), self._arrival(floor), strict=True):
+        for delivery in _sent(floor):
+            for spans, arrival in zip((planned, agreed), self._arrival(delivery), strict=True):
                 spans.append(arrival)
         return Span.over(planned), Span.over(agreed)
 
@@ -196,8 +205,5 @@ _KINDS: dict[tuple[bool, bool], LinkKind] = {
 }
 
 
-def _slack(arc: Arc, spans: Sequence[Span]) -> int:
-    """Days by which a link is kept. It is negative where one has lapsed under work that had begun."""
-    before, after = spans[arc.before], spans[arc.after]
-    earliest = (before.finish if arc.from_finish else before.start).day + arc.lag
-    return (after.finish if arc.to_finish else after.start).day - earliest
+def _sent(floor: ZoneFloor) -> tuple[Delivery, ...]:
+    return () if floor.is_site else floor.deliveries

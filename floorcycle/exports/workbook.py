@@ -1,20 +1,19 @@
 """A revision as an Excel workbook: a summary, a sheet per firm, the delivery call-offs and the floors' ends."""
 
-import datetime as dt
 import io
 from collections.abc import Iterator, Mapping
 
 import xlsxwriter
 
-from floorcycle.exports.outline import floors_by_zone
 from floorcycle.exports.sheets import Cell, Column, Sheets
 from floorcycle.exports.text import clipped
-from floorcycle.model.plan import ZoneFloor, recovered_by_floor
+from floorcycle.model.plan import ZoneFloor, all_deliveries, floors_by_zone, recovered_by_floor
 from floorcycle.model.revision import Revision
+from floorcycle.views.extra_crew import extra_crews
 
 Row = tuple[Cell, ...]
 
-SUMMARY, CALL_OFFS, FLOORS, REPORTS = "Summary", "Call-offs", "Floors", "Delay reports"
+SUMMARY, CALL_OFFS, FLOORS, BOOKINGS, REPORTS = "Summary", "Call-offs", "Floors", "Bookings", "Delay reports"
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 FLOOR = Column("Floor", "number")
 SHIFT = Column("Shift (days)", "shift")
@@ -57,6 +56,7 @@ FLOOR_COLUMNS = (
     Column("Crew"),
     Column("Of which extra"),
 )
+BOOKING_COLUMNS = (Column("Firm"), Column("Extra crew"), Column("From", "date"), Column("To", "date"))
 REPORT_COLUMNS = (
     Column("Report"),
     Column("Reported on", "date"),
@@ -78,13 +78,16 @@ def workbook(revision: Revision) -> bytes:
     zones = floors_by_zone(revision.tower)
     with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
         book.set_properties({"title": clipped(title, 255)})
-        sheets = Sheets(book, title, (SUMMARY, CALL_OFFS, FLOORS, REPORTS))
+        sheets = Sheets(book, title, (SUMMARY, CALL_OFFS, FLOORS, BOOKINGS, REPORTS))
         names = {zone: sheets.name_for(zone) for zone in zones}
         sheets.facts(SUMMARY, title, _summary(revision, zones, names))
         for zone, floors in zones.items():
             sheets.table(names[zone], WORK_COLUMNS, (row for floor in floors for row in _work(revision, floor)), 3)
         sheets.table(CALL_OFFS, CALL_OFF_COLUMNS, _call_offs(revision), 2)
         sheets.table(FLOORS, FLOOR_COLUMNS, (_floor(revision, f) for floors in zones.values() for f in floors), 2)
+        if revision.bookings:
+            hired = ((h.zone, h.crew, h.first, h.last) for h in extra_crews(revision) if h.floor is None)
+            sheets.table(BOOKINGS, BOOKING_COLUMNS, hired, 1)
         if revision.in_force:
             sheets.table(REPORTS, REPORT_COLUMNS, _reports(revision), 1)
     return file.getvalue()
@@ -107,8 +110,8 @@ def _summary(
         yield "On the baseline from floor", recovered_by_floor(revision.tower, revision.plan) or "not within the tower"
     for zone, floors in zones.items():
         first, last = floors[0].place, floors[-1].place
-        begins = revision.calendar.date(min(revision.plan[first].starts))
-        span = f"Floors {first.floor} to {last.floor}, {begins} to {revision.end_date(revision.plan[last].end)}"
+        begins = floors[0].time.date(min(revision.plan[first].starts))
+        span = f"Floors {first.floor} to {last.floor}, {begins} to {revision.time.date(revision.plan[last].end - 1)}"
         yield f"{'Site' if floors[0].is_site else 'Supplier'} {zone}", f'{span}. See sheet "{sheets[zone]}".'
     yield "Days", "All days are working days. A finish or an end is the last date worked."
     yield "Shift", "Days later (+) or earlier (-) than the baseline."
@@ -117,63 +120,52 @@ def _summary(
 
 
 def _work(revision: Revision, floor: ZoneFloor) -> Iterator[Row]:
-    calendar, starts = revision.calendar, revision.plan[floor.place].starts
-    buffers = revision.buffer_days(floor.place)
+    time, starts = floor.time, revision.plan[floor.place].starts
+    buffers = revision.buffers[floor.place]
     for n in sorted(range(len(starts)), key=starts.__getitem__):
         activity, start, agreed = floor.zone.activities[n], starts[n], floor.baseline.starts[n]
         yield (
             floor.place.floor,
             activity.id,
             activity.name,
-            calendar.date(start),
-            calendar.last_date(start, floor.finish(n, start)),
-            floor.durations[n],
-            calendar.date(agreed),
-            calendar.last_date(agreed, agreed + activity.duration),
-            start - agreed,
-            buffers[n],
+            time.date(start),
+            time.last_date(start, floor.finish(n, start)),
+            time.days(floor.durations[n]),
+            time.date(agreed),
+            time.last_date(agreed, agreed + activity.duration),
+            time.days(start - agreed),
+            time.days(buffers[n]),
             _crew(floor, activity.needs),
         )
 
 
 def _call_offs(revision: Revision) -> list[Row]:
     """In order of arrival, as the site's gate meets them."""
-    date, plan = revision.calendar.date, revision.plan
-    rows: list[tuple[dt.date, Row]] = []
-    for place, floor in revision.tower.items():
-        if delivery := floor.delivery:
-            arrival = plan[place].end + delivery.transit_days
-            agreed = floor.baseline.end + floor.zone.transit_days
-            opens, closes = delivery.window(plan)
-            used = min(plan[delivery.site].starts[n] for n in delivery.waiting)
-            row = (
-                place.zone,
-                place.floor,
-                revision.end_date(plan[place].end),
-                date(arrival),
-                date(opens),
-                date(closes),
+    time, plan, rows = revision.time, revision.plan, list[Row]()
+    for delivery in sorted(all_deliveries(revision.tower), key=lambda delivery: delivery.arrival(plan)):
+        arrival, used, (opens, closes) = delivery.arrival(plan), delivery.first_use(plan), delivery.window(plan)
+        zone = revision.tower[delivery.supplier].zone
+        agreed = delivery.dispatch(revision.baseline.plan) + zone.steps(zone.transit_days)
+        rows.append(
+            (
+                *delivery.supplier,
+                *map(time.date, (delivery.dispatch(plan) - 1, arrival, opens, closes)),
                 "early" if arrival < opens else "late" if arrival > closes else "yes",
-                date(agreed),
-                arrival - agreed,
-                date(used),
-                used - arrival,
-                floor.zone.needed_by or "whole floor",
-                floor.zone.pieces,
-                floor.zone.volume_m3,
+                *(time.date(agreed), time.days(arrival - agreed), time.date(used), time.days(used - arrival)),
+                *(", ".join(delivery.needed_by) or "whole floor", delivery.pieces, delivery.volume_m3),
             )
-            rows.append((date(arrival), row))
-    return [row for _, row in sorted(rows, key=lambda dated: dated[0])]
+        )
+    return rows
 
 
 def _floor(revision: Revision, floor: ZoneFloor) -> Row:
     timing = revision.plan[floor.place]
     return (
         *floor.place,
-        revision.calendar.date(min(timing.starts)),
-        revision.end_date(timing.end),
-        revision.end_date(floor.baseline.end),
-        timing.end - floor.baseline.end,
+        floor.time.date(min(timing.starts)),
+        revision.time.date(timing.end - 1),
+        revision.time.date(floor.baseline.end - 1),
+        revision.time.days(timing.end - floor.baseline.end),
         _crew(floor, floor.capacity(timing.extra)),
         _crew(floor, timing.extra),
     )

@@ -6,13 +6,13 @@ from dataclasses import replace
 from fractions import Fraction
 
 from floorcycle.config import limits
-from floorcycle.engines.serial import Builder
+from floorcycle.engines.builder import first_fit
 from floorcycle.importers.crews import Crew
 from floorcycle.importers.notes import Notes, Topic, counted, figure
 from floorcycle.importers.records import refusal
 from floorcycle.importers.rounding import is_whole
 from floorcycle.model.project import Zone
-from floorcycle.model.work import Load
+from floorcycle.planning.network import Network
 
 SPARE_SHARE = Fraction(1, 10)  # of the floor's length, for buffers
 PARTS = 1000  # of one unit, so that shares can be levelled in whole numbers
@@ -21,8 +21,8 @@ UNLIMITED = limits.CREW * limits.ACTIVITIES * PARTS
 
 def fit(file: str, zone: Zone, keys: Sequence[str], crews: Sequence[Crew], notes: Notes) -> tuple[Zone, int]:
     """The zone with its `max` set, and its `cycle_days`. `keys` are its activities' keys in the programme."""
-    order = _longest_way_first(zone)
-    free = _starts(_without_needs(zone), (), order)
+    order = Network(zone).longest_way_first()
+    free = first_fit(_without_needs(zone), (), order)
     by_links = _length(zone, free)
     if by_links > limits.DAYS:
         cause = f"the work lasts {by_links:,} days, more than the limit of {limits.DAYS:,}"
@@ -37,18 +37,18 @@ def fit(file: str, zone: Zone, keys: Sequence[str], crews: Sequence[Crew], notes
         ),
     )
     capacity = [_capacity(crew) for crew in crews]
-    starts = _starts(shares, capacity, order) if _may_fit(shares, capacity) else None
+    starts = first_fit(shares, capacity, order) if _may_fit(shares, capacity) else None
     if starts is None or _length(zone, starts) > limits.DAYS:
         notes.add(Topic.CYCLE, f"the file's resource limits would take more than {limits.DAYS:,} days and were raised")
         starts = free
-    peak = Load.of(zone, starts, map(sum, zip(starts, zone.durations, strict=True))).peak()
+    peak = Network(zone).peak(starts)
     most = [_max(crew, used, notes) for crew, used in zip(crews, peak, strict=True)]
     zone = replace(zone, resources=tuple(replace(r, max=size) for r, size in zip(zone.resources, most, strict=True)))
 
     days = _length(zone, starts)
     if any(not is_whole(amount) for crew in crews for amount in crew.units.values()):
         # The planner's first, plain floor should fit too, so that no search is needed to find one.
-        days = max(days, _length(zone, _starts(zone, [size or UNLIMITED for size in most], order)))
+        days = max(days, _length(zone, first_fit(zone, [size or UNLIMITED for size in most], order)))
     cycle_days = min(max(math.ceil(days * (1 + SPARE_SHARE)), 1), limits.DAYS)
     lengths = (
         f"the links alone allow {counted(by_links, 'day')}, a plain schedule within the resource limits takes {days:,}"
@@ -90,20 +90,6 @@ def _may_fit(zone: Zone, capacity: Sequence[int]) -> bool:
 
 def _without_needs(zone: Zone) -> Zone:
     return replace(zone, resources=(), activities=tuple(replace(activity, needs=()) for activity in zone.activities))
-
-
-def _longest_way_first(zone: Zone) -> list[int]:
-    days = zone.durations
-    to_end = list(days)
-    for n in reversed(zone.in_order(range(len(days)))):
-        for arc in zone.outgoing[n]:
-            gap = arc.lag + days[n] * arc.from_finish - days[arc.after] * arc.to_finish
-            to_end[n] = max(to_end[n], gap + to_end[arc.after])
-    return zone.in_order([-way for way in to_end])
-
-
-def _starts(zone: Zone, capacity: Sequence[int], order: Sequence[int]) -> tuple[int, ...]:
-    return Builder(zone, capacity, zone.durations).place_all(order, [0] * len(order))
 
 
 def _length(zone: Zone, starts: Sequence[int]) -> int:

@@ -1,17 +1,30 @@
 """The last check of a revision before it is published, apart from whatever made it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-from floorcycle.model.costs import deviation_cost, static_cost
+from floorcycle.model.costs import total_cost
+from floorcycle.model.cycle import static_cost
+from floorcycle.model.judge import breaches
 from floorcycle.model.revision import Revision
-from floorcycle.model.rules import plan_faults
 
 
 def revision_faults(revision: Revision) -> Iterator[str]:
-    yield from plan_faults(revision.tower, revision.plan, revision.today)
-    outcome, cost = revision.outcome, deviation_cost(revision.tower, revision.plan)
+    """All that is wrong with a revision's plan, its stated cost or its bound."""
+    shape = {place: (len(t.starts), len(t.extra), len(t.dispatches)) for place, t in revision.baseline.plan.items()}
+    if shape != {place: (len(t.starts), len(t.extra), len(t.dispatches)) for place, t in revision.plan.items()}:
+        yield "the plan does not hold each zone's floors once"
+        return
+    problem, schedule = revision.problem, revision.schedule
+    # A holdback may give way. The run then warns of it.
+    yield from (b.describe(problem) for b in breaches(replace(problem, holdbacks={}), schedule, revision.now))
+    for place, floor in revision.tower.items():
+        for resource, size in zip(floor.zone.resources, floor.crew, strict=True):
+            if resource.size not in (None, size) or (resource.max is not None and size > resource.max):
+                yield f"{place.zone} floor {place.floor}: a {resource.name} crew of {size} is outside its limits"
+    outcome, cost = revision.outcome, problem.money(total_cost(problem, schedule))
     if revision.kind == "baseline":
-        if cost:
+        if any(charge.amount for charge in revision.charges if charge.kind != "milestone"):
             yield "the baseline deviates from itself, or misses a delivery window"
         static = revision.cycle.static
         crews = {zone: plan.crew for zone, plan in static.zones.items()}

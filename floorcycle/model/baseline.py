@@ -1,11 +1,13 @@
-"""The agreed plan: a cycle repeated floor after floor, and a new cycle wherever the data changed."""
+"""The agreed plan: every start and end, and the cycles that they were laid out from."""
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
+from floorcycle.model.calendar import Calendars
 from floorcycle.model.cycle import Cycle
-from floorcycle.model.plan import Delivery, Place, Timing, Tower, ZoneFloor
-from floorcycle.model.project import Zone
+from floorcycle.model.plan import NO_STOPS, Delivery, Place, Plan, Tower, ZoneFloor
+from floorcycle.model.project import Milestone, Zone
 from floorcycle.model.reports import Delays
 
 
@@ -18,17 +20,17 @@ class Phase:
     last_floor: int
     first_day: int
 
-    def site_start(self, floor: int) -> int:
-        return self.first_day + (floor - self.first_floor) * self.cycle.typical.cycle_days
+    @property
+    def floors(self) -> range:
+        return range(self.first_floor, self.last_floor + 1)
 
 
 @dataclass(frozen=True)
 class Baseline:
-    phases: tuple[Phase, ...]
+    """There is a new phase wherever the project's data changed."""
 
-    @classmethod
-    def of(cls, cycle: Cycle, floors: int) -> "Baseline":
-        return cls((Phase(cycle, 1, floors, 0),))
+    phases: tuple[Phase, ...]
+    plan: Plan = field(default_factory=dict)
 
     @property
     def floors(self) -> int:
@@ -37,87 +39,112 @@ class Baseline:
     @property
     def cycles(self) -> list[Cycle]:
         """The cycle behind each floor, from the bottom up."""
-        return [phase.cycle for phase in self.phases for _ in range(phase.first_floor, phase.last_floor + 1)]
+        return [phase.cycle for phase in self.phases for _ in phase.floors]
 
     def phase(self, floor: int) -> Phase:
         return next(phase for phase in self.phases if floor <= phase.last_floor)
 
-    def continued(self, kept_floors: int, cycle: Cycle, floors: int) -> "Baseline":
-        """The first floors as they are, and the rest in a new cycle from the old end of the floor below."""
-        kept = tuple(
-            replace(phase, last_floor=min(phase.last_floor, kept_floors))
-            for phase in self.phases
-            if phase.first_floor <= kept_floors
-        )
-        if floors <= kept_floors:
-            return Baseline(kept)
-        first_day = kept[-1].site_start(kept_floors + 1) if kept else 0
-        return Baseline((*kept, Phase(cycle, kept_floors + 1, floors, first_day)))
+    def up_to(self, floor: int) -> "Baseline":
+        """This baseline without the floors above one."""
+        phases = (replace(p, last_floor=min(p.last_floor, floor)) for p in self.phases if p.first_floor <= floor)
+        return Baseline(tuple(phases), {place: timing for place, timing in self.plan.items() if place.floor <= floor})
 
-    def tower(self, delays: Delays | None = None) -> Tower:
-        layout = _Layout(delays or Delays())
+    def tower(self, calendars: Calendars, delays: Delays | None = None, milestones: Sequence[Milestone] = ()) -> Tower:
+        """Each zone's floors, with the delays in them."""
+        floors = _Floors(self.plan, calendars, delays or Delays(), milestones)
         for phase in self.phases:
-            for floor in range(phase.first_floor, phase.last_floor + 1):
-                layout.add_floor(phase.cycle, floor, phase.site_start(floor))
-        return layout.tower
+            for floor in phase.floors:
+                floors.add(phase.cycle, floor)
+        return floors.tower
 
 
-class _Layout:
-    def __init__(self, delays: Delays) -> None:
-        self.tower: dict[Place, ZoneFloor] = {}
-        self._delays = delays
-        self._site_below: Place | None = None
-        self._supplier_below: dict[str, Place] = {}
-        self._overruns = _by_place(delays.overrun)
-        self._holds = _by_place(delays.hold)
-
-    def add_floor(self, cycle: Cycle, floor: int, site_start: int) -> None:
-        typical = cycle.typical
-        site = Place(typical.site.id, floor)
-        for zone in typical.suppliers:
-            place = Place(zone.id, floor)
-            delivery = self._delivery(cycle, zone, site)
-            dispatch = site_start + delivery.window_offset - delivery.window_days - zone.transit_days
-            self._add(cycle, zone, place, dispatch, self._supplier_below.get(zone.id), delivery)
-            self._supplier_below[zone.id] = place
-        self._add(cycle, typical.site, site, site_start + typical.cycle_days, self._site_below, None)
-        self._site_below = site
-
-    def _delivery(self, cycle: Cycle, supplier: Zone, site: Place) -> Delivery:
-        zone = cycle.typical.site
-        needed_by = zone.position[supplier.needed_by] if supplier.needed_by else None
-        return Delivery(
-            site=site,
-            site_below=self._site_below,
-            waiting=range(len(zone.activities)) if needed_by is None else (needed_by,),
-            transit_days=max(supplier.transit_days + self._delays.transport.get((supplier.id, site.floor), 0), 0),
-            window_offset=0 if needed_by is None else cycle.starts[zone.id][needed_by],
-            window_days=cycle.typical.rates.window_days(cycle.static.work_days),
+def deliveries_of(cycle: Cycle, supplier: Zone, floor: int, plan: Plan, site_below: Place | None) -> Iterator[Delivery]:
+    """What a supplier sends for one floor. The windows follow from the site's baseline, which `plan` must hold."""
+    site, rows, place = cycle.typical.site.on(floor), supplier.on(floor), Place(cycle.typical.site.id, floor)
+    starts, width = plan[place].starts, site.steps(cycle.typical.rates.window_days(cycle.static.work_days))
+    loads: list[tuple[int | None, tuple[str, ...]]] = [(None, supplier.needed_by)]
+    if supplier.names_deliveries:
+        loads = [(n, activity.needed_by) for n, activity in enumerate(rows.activities) if activity.needed_by]
+    number = 0
+    for row, needed_by in loads:
+        named = tuple(site.position[id] for id in needed_by if id in site.position)
+        waiting = named if needed_by else range(len(starts))
+        if not waiting:
+            continue
+        delivery = Delivery(
+            *(Place(supplier.id, floor), place, waiting, site.steps(supplier.transit_days), width),
+            needed_by=tuple(site.activities[n].id for n in named),
+            pieces=supplier.pieces,
+            volume_m3=supplier.volume_m3,
         )
+        if site.open_floors > 1:
+            delivery = replace(delivery, for_activity=min(waiting, key=lambda n: (starts[n], site.activities[n].id)))
+        else:
+            opens = plan[site_below].end if site_below else 0
+            offset = min(starts[n] for n in named) - opens if named else 0
+            delivery = replace(delivery, site_below=site_below, window_offset=offset)
+        if row is not None:
+            load = rows.activities[row]
+            delivery = replace(
+                delivery, id=load.id, row=row, number=number, pieces=load.pieces, volume_m3=load.volume_m3
+            )
+            number += 1
+        yield delivery
 
-    def _add(
-        self, cycle: Cycle, zone: Zone, place: Place, end: int, below: Place | None, delivery: Delivery | None
-    ) -> None:
-        opens = end - cycle.typical.cycle_days
-        durations = zone.durations
+
+class _Floors:
+    def __init__(self, plan: Plan, calendars: Calendars, delays: Delays, milestones: Sequence[Milestone]) -> None:
+        self.tower: dict[Place, ZoneFloor] = {}
+        self._plan, self._calendars, self._delays, self._milestones = plan, calendars, delays, milestones
+        self._overruns, self._holds = _by_place(delays.overrun), _by_place(delays.hold)
+        self._transport = _by_place(delays.transport)
+        # By supplier, and under None for the site, which may change its id.
+        self._below: defaultdict[str | None, list[ZoneFloor]] = defaultdict(list)
+
+    def add(self, cycle: Cycle, floor: int) -> None:
+        site_below = self._below[None][-1].place if self._below[None] else None
+        arriving: list[Delivery] = []
+        for zone in cycle.typical.suppliers:
+            sent = tuple(map(self._delayed, deliveries_of(cycle, zone, floor, self._plan, site_below)))
+            self._add(cycle, zone, floor, sent)
+            arriving += sent
+        self._add(cycle, cycle.typical.site, floor, tuple(arriving))
+
+    def _delayed(self, delivery: Delivery) -> Delivery:
+        delays = self._transport.get(delivery.supplier, {})
+        steps = sum(steps for id, steps in delays.items() if not delivery.id or id in ("", delivery.id))
+        return replace(delivery, transit=max(delivery.transit + steps, 0)) if steps else delivery
+
+    def _add(self, cycle: Cycle, typical: Zone, floor: int, deliveries: tuple[Delivery, ...]) -> None:
+        zone, place, is_site = typical.on(floor), Place(typical.id, floor), typical is cycle.typical.site
+        below, durations = self._below[None if is_site else zone.id], zone.durations
         if overruns := self._overruns.get(place):
             durations = tuple(max(a.duration + overruns.get(a.id, 0), 0) for a in zone.activities)
+        # A floor that had its zone to itself keeps it, when changed data let the floors above overlap.
+        closed = [f for f in below[-zone.open_floors :] if f.zone.open_floors == 1][-1:]
+        closed = closed or below[: max(len(below) - zone.open_floors + 1, 0)][-1:]
         self.tower[place] = ZoneFloor(
             place=place,
             zone=zone,
+            is_site=is_site,
             rates=cycle.typical.rates,
             static=cycle.static.zones[zone.id],
-            baseline=Timing(tuple(opens + day for day in cycle.starts[zone.id]), end, (0,) * len(zone.resources)),
-            below=below,
+            period=cycle.typical.period(zone),
+            time=self._calendars.of(zone.id),
+            site_time=self._calendars.site,
+            baseline=self._plan[place],
+            below=below[-1].place if below else None,
+            opens_after=closed[0].place if closed else None,
             durations=durations,
-            holds={zone.position[activity]: day for activity, day in self._holds.get(place, {}).items()},
-            stopped=self._delays.stopped.get(zone.id, frozenset()),
-            delivery=delivery,
-            suppliers=() if delivery else tuple(Place(s.id, place.floor) for s in cycle.typical.suppliers),
+            holds={zone.position[activity]: step for activity, step in self._holds.get(place, {}).items()},
+            stopped=self._delays.stopped.get(zone.id, NO_STOPS),
+            deliveries=deliveries,
+            milestones=tuple(m for m in self._milestones if is_site and m.floor == floor),
         )
+        below.append(self.tower[place])
 
 
-def _by_place(values: dict[tuple[str, int, str], int]) -> dict[Place, dict[str, int]]:
+def _by_place(values: Mapping[tuple[str, int, str], int]) -> dict[Place, dict[str, int]]:
     grouped: defaultdict[Place, dict[str, int]] = defaultdict(dict)
     for (zone, floor, activity), value in values.items():
         grouped[Place(zone, floor)][activity] = value

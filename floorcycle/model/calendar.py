@@ -1,9 +1,14 @@
-"""Working days and their dates."""
+"""Working days, the steps that divide them, and their dates.
+
+Each calendar counts its own working steps. Calendars meet in moments, which count the steps of every date.
+"""
 
 import datetime as dt
 from bisect import bisect_left
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 
 
 @dataclass(frozen=True)
@@ -20,7 +25,9 @@ class Calendar:
 
     def day(self, date: dt.date) -> int:
         """The first working day on or after a date."""
-        return self._worked_before(date.toordinal()) - self._worked_before(self.start_date.toordinal())
+        if date not in self._days:
+            self._days[date] = self._worked_before(date.toordinal()) - self._worked_before(self.start_date.toordinal())
+        return self._days[date]
 
     def date(self, day: int) -> dt.date:
         if day not in self._dates:
@@ -29,9 +36,10 @@ class Calendar:
             self._dates[day] = dt.date.fromordinal(bisect_left(ordinals, wanted, key=self._worked_before))
         return self._dates[day]
 
-    def last_date(self, start_day: int, finish_day: int) -> dt.date:
-        """The last date worked. Work of no length has the date of its start."""
-        return self.date(max(start_day, finish_day - 1))
+    def working_ordinals(self, first: int, count: int) -> list[int]:
+        """So many working dates from one on, all as ordinals."""
+        dates = map(dt.date.fromordinal, range(first, dt.date.max.toordinal()))
+        return [date.toordinal() for date in islice(filter(self.is_working, dates), count)]
 
     def followed_by(self, new: "Calendar", since: dt.date, cut: dt.date) -> "Calendar":
         """The new calendar from `cut` on, with this one's days kept from `since` until then."""
@@ -65,3 +73,75 @@ class Calendar:
     @cached_property
     def _dates(self) -> dict[int, dt.date]:
         return {}
+
+    @cached_property
+    def _days(self) -> dict[dt.date, int]:
+        return {}
+
+
+@dataclass(frozen=True)
+class WorkingTime:
+    """A calendar's working steps, counted from the beginning of its day 0."""
+
+    calendar: Calendar
+    steps_per_day: int = 1
+
+    def moment(self, date: dt.date) -> int:
+        """The moment at which a date begins."""
+        return date.toordinal() * self.steps_per_day
+
+    def step(self, moment: int) -> int:
+        """The first working step that begins at or after a moment."""
+        ordinal, part = divmod(moment, self.steps_per_day)
+        date = dt.date.fromordinal(ordinal)
+        return self.step_on(date) + (part if part and self.calendar.is_working(date) else 0)
+
+    def step_on(self, date: dt.date) -> int:
+        """The first working step on or after a date."""
+        return self.calendar.day(date) * self.steps_per_day
+
+    def begins(self, step: int) -> int:
+        """The moment at which a step begins."""
+        return self.moment(self.date(step)) + step % self.steps_per_day
+
+    def closes(self, step: int) -> int:
+        """The moment at which work that runs up to a step is done."""
+        return self.begins(step - 1) + 1
+
+    def date(self, step: int) -> dt.date:
+        return self.calendar.date(step // self.steps_per_day)
+
+    def last_date(self, start: int, finish: int) -> dt.date:
+        """The last date worked. Work of no length has the date of its start."""
+        return self.date(max(start, finish - 1))
+
+    def day(self, step: int) -> int:
+        """The working day in which a step lies."""
+        return step // self.steps_per_day
+
+    def day_up(self, step: int) -> int:
+        """The first working day that begins at or after a step."""
+        return -(-step // self.steps_per_day)
+
+    def days(self, steps: int) -> int | float:
+        """A number of steps as days."""
+        whole, rest = divmod(steps, self.steps_per_day)
+        return steps / self.steps_per_day if rest else whole
+
+    def convert(self, step: int, other: "WorkingTime") -> int:
+        """The other calendar's first step from the beginning of this one's."""
+        return step if other is self else other.step(self.begins(step))
+
+
+class Calendars:
+    """Each zone's working time. Zones with equal calendars get the same object."""
+
+    def __init__(self, site: Calendar, suppliers: Mapping[str, Calendar] | None = None, steps_per_day: int = 1) -> None:
+        self.site = WorkingTime(site, steps_per_day)
+        times = {site: self.site}
+        self._own = {
+            id: times.setdefault(own, WorkingTime(own, steps_per_day)) for id, own in (suppliers or {}).items()
+        }
+
+    def of(self, zone: str) -> WorkingTime:
+        return self._own.get(zone, self.site)

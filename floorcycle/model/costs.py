@@ -1,37 +1,55 @@
-"""What a plan costs: P for the static plan, Q for a deviation from the baseline."""
+"""Q: what a schedule costs, against the baseline. Money is exact."""
 
+from collections.abc import Iterator
 from decimal import Decimal
+from typing import NamedTuple
 
-from floorcycle.model.cycle import Crews
-from floorcycle.model.plan import Plan, Tower, ZoneFloor
-from floorcycle.model.project import TypicalFloor
+from floorcycle.model.problem import CostKind, Problem, Schedule
 
 ZERO = Decimal(0)
 
 
-def static_cost(typical: TypicalFloor, work_days: int, crews: Crews) -> Decimal:
-    rates = typical.rates
-    site = typical.site.crew_cost(crews[typical.site.id]) + rates.window_cost(work_days)
-    suppliers = sum((zone.crew_cost(crews[zone.id]) for zone in typical.suppliers), ZERO)
-    return rates.site_weight * site + rates.supplier_weight * suppliers
+class Charge(NamedTuple):
+    """One kind of cost on one zone's floor. Crew hired by date has no floor."""
+
+    zone: str
+    floor: int | None
+    kind: CostKind
+    amount: Decimal
 
 
-def floor_costs(floor: ZoneFloor, plan: Plan) -> dict[str, Decimal]:
-    """One zone's floor's share of Q, by kind."""
-    timing, baseline, zone = plan[floor.place], floor.baseline, floor.zone
-    shifts = zip(zone.activities, timing.starts, baseline.starts, strict=True)
-    costs = {
-        "shift": sum((a.penalty * abs(start - agreed) for a, start, agreed in shifts if start != agreed), ZERO),
-        "end_shift": zone.end_penalty * abs(timing.end - baseline.end),
-        "extra_crew": zone.crew_cost(timing.extra) * (timing.end - min(timing.starts)),
-    }
-    if floor.delivery:
-        opens, closes = floor.delivery.window(plan)
-        arrival = timing.end + floor.delivery.transit_days
-        costs["early"] = floor.rates.early_per_day * max(opens - arrival, 0)
-        costs["late"] = floor.rates.late_per_day * max(arrival - closes, 0)
-    return costs
+def total_cost(problem: Problem, schedule: Schedule) -> Decimal:
+    """Q in rates times steps, which is what the searches count. `Problem.money` turns it into money."""
+    return sum((amount for _, _, amount in _terms(problem, schedule)), ZERO)
 
 
-def deviation_cost(tower: Tower, plan: Plan) -> Decimal:
-    return sum((amount for floor in tower.values() for amount in floor_costs(floor, plan).values()), ZERO)
+def charges(problem: Problem, schedule: Schedule) -> list[Charge]:
+    """Q in money, by floor and kind. Each floor has every kind that it could have had."""
+    usual: tuple[CostKind, ...] = ("shift", "end_shift", "extra_crew")
+    sums: dict[tuple[str, int | None, CostKind], Decimal] = {}
+    sums.update(((*floor.place, kind), ZERO) for floor in problem.floors for kind in usual)
+    sums.update(((*problem.floor_of(cost.owner).place, cost.kind), ZERO) for cost in problem.costs)
+    for owner, kind, amount in _terms(problem, schedule):
+        key = (owner, None, kind) if isinstance(owner, str) else (*problem.floor_of(owner).place, kind)
+        sums[key] = sums.get(key, ZERO) + amount
+    return [Charge(*key, problem.money(amount)) for key, amount in sums.items()]
+
+
+def _terms(problem: Problem, schedule: Schedule) -> Iterator[tuple[int | str, CostKind, Decimal]]:
+    """Each cost that is incurred, with the task or the zone that pays it."""
+    starts = schedule.starts
+    for number, (start, agreed) in enumerate(zip(starts, problem.baseline, strict=True)):
+        if start != agreed:
+            task = problem.tasks[number]
+            yield number, "end_shift" if task.kind == "end" else "shift", task.penalty * abs(start - agreed)
+    for cost in problem.costs:
+        if (steps := cost.steps(starts)) > 0:
+            yield cost.owner, cost.kind, cost.rate * steps
+    for hire, amount in zip(problem.hires, schedule.hired, strict=True):
+        resource = problem.resources[hire.resource]
+        if amount and hire.period is not None:
+            yield resource.zone, "extra_crew", resource.rate * amount * len(hire.period)
+        elif amount and hire.floor is not None:
+            floor = problem.floors[hire.floor]
+            end = problem.tasks[floor.end].time.convert(starts[floor.end], problem.tasks[floor.work.start].time)
+            yield floor.end, "extra_crew", resource.rate * amount * (end - min(starts[task] for task in floor.work))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
 
-from floorcycle.model.project import TypicalFloor
+from floorcycle.model.project import TypicalFloor, Zone
 
 Status = Literal["optimal", "feasible"]
 Engine = Literal["auto", "exact", "anneal"]
@@ -25,9 +25,9 @@ class Outcome:
 
 @dataclass(frozen=True)
 class ZonePlan:
-    """A zone's crew, and the shortest floor found for it, starting on day 0.
+    """A zone's crew, and the shortest floor found for it that repeats on the cycle, starting at step 0.
 
-    No floor with this crew is shorter than `shortest_bound`; the two lengths agree when proven.
+    No such floor with this crew is shorter than `shortest_bound` days; the two lengths agree when proven.
     """
 
     crew: tuple[int, ...]
@@ -61,8 +61,36 @@ class StaticPlan:
 
 @dataclass(frozen=True)
 class Cycle:
-    """A buffered static plan. Each zone's `starts` lie in its own floor of days 0 to `cycle_days`, its end."""
+    """A buffered static plan. Each zone's `starts` lie in its own floor, which ends `span` steps after step 0."""
 
     typical: TypicalFloor
     static: StaticPlan
     starts: Mapping[str, tuple[int, ...]]
+
+    def span(self, zone: Zone) -> int:
+        return floor_span(self.typical, self.static.work_days, zone, self.static.zones[zone.id])
+
+    @property
+    def span_days(self) -> int:
+        """The days from the beginning of a site floor to its end."""
+        return self.typical.site.whole_days(self.span(self.typical.site))
+
+
+def floor_span(typical: TypicalFloor, work_days: int, zone: Zone, plan: ZonePlan) -> int:
+    """The steps that a zone's floor is given. A supplier may use all of its open floors."""
+    period = typical.period(zone)
+    if zone.id != typical.site.id:
+        return zone.open_floors * period
+    if zone.agreed_starts is not None:
+        days = zone.whole_days(max(map(sum, zip(zone.agreed_starts, zone.durations, strict=True))))
+    else:
+        days = plan.shortest_days + typical.cycle_days - work_days
+    return min(max(zone.steps(days), period), zone.open_floors * period)
+
+
+def static_cost(typical: TypicalFloor, work_days: int, crews: Crews) -> Decimal:
+    """P: the weighted cost of the crews and of the delivery window."""
+    rates = typical.rates
+    site = typical.site.crew_cost(crews[typical.site.id]) + rates.window_cost(work_days)
+    suppliers = sum((zone.crew_cost(crews[zone.id]) for zone in typical.suppliers), Decimal(0))
+    return rates.site_weight * site + rates.supplier_weight * suppliers

@@ -82,11 +82,15 @@ def misfit(report: Report, floors: Floors) -> Fault | None:
     zone = zones.get(report.zone or "")
     if zone is None:
         return fault("zone", f'there is no zone "{report.zone}".{_nearest(report.zone, zones)}')
+    is_site, zone = any(zone is typical.site for typical in typicals), zone.on(report.floor or 0)
     if report.activity is not None and report.activity not in zone.position:
         hint = _nearest(report.activity, zone.position)
         return fault("activity", f'there is no activity "{report.activity}" in {zone.id}.{hint}')
-    if report.kind == "transport" and any(zone is typical.site for typical in typicals):
+    if report.kind == "transport" and is_site:
         return fault("zone", f"{zone.id} is the site. A transport delay names the supplier.")
+    loads = [activity.id for activity in zone.activities if activity.needed_by]
+    if report.kind == "transport" and report.activity is not None and loads and report.activity not in loads:
+        return fault("activity", f'"{report.activity}" is no delivery of {zone.id}.{_nearest(report.activity, loads)}')
     if report.kind == "transport" and (report.days or 0) < -zone.transit_days:
         return fault("days", f"{zone.id} is {zone.transit_days} days away, so it cannot be {report.days} days.")
     if (

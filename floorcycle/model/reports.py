@@ -3,12 +3,13 @@
 import datetime as dt
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import product
 from typing import Literal
 
-from floorcycle.model.calendar import Calendar
+from floorcycle.model.calendar import Calendars
 
-ReportKind = Literal["overrun", "hold", "transport", "stoppage"]
+ReportKind = Literal["overrun", "hold", "transport", "stoppage", "progress", "shortage", "rework", "overtime", "pin"]
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,8 @@ class Report:
     """One row of the inbox. Two rows are the same report if they differ only in where they stand.
 
     A field that the kind does not use is None. A withdrawal (`days` 0) needs only its id and date.
+    A report about several zones or floors has the first in `zone` and `floor`, and the others in `more_zones` and
+    `more_floors`. `started_time` and `finished_time` are local times of day, on the dates `started` and `finished`.
     """
 
     report_id: str
@@ -24,48 +27,69 @@ class Report:
     zone: str | None = None
     floor: int | None = None
     activity: str | None = None
-    days: int | None = None
+    days: int | float | None = None
     date: dt.date | None = None
     cause: str | None = None
     file: str = field(default="", compare=False)
     row: int | None = field(default=None, compare=False)
+    more_zones: tuple[str, ...] = ()
+    more_floors: tuple[int, ...] = ()
+    resource: str | None = None
+    amount: int | None = None
+    started: dt.date | None = None
+    started_time: dt.time | None = None
+    finished: dt.date | None = None
+    finished_time: dt.time | None = None
+    remaining_days: int | float | None = None
+    percent: int | float | None = None
+    needed_by: str | None = None
+    wait_days: int | float | None = None
 
     @property
     def withdraws(self) -> bool:
         return self.days == 0
 
+    @property
+    def parts(self) -> list["Report"]:
+        """The report once for each zone and floor that it names."""
+        if not self.more_zones and not self.more_floors:
+            return [self]
+        places = product((self.zone, *self.more_zones), (self.floor, *self.more_floors))
+        return [replace(self, zone=zone, floor=floor, more_zones=(), more_floors=()) for zone, floor in places]
+
 
 @dataclass(frozen=True)
 class Delays:
-    """Keys are (zone, floor, activity) for `overrun` and `hold`, (zone, floor) for `transport`."""
+    """Steps, by zone, floor and activity. In `transport` the activity is a delivery, or empty for all of them."""
 
     overrun: dict[tuple[str, int, str], int] = field(default_factory=dict)
     hold: dict[tuple[str, int, str], int] = field(default_factory=dict)
-    transport: dict[tuple[str, int], int] = field(default_factory=dict)
+    transport: dict[tuple[str, int, str], int] = field(default_factory=dict)
     stopped: dict[str, frozenset[int]] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, reports: Iterable[Report], calendar: Calendar) -> "Delays":
+    def of(cls, reports: Iterable[Report], calendars: Calendars) -> "Delays":
         """Overruns and transport delays add up, stoppages unite, and the latest hold wins."""
         overrun: Counter[tuple[str, int, str]] = Counter()
-        transport: Counter[tuple[str, int]] = Counter()
+        transport: Counter[tuple[str, int, str]] = Counter()
         hold: dict[tuple[str, int, str], int] = {}
         stopped: defaultdict[str, frozenset[int]] = defaultdict(frozenset)
         for report in reports:
             if report.withdraws:
                 continue
-            zone, floor, days = report.zone or "", report.floor or 0, report.days or 0
-            key = (zone, floor, report.activity or "")
-            day = calendar.day(report.date) if report.date else 0
+            zone = report.zone or ""
+            key, time = (zone, report.floor or 0, report.activity or ""), calendars.of(zone)
+            steps = round((report.days or 0) * time.steps_per_day)
+            first = time.step_on(report.date) if report.date else 0
             match report.kind:
                 case "overrun":
-                    overrun[key] += days
+                    overrun[key] += steps
                 case "hold":
-                    hold[key] = max(day, hold.get(key, day))
+                    hold[key] = max(first, hold.get(key, first))
                 case "transport":
-                    transport[zone, floor] += days
+                    transport[key] += steps
                 case "stoppage":
-                    stopped[zone] |= set(range(day, day + days))
+                    stopped[zone] |= set(range(first, first + steps))
         return cls(dict(overrun), hold, dict(transport), dict(stopped))
 
     def eases(self, before: "Delays") -> bool:

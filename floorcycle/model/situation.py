@@ -1,85 +1,86 @@
-"""Where things stand on one morning: what is history, and how early the rest may be."""
+"""Where things stand on one morning: what is history, how early the rest may be, and who may still be hired."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
 
-from floorcycle.model.plan import Place, Plan, Tower, ZoneFloor
-from floorcycle.model.rules import plan_faults
-
-
-@dataclass(frozen=True)
-class Past:
-    """One zone's floor: the starts that are history, by position, and its end if that is too."""
-
-    starts: Mapping[int, int]
-    end: int | None = None
+from floorcycle.model.problem import FloorTasks, Problem, Schedule
 
 
 @dataclass(frozen=True)
 class Situation:
-    """`previous` has a timing for each floor of `tower`, and its extra crew stays booked."""
+    """`history` holds the start of each task that began before the moment `now`. What `previous` hires stays booked."""
 
-    tower: Tower
-    previous: Plan
-    today: int
-    history: Mapping[Place, Past]
+    problem: Problem
+    previous: Schedule
+    now: int
+    history: Mapping[int, int]
 
-    def is_over(self, place: Place) -> bool:
-        return self.history[place].end is not None
+    @classmethod
+    def as_planned(cls, problem: Problem, schedule: Schedule, now: int) -> "Situation":
+        """The morning on which all has gone to a schedule that keeps the rules."""
+        days = zip(schedule.starts, problem.steps_at(now), strict=True)
+        history = {task: start for task, (start, today) in enumerate(days) if start < today}
+        return cls(problem, schedule, now, history).without_holdbacks(history)
 
-    def not_before(self, floor: ZoneFloor, previous: int) -> int:
-        """Nothing is brought forward into the past or into the zone's notice period."""
-        return max(self.today, min(self.today + floor.zone.notice_days, previous))
+    @classmethod
+    def before_any_work(cls, problem: Problem) -> "Situation":
+        first = min(
+            problem.tasks[f.work.start].time.begins(min(problem.baseline[t] for t in f.work)) for f in problem.floors
+        )
+        first = min(first, problem.tasks[0].time.begins(0))
+        return cls(problem, Schedule(problem.baseline, [0] * len(problem.hires)), first, {})
 
-    def earliest_starts(self, floor: ZoneFloor) -> list[int]:
-        """Each activity's own limit, whatever the others do. For history it is the start itself."""
-        starts = [self.not_before(floor, day) for day in self.previous[floor.place].starts]
-        if floor.is_site and self.today < 0:
-            starts = [max(day, 0) for day in starts]
-        for n, day in floor.holds.items():
-            starts[n] = max(starts[n], day)
-        for n, day in self.history[floor.place].starts.items():
-            starts[n] = day
-        return starts
+    def without_holdbacks(self, tasks: Container[int]) -> "Situation":
+        """The same morning, with some dispatches free of their holdbacks."""
+        kept = {task: lag for task, lag in self.problem.holdbacks.items() if task not in tasks}
+        return (
+            self
+            if len(kept) == len(self.problem.holdbacks)
+            else replace(self, problem=replace(self.problem, holdbacks=kept))
+        )
 
-    def earliest_end(self, floor: ZoneFloor) -> int:
-        end = self.history[floor.place].end
-        return self.not_before(floor, self.previous[floor.place].end) if end is None else end
+    @cached_property
+    def releases(self) -> list[int]:
+        """Each task's own first step, whatever the others do. For history it is the start itself.
 
-    def most_extra(self, floor: ZoneFloor) -> tuple[int, ...]:
-        """The extra crew that `add_crew` may reach: more than is booked only on site floors not yet begun."""
-        booked = self.previous[floor.place].extra
-        if not floor.is_site or self.history[floor.place].starts:
-            return booked
-        most = []
-        for k, (resource, size) in enumerate(zip(floor.zone.resources, floor.crew, strict=True)):
-            useful = sum(activity.needs[k] for activity in floor.zone.activities)
-            most.append(max(booked[k], min(useful, useful if resource.max is None else resource.max) - size))
-        return tuple(most)
+        Nothing is brought forward into the past or into its notice period.
+        """
+        limits = zip(self.problem.tasks, self.problem.steps_at(self.now), self.previous.starts, strict=True)
+        releases = [max(task.release, today, min(today + task.notice, was)) for task, today, was in limits]
+        for task, start in self.history.items():
+            releases[task] = start
+        return releases
 
-    def moves(self, plan: Plan) -> int:
-        """How far a plan is from the previous one: days moved, and hands hired."""
-        total = 0
-        for place, before in self.previous.items():
-            if (now := plan[place]) != before:
-                total += sum(abs(a - b) for a, b in zip(now.starts, before.starts, strict=True))
-                total += abs(now.end - before.end) + sum(now.extra) - sum(before.extra)
-        return total
+    def has_begun(self, floor: FloorTasks) -> bool:
+        return any(task in self.history for task in floor.work)
 
-    def allows(self, plan: Plan) -> bool:
-        return not any(self.faults(plan))
+    def is_over(self, floor: FloorTasks) -> bool:
+        return floor.end in self.history
 
-    def faults(self, plan: Plan) -> Iterator[str]:
-        """The rules of any plan, and those of a reschedule."""
-        yield from plan_faults(self.tower, plan, self.today)
-        for place, floor in self.tower.items():
-            now, before, past = plan[place], self.previous[place], self.history[place]
-            where = f"{place.zone} floor {place.floor}"
-            if any(now.starts[n] != day for n, day in past.starts.items()) or past.end not in (None, now.end):
-                yield f"{where}: history was moved"
-            notice_ends = self.today + floor.zone.notice_days
-            days = zip((*now.starts, now.end), (*before.starts, before.end), strict=True)
-            if any(day < min(notice_ends, was) for day, was in days):
-                yield f"{where}: work was brought forward into the past or the notice period"
-            if any(hired < booked for hired, booked in zip(now.extra, before.extra, strict=True)):
-                yield f"{where}: booked crew was dropped"
+    def is_open(self, number: int) -> bool:
+        """Whether the floor or the period of a hire is still to begin."""
+        hire = self.problem.hires[number]
+        if hire.floor is not None:
+            return not self.has_begun(self.problem.floors[hire.floor])
+        assert hire.period is not None
+        user = self.problem.first_user(hire.resource)
+        return hire.period.start >= self.problem.tasks[user.work.start].time.step(self.now)
+
+    @cached_property
+    def most_hired(self) -> list[int]:
+        """What `add_crew` may reach of each hire: no more than is allowed, or than all work at once could use."""
+        problem, most = self.problem, self.previous.hired.copy()
+        for number, hire in enumerate(problem.hires):
+            floor = problem.first_user(hire.resource)
+            if floor.may_hire and self.is_open(number):
+                k = floor.resources.index(hire.resource)
+                needs = sum(need for task in floor.work for j, need in problem.tasks[task].needs if j == k)
+                useful = needs * floor.open_floors - problem.resources[hire.resource].size
+                most[number] = max(most[number], problem.room_to_hire(number, most, useful))
+        return most
+
+    def moves(self, schedule: Schedule) -> int:
+        """How far a schedule is from the previous one: steps moved, and hands hired."""
+        moved = sum(abs(a - b) for a, b in zip(schedule.starts, self.previous.starts, strict=True) if a != b)
+        return moved + sum(schedule.hired) - sum(self.previous.hired)

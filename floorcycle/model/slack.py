@@ -1,33 +1,27 @@
-"""How long each activity can overrun before anything else must move."""
+"""How long each task can overrun before anything else must move."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 
-from floorcycle.model.project import Zone
-from floorcycle.model.work import NO_STOPS, Load
+from floorcycle.model.load import Load
+from floorcycle.model.problem import ANY_TIME, Problem, Schedule
 
 
-def buffer_days(
-    zone: Zone,
-    capacity: Sequence[int],
-    starts: Sequence[int],
-    finishes: Sequence[int],
-    end: int,
-    stopped: frozenset[int] = NO_STOPS,
-    today: int | None = None,
-) -> list[int]:
-    """Each activity's buffer in one zone's floor. Links and resources both count."""
-    load = Load.of(zone, starts, finishes)
-    buffers = []
-    for n, finish in enumerate(finishes):
-        limit = end
-        for arc in zone.outgoing[n]:
-            begun = today is not None and starts[arc.after] < today
-            if arc.from_finish and not (begun and arc.lapses):
-                limit = min(limit, (finishes if arc.to_finish else starts)[arc.after] - arc.lag)
-        clash = load.first_clash(n, range(finish, limit), capacity)
-        room = range(finish, limit if clash is None else clash)
-        if finish == starts[n] and finish in stopped:
-            buffers.append(0)  # a milestone may stand on a stopped day, but work may not start there
-        else:
-            buffers.append(sum(day not in stopped for day in room) if stopped else len(room))
-    return buffers
+def buffers(problem: Problem, schedule: Schedule, now: int | None = None, work: Iterable[int] = ()) -> list[int]:
+    """Each task's buffer in steps, of all the work or of some. Lags and resources both count."""
+    starts, finishes = schedule.starts, problem.finishes(schedule.starts)
+    limits = [-ANY_TIME] * len(starts)
+    for number, task in enumerate(problem.tasks):
+        for lag in task.lags:
+            if lag.from_finish and not (lag.lapses and now is not None and starts[number] < task.time.step(now)):
+                limit = problem.allowed_until(number, lag, (finishes if lag.to_finish else starts)[number], True)
+                if limit < limits[number - lag.back]:
+                    limits[number - lag.back] = limit
+    load, steps = Load.of(problem, schedule, finishes), [0] * len(starts)
+    for number in work or (number for floor in problem.floors for number in floor.work):
+        task, finish, limit = problem.tasks[number], finishes[number], limits[number]
+        # A milestone may stand on a stopped day, but work may not start there.
+        if limit > finish and (task.duration or finish not in task.stopped):
+            clash = load.first_clash(number, range(finish, limit))
+            room = range(finish, limit if clash is None else clash)
+            steps[number] = sum(step not in task.stopped for step in room) if task.stopped else len(room)
+    return steps

@@ -3,8 +3,8 @@
 from bisect import bisect_right
 from collections.abc import Iterable
 
+from floorcycle.planning.dispatcher import Topic, topic
 from floorcycle.planning.frontier import Frontier
-from floorcycle.planning.pursuit import Topic, topic
 from floorcycle.planning.staircase import Cheapest, Question, Shortest
 
 SURVEY_POINTS = 6
@@ -14,7 +14,7 @@ RIVAL_POINTS = 2
 def open_topics(frontier: Frontier) -> list[Topic]:
     """Empty once the whole frontier is proven, or it is proven that there is no plan."""
     cycle_days, first = frontier.typical.cycle_days, frontier.first_found()
-    if frontier.first_possible() > cycle_days:
+    if frontier.is_impossible():
         return []
     if unfitted := frontier.unfitted():
         return topic("any plan", 1, [Shortest(stairs, stairs.crews.top_price) for stairs in unfitted])

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
-from floorcycle.engines.network import Network
 from floorcycle.engines.search import whole_unit
+from floorcycle.planning.network import Network
 
 # Solvers report bounds as floats, which hold whole numbers exactly up to here.
 LARGEST_PRICE = 2**52
@@ -23,12 +23,15 @@ class CrewRange:
     prices_per_unit: int = 1
 
     @classmethod
-    def of(cls, network: Network) -> "CrewRange":
+    def of(cls, network: Network, period: int) -> "CrewRange":
+        """`period` matters only to an agreed cycle that overlaps."""
         zone = network.zone
         if zone.agreed_starts is None:
-            needed, useful = network.needs.max(axis=0).tolist(), network.needs.sum(axis=0).tolist()
+            needed, useful = network.needs.max(axis=0).tolist(), network.useful
         else:
-            needed = useful = network.peak(zone.agreed_starts).tolist()
+            needed = useful = network.peak(zone.agreed_starts, period * zone.is_cyclic)
+        for row in zone.special:
+            needed = list(map(max, needed, row.needs)) if row.duration else needed
         least, most = [], []
         for resource, low, high in zip(zone.resources, needed, useful, strict=True):
             least.append(low if resource.size is None else resource.size)

@@ -1,4 +1,4 @@
-"""Chooses the engine, and the amount of work, for a question's next spell of search."""
+"""Chooses the engine, and the amount of work, for a question's next attempt of search."""
 
 import time
 from collections import defaultdict
@@ -8,11 +8,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Protocol
 
 from floorcycle.engines.search import Deadline, Search, cores
-from floorcycle.planning.exact import ExactSpell
+from floorcycle.planning.exact import ExactAttempt
 from floorcycle.planning.staircase import Findings, Question
 
 if TYPE_CHECKING:
-    from floorcycle.planning.annealing import Annealers
+    from floorcycle.planning.annealer.islands import Annealers
 
 FIRST_EXACT_SECONDS = 0.05
 EXACT_GROWTH = 3.0
@@ -25,7 +25,7 @@ OPENING_ACTIVITIES = 200
 SHORTEST_ANNEAL_SECONDS = {"auto": 1.0, "anneal": 0.1, "exact": float("inf")}
 
 
-class Spell(Protocol):
+class Attempt(Protocol):
     """A set amount of search. `seconds` is nominal: reckoned from the work, never measured."""
 
     seconds: float
@@ -40,7 +40,7 @@ class _Effort:
     annealed: float = 0.0
     annealed_in_vain: float = 0.0
     exact: float = 0.0
-    exact_spells: int = 0
+    exact_attempts: int = 0
     exact_running: int = 0
 
 
@@ -54,7 +54,7 @@ class EngineChoice:
     @cached_property
     def _annealers(self) -> "Annealers":
         began = time.monotonic()
-        from floorcycle.planning.annealing import Annealers
+        from floorcycle.planning.annealer.islands import Annealers
 
         self._deadline.extend(time.monotonic() - began)
         return Annealers(self._search.seed, self._deadline, self._progress)
@@ -63,15 +63,15 @@ class EngineChoice:
         effort = self._efforts.get(question)
         return effort.annealed + effort.exact if effort else 0.0
 
-    def spell_for(self, question: Question) -> Spell | None:
-        """None while the question has as many spells running as it can use."""
+    def attempt_for(self, question: Question) -> Attempt | None:
+        """None while the question has as many attempts running as it can use."""
         effort, activities = self._efforts[question], len(question.stairs.zone.activities)
-        seconds = FIRST_EXACT_SECONDS * EXACT_GROWTH**effort.exact_spells
+        seconds = FIRST_EXACT_SECONDS * EXACT_GROWTH**effort.exact_attempts
         promise = (EVEN_SHARE_ACTIVITIES / activities) ** 2.5
         if self._search.engine == "anneal":
             return self._annealing(question) if self._may_anneal else None
         if not self._may_anneal:
-            most = cores() if effort.exact_spells > 1 else 1
+            most = cores() if effort.exact_attempts > 1 else 1
             return self._exact(question, seconds) if effort.exact_running < most else None
         if activities <= OPENING_ACTIVITIES and self._exact_in_vain < OPENING_SECONDS * min(max(promise, 1), 5):
             return None if effort.exact_running else self._exact(question, seconds)
@@ -79,27 +79,27 @@ class EngineChoice:
             return self._exact(question, seconds)
         return self._annealing(question)
 
-    def ended(self, question: Question, spell: Spell, gained: bool) -> None:
+    def ended(self, question: Question, attempt: Attempt, gained: bool) -> None:
         effort = self._efforts[question]
-        if isinstance(spell, ExactSpell):
+        if isinstance(attempt, ExactAttempt):
             effort.exact_running -= 1
-            self._exact_in_vain += 0 if question.settled else spell.seconds
+            self._exact_in_vain += 0 if question.settled else attempt.seconds
         else:
-            self._annealers.release(question, spell)
-            effort.annealed_in_vain = 0.0 if gained else effort.annealed_in_vain + spell.seconds
+            self._annealers.release(question, attempt)
+            effort.annealed_in_vain = 0.0 if gained else effort.annealed_in_vain + attempt.seconds
 
-    def _exact(self, question: Question, seconds: float) -> Spell:
+    def _exact(self, question: Question, seconds: float) -> Attempt:
         effort = self._efforts[question]
-        spell = ExactSpell(question, seconds, self._search.seed + effort.exact_spells)
+        attempt = ExactAttempt(question, seconds, self._search.seed + effort.exact_attempts)
         effort.exact += seconds
-        effort.exact_spells += 1
+        effort.exact_attempts += 1
         effort.exact_running += 1
         self._spent += seconds
-        return spell
+        return attempt
 
-    def _annealing(self, question: Question) -> Spell | None:
+    def _annealing(self, question: Question) -> Attempt | None:
         still_to_come = self._search.time_limit * cores() / max(self._spent, 1e-3) - 1
-        if spell := self._annealers.spell(question, still_to_come):
-            self._efforts[question].annealed += spell.seconds
-            self._spent += spell.seconds
-        return spell
+        if attempt := self._annealers.attempt(question, still_to_come):
+            self._efforts[question].annealed += attempt.seconds
+            self._spent += attempt.seconds
+        return attempt

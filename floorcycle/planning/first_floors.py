@@ -1,32 +1,55 @@
 """Plain floors that need no search and nothing compiled, so that there is a plan however short the time limit."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-import numpy as np
-
-from floorcycle.engines.network import start_gap
+from floorcycle.engines.builder import first_fit
+from floorcycle.planning.network import Network
 from floorcycle.planning.staircase import Floor, Staircase
 
 SECONDS_PER_ACTIVITY = 3e-5
 FEWEST_TRIMS = 3
 
 
-def plain_floor(stairs: Staircase, crew: Sequence[int]) -> Floor:
-    """One activity after another on its first free day, the longest way to the end first.
+def plain_floor(stairs: Staircase, crew: Sequence[int]) -> Floor | None:
+    """One activity after another on its first free step, the longest way to the end first."""
+    if stairs.zone.is_cyclic:
+        return _one_turn_at_a_time(stairs, crew)
+    return stairs.floor_of(_first_fit(stairs.network, crew))
 
-    `serial.Builder` gives the same floor, but walks day by day: too slow for thousands of activities.
+
+def _first_fit(network: Network, crew: Sequence[int]) -> tuple[int, ...]:
+    return first_fit(network.zone, crew, network.longest_way_first())
+
+
+def _one_turn_at_a_time(stairs: Staircase, crew: Sequence[int]) -> Floor | None:
+    """A repeating floor in which no work runs on from one period into the next.
+
+    Links upward put an activity some periods, or turns, after the floor's first. All turns are built as one floor.
     """
-    zone, network = stairs.zone, stairs.network
-    free = np.repeat(np.array(crew, np.int64)[:, None], network.serial_days, axis=1)
-    starts, end = [0] * len(zone.activities), 0
-    for n in zone.in_order([-tail for tail in network.tails]):
-        start = max([0, *(starts[arc.before] + start_gap(zone, arc) for arc in zone.incoming[n])])
-        days, needs = zone.durations[n], network.needs[n, :, None]
-        room = (free[:, start : max(start, end) + days] >= needs).all(axis=0)
-        starts[n] = start = start + room.tobytes().index(b"\1" * days)
-        free[:, start : start + days] -= needs
-        end = max(end, start + days)
-    return stairs.floor_of(starts)
+    zone, turns, has_moved = stairs.zone, [0] * len(stairs.zone.activities), True
+    while has_moved:
+        has_moved = False
+        for arc in zone.all_arcs:
+            if turns[arc.after] < turns[arc.before] + arc.floors_up:
+                turns[arc.after], has_moved = turns[arc.before] + arc.floors_up, True
+    activities = []
+    for turn, activity in zip(turns, zone.activities, strict=True):
+        known = (link for link in activity.links if link.predecessor in zone.position)
+        tight = (link for link in known if turn == turns[zone.position[link.predecessor]] + link.floors_up)
+        activities.append(replace(activity, links=tuple(replace(link, floors_up=0) for link in tight)))
+    folded = Network(replace(zone, activities=tuple(activities), open_floors=1))
+    rests = _first_fit(folded, crew)
+    period = max(folded.length(rests), 1)
+    for arc in zone.all_arcs:
+        if spare_turns := turns[arc.after] - turns[arc.before] - arc.floors_up:
+            period = max(period, -(-(rests[arc.before] + zone.start_gap(arc) - rests[arc.after]) // spare_turns))
+    days = zone.whole_days(period)
+    # Laid out at the cycle too, since stretching may not get it there.
+    starts, at_cycle = (
+        [r + t * zone.steps(d) for r, t in zip(rests, turns, strict=True)] for d in (days, stairs.cycle_days)
+    )
+    return stairs.floor_of(starts, days, at_cycle)
 
 
 def start_off(stairs: Staircase) -> None:
@@ -46,4 +69,4 @@ def trim(stairs: Staircase, days: int, seconds: float) -> None:
         step = (too_few + enough) // 2
         floor = plain_floor(stairs, [low + room * step // steps for low, room in spare])
         stairs.offer(floor)
-        too_few, enough = (too_few, step) if floor.days <= days else (step, enough)
+        too_few, enough = (too_few, step) if floor and floor.days <= days else (step, enough)

@@ -6,10 +6,10 @@ from floorcycle.engines.search import Deadline, Search
 from floorcycle.model.cycle import StaticPlan
 from floorcycle.model.project import TypicalFloor
 from floorcycle.planning.agenda import open_topics
+from floorcycle.planning.dispatcher import Dispatcher, Topic
 from floorcycle.planning.explain import refuse_oversized_needs, why_no_plan
 from floorcycle.planning.first_floors import start_off, trim
-from floorcycle.planning.frontier import Frontier
-from floorcycle.planning.pursuit import Pursuit, Topic
+from floorcycle.planning.frontier import SHORTENING_SHARE, Frontier
 
 TRIMMING_SHARE = 0.2
 NEWS_SECONDS = 2.0
@@ -21,11 +21,12 @@ def plan_static(typical: TypicalFloor, search: Search, progress: Callable[[str],
     refuse_oversized_needs(typical.zones)
     frontier = Frontier(typical)
     for stairs in frontier.zones:
-        if stairs.zone.agreed_starts is not None:
-            stairs.offer(stairs.floor_of(stairs.zone.agreed_starts))
-        start_off(stairs)
-    for stairs in frontier.paced:
-        trim(stairs, typical.cycle_days, TRIMMING_SHARE * search.time_limit / len(frontier.paced))
+        if stairs.agreed_starts is not None:
+            stairs.offer(stairs.floor_of(stairs.agreed_starts, stairs.cycle_days))
+        if stairs.agreed_starts is None or not stairs.zone.is_cyclic:
+            start_off(stairs)
+    for stairs in frontier.free:
+        trim(stairs, stairs.cycle_days, TRIMMING_SHARE * search.time_limit / len(frontier.free))
     progress("Choosing crews")
     quiet = Deadline(NEWS_SECONDS)
 
@@ -36,10 +37,13 @@ def plan_static(typical: TypicalFloor, search: Search, progress: Callable[[str],
             progress(_news(frontier))
         return open_topics(frontier)
 
-    Pursuit(agenda, search, deadline, progress).settle()
+    reserve = 2 * SHORTENING_SHARE * search.time_limit * any(stairs.zone.is_cyclic for stairs in frontier.free)
+    deadline.extend(-reserve)
+    Dispatcher(agenda, search, deadline, progress).settle()
+    deadline.extend(reserve)
     if frontier.unfitted():
         raise why_no_plan(frontier, search, deadline, progress)
-    return frontier.plan(search.engine, deadline.elapsed)
+    return frontier.plan(search, deadline)
 
 
 def _news(frontier: Frontier) -> str:

@@ -2,16 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from graphlib import CycleError, TopologicalSorter
+from dataclasses import replace
 
 from floorcycle.config import limits
-from floorcycle.model.project import Resource, Zone, natural_key
-from floorcycle.model.rules import crew_faults, link_faults
+from floorcycle.model.judge import typical_floor_faults
+from floorcycle.model.project import Activity, Resource, Zone
 from floorcycle.readers.findings import UnreadableError, quoted
 from floorcycle.readers.formats.table_spec import NEED
 from floorcycle.readers.records import Record
-
-LONGEST_LOOP_SHOWN = 30
 
 
 def ids_are_unique(records: Sequence[Record]) -> None:
@@ -33,24 +31,6 @@ def no_row_is_a_group_heading(records: Sequence[Record]) -> None:
             is_bare = record.values.keys() == {"activity", "duration"} and not record.faulty
             if is_bare and record["activity"] not in cited:
                 record.fault("name", "is empty, so the row seems to head a group. Delete it, or name the activity")
-
-
-def links_form_no_loop(records: Sequence[Record]) -> None:
-    by_id = {record["activity"]: record for record in records if record["activity"]}
-    waits_for = {name: [link.predecessor for link in record["links"] or ()] for name, record in by_id.items()}
-    for _ in range(10):  # each loop found is cut, to find the next
-        try:
-            TopologicalSorter(waits_for).prepare()
-        except CycleError as error:
-            loop = error.args[1][:-1]
-        else:
-            return
-        first = loop.index(min(loop, key=natural_key))
-        loop = [*loop[first:], *loop[:first], loop[first]]
-        waits_for[loop[0]] = [name for name in waits_for[loop[0]] if name != loop[-2]]
-        shown = loop if len(loop) <= LONGEST_LOOP_SHOWN else [*loop[: LONGEST_LOOP_SHOWN - 3], "...", *loop[-2:]]
-        record = by_id[loop[0]]
-        record.table.fault(f"the links form a loop: {' -> '.join(shown)}", record.row, "predecessors")
 
 
 def needs_fit_the_crew(records: Sequence[Record], resources: Sequence[Resource]) -> None:
@@ -82,19 +62,29 @@ def work_is_within_limits(records: Sequence[Record]) -> None:
 def agreed_cycle_holds(zone: Zone, records: Sequence[Record], cycle_days: int, is_site: bool) -> None:
     if (starts := zone.agreed_starts) is None:
         return
-    finishes = [start + days for start, days in zip(starts, zone.durations, strict=True)]
-    opens = 0 if is_site else min(starts)
-    broken = list(link_faults(zone, starts, finishes))
-    for n, (start, finish) in enumerate(zip(starts, finishes, strict=True)):
+    period, opens = zone.steps(cycle_days), 0 if is_site else min(starts)
+    broken = []
+    for n, (start, duration) in enumerate(zip(starts, zone.durations, strict=True)):
         if start < opens:
             broken.append((n, "starts before day 0"))
-        elif finish > opens + cycle_days:
-            since = "" if is_site else f", {finish - opens} days after the first start"
-            broken.append((n, f"finishes on day {finish}{since}, but cycle_days is {cycle_days}"))
-    unlimited = limits.CREW * limits.ACTIVITIES
+        elif start + duration > opens + zone.open_floors * period:
+            finish, length = (
+                f"{steps / zone.steps_per_day:g}" for steps in (start + duration, start + duration - opens)
+            )
+            since = "" if is_site else f", {length} days after the first start"
+            room = f" and open_floors is {zone.open_floors}" * (zone.open_floors > 1)
+            broken.append((n, f"finishes on day {finish}{since}, but cycle_days is {cycle_days}{room}"))
+    unlimited = limits.CREW * limits.ACTIVITIES * limits.OPEN_FLOORS
     capacity = [next(most for most in (r.size, r.max, unlimited) if most is not None) for r in zone.resources]
-    broken += crew_faults(zone, capacity, starts, finishes)
+    # A floor that is too long would be faulted all over again where it meets the next.
+    alone = replace(zone, open_floors=1, activities=tuple(map(_within_its_floor, zone.activities))) if broken else zone
+    span = max(map(sum, zip(starts, zone.durations, strict=True)))
+    broken += typical_floor_faults(alone, capacity, starts, period, span)
     by_id = {record["activity"]: record for record in records}
     for n, text in broken:
         record = by_id[zone.activities[n].id]
         record.table.fault(f"{quoted(record['activity'])} {text}", record.row, "planned_start")
+
+
+def _within_its_floor(activity: Activity) -> Activity:
+    return replace(activity, links=tuple(link for link in activity.links if not link.floors_up))

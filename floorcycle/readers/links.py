@@ -13,7 +13,7 @@ from floorcycle.readers.formats import cells
 from floorcycle.readers.formats.durations import UNITS, Units
 from floorcycle.readers.link_types import ANY_KIND, kind_named
 
-Entry = tuple[str, str, str]  # id, link type and lag; the last two are empty where none is written
+Entry = tuple[str, str, str, int]  # id, link type, lag and floors up; type and lag are empty where none is written
 Chain: TypeAlias = "tuple[Chain, Entry] | None"  # the entries so far, shared between readings
 
 CLEARER = "Part links with commas and write each as ID: FS 0, or rename an id"
@@ -23,6 +23,7 @@ AMOUNT = r"\d{1,9}(?:\.\d{1,9}|,\d{1,9}(?= ?(?:" + UNIT + r")(?!\w)))?"
 KIND = r"(?P<kind>FS|SS|FF|SF)"
 LAG = rf"(?P<lag>[-+−–] ?{AMOUNT}(?: ?(?:{UNIT}))?\??)"
 LOOSE_LAG = rf"(?P<lag>[-+−–]? ?{AMOUNT}(?: ?(?:{UNIT}))?\??)"
+FLOOR = re.compile(r" ?@ ?([-+−–]) ?(\d{1,9})|")
 END = rf"(?=[{SEPARATORS}]|$)"
 SUFFIXES = [
     re.compile(pattern + END, re.IGNORECASE)
@@ -115,7 +116,7 @@ class LinkReader:
         lists = [",".join(pair) for pair in pairs if all(name in self._ids.all for name in pair)]
         matches = self._ids.matches(cell)
         if len(matches) == 1 and not lists:
-            return [(matches[0], "", "")]
+            return [(matches[0], "", "", 0)]
         if matches or lists:
             meant = " or ".join(map(quoted, matches + lists))
             raise ValueError(f"is stored as the number {cell}, and may mean {meant}. Format it as text and retype it")
@@ -139,21 +140,29 @@ class LinkReader:
     def _entries_at(self, written: str, at: int, suffixes: list[re.Pattern[str]]) -> Iterator[tuple[int, Entry]]:
         for end in (at + length for length in self._lengths if at + length <= len(written)):
             for name in self._ids.matches(written[at:end]):
-                for found in filter(None, (suffix.match(written, end) for suffix in suffixes)):
+                floor = FLOOR.match(written, end)
+                assert floor
+                up = int(floor[2] or 0) * (1 if floor[1] == "+" else -1)
+                for found in filter(None, (suffix.match(written, floor.end()) for suffix in suffixes)):
                     kind, lag = (found.groupdict().get(part) or "" for part in ("kind", "lag"))
                     kind = kind_named(kind) or ""
-                    yield found.end(), (name, kind, lag.strip())
+                    yield found.end(), (name, kind, lag.strip(), up)
                     # In "A+2 D" the D may be days, or the next predecessor.
                     amount, _, last = lag.rpartition(" ")
                     if last in self._ids.all and amount[-1:].isdigit():
-                        yield found.end() - len(last), (name, kind, amount)
+                        yield found.end() - len(last), (name, kind, amount, up)
 
-    def link(self, name: str, kind: str, lag: str, unit: str | None = None) -> Link:
+    def link(self, name: str, kind: str, lag: str, floors_up: int = 0, unit: str | None = None) -> Link:
         """`unit` is that of a lag written as a bare number."""
         days = self._units.whole_days(re.sub(r"^(\W) ", r"\1", lag.strip()), "usual", unit) if lag else 0
         if abs(days) > limits.DAYS:
             raise ValueError(f"a lag of {days:,} days is more than the limit of {limits.DAYS:,}")
-        return Link(name, cast(LinkKind, kind or "FS"), days)
+        link = Link(name, cast(LinkKind, kind or "FS"), days, floors_up)
+        if abs(floors_up) > limits.OPEN_FLOORS:
+            raise ValueError(f"{name}@{floors_up:+} reaches further than the limit of {limits.OPEN_FLOORS} floors")
+        if floors_up > 0 and link.lapses:
+            raise ValueError(f"a link to a floor above, as {name}@{floors_up:+}, must be FS or SS with no negative lag")
+        return link
 
     def _unknown(self, written: str, at: int) -> str:
         if re.match(r"\d{4}[-/]\d\d?[-/]\d|\d\d?[-/]([A-Z][a-z]{2}\b|\d\d?[-/]\d\d)|\d+月\d+日", written):
@@ -162,6 +171,9 @@ class LinkReader:
         name = re.sub(r"(?i)(?<=.)[- :(]*(FS|SS|FF|SF)([-+ =>)].*)?$", "", entry[:300])
         if (start := re.match(r"(\w*?\d)(?: ?[^\W\d]{2,3})? ?[+(]", name)) and name not in self._ids.all:
             name = start[1] if start[1] in self._ids.all else name
+        if (other := name.rpartition("@")[0].strip()) in self._ids.all:
+            return f"{quoted(entry)} is no link. Write the floor below as {other}@-1, or with a lag {other}@-1FS+2"
+        name = re.sub(r"(?<=.) ?@ ?[-+]\d+$", "", name)
         if name in self._ids.all:
             return f"{quoted(entry)} is no link. Write it as {name}FS+2 or {name}SS-1"
         self._faults += 1
@@ -186,5 +198,6 @@ def _unchained(chain: Chain) -> list[Entry]:
 
 
 def _spelt(entry: Entry) -> str:
-    name, kind, lag = entry
+    name, kind, lag, floors_up = entry
+    name += f"@{floors_up:+}" * bool(floors_up)
     return f"{name} ({kind or 'FS'}{lag})" if lag or kind not in ("", "FS") else name

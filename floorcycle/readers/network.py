@@ -55,11 +55,11 @@ class Edge:
 class Network:
     def __init__(self, written: Iterable[WrittenLinks], reader: LinkReader) -> None:
         self._reader = reader
-        pairs: defaultdict[tuple[str, str], list[Edge]] = defaultdict(list)
+        pairs: defaultdict[tuple[str, str, int], list[Edge]] = defaultdict(list)
         for source in written:
             try:
                 for edge in list(self._edges(source)):
-                    pairs[edge.link.predecessor, edge.successor].append(edge)
+                    pairs[edge.link.predecessor, edge.successor, edge.link.floors_up].append(edge)
             except ValueError as error:
                 source.fault(*error.args)
         self.edges = [edge for edges in pairs.values() for edge in _reconciled(edges)]
@@ -109,7 +109,12 @@ class Network:
             before, after = (summaries.get(name, [name]) for name in (link.predecessor, edge.successor))
             # "All have finished" and "none has started" hold for each activity. "The first has started" does not.
             is_lost = (len(before) > 1 and link.kind[0] == "S") or (len(after) > 1 and link.kind[1] == "F")
-            if is_lost or not before or not after or (edge.successor != link.predecessor and set(before) & set(after)):
+            if (
+                is_lost
+                or not before
+                or not after
+                or (not link.floors_up and edge.successor != link.predecessor and set(before) & set(after))
+            ):
                 name = link.predecessor if link.predecessor in summaries else edge.successor
                 edge.source.fault(f"the summary task {quoted(name)} cannot have this link. Give it to one of its tasks")
                 continue
@@ -130,17 +135,20 @@ class Network:
                 raise ValueError(str(error), detail.heading) from None
         if not entries or not (owner := cells.plain(source.owner)):
             return
-        for (name, kind, lag), unit in zip(entries, units, strict=True):
+        for (name, kind, lag, floors_up), unit in zip(entries, units, strict=True):
             before, after = (owner, name) if source.lists_successors else (name, owner)
-            yield Edge(after, self._reader.link(before, kind, lag, unit), source, not kind and not lag)
+            link = self._reader.link(before, kind, lag, -floors_up if source.lists_successors else floors_up, unit)
+            yield Edge(after, link, source, not kind and not lag)
 
     def _completed(self, entry: Entry, kind: str, lag: str, unit: str | None) -> Entry:
-        name, own_kind, own_lag = entry
-        days = self._reader.link(name, kind, lag, unit).lag
+        name, own_kind, own_lag, floors_up = entry
+        days = self._reader.link(name, kind, lag, 0, unit).lag
         other_lag = own_lag and days and self._reader.link(*entry).lag != days
         if other_lag or (own_kind and kind and own_kind != kind):
-            raise ValueError(f"disagrees with the link {quoted(''.join(entry))}. Give its type and lag in one place")
-        return name, own_kind or kind, own_lag or lag
+            raise ValueError(
+                f"disagrees with the link {quoted(''.join(entry[:3]))}. Give its type and lag in one place"
+            )
+        return name, own_kind or kind, own_lag or lag, floors_up
 
 
 def _listed(detail: Detail, links: int, source: WrittenLinks) -> list[tuple[str, str]]:
@@ -201,4 +209,4 @@ def _check_count(links: int) -> None:
 
 
 def _link_key(link: Link) -> tuple[object, ...]:
-    return natural_key(link.predecessor), link.kind, link.lag
+    return natural_key(link.predecessor), link.kind, link.lag, link.floors_up

@@ -97,6 +97,7 @@ def _project(folder: Folder, settings: Settings, file: SettingsFile) -> Project:
             settings.reschedule.option,
             settings.nightly.cron,
             settings.publish.mirror,
+            settings.calendar.hours_per_day or Operation.hours_per_day,
         ),
     )
 

@@ -6,12 +6,12 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import PurePosixPath
-from typing import Any, get_args
+from typing import Any
 
 from floorcycle.config import limits
 from floorcycle.errors import Fault
 from floorcycle.model.project import Zone
-from floorcycle.model.reports import Report, ReportKind
+from floorcycle.model.reports import Report
 from floorcycle.readers.conventions import Conventions
 from floorcycle.readers.findings import Findings, UnreadableError, did_you_mean, listed, quoted
 from floorcycle.readers.folder import check_size
@@ -26,7 +26,7 @@ from floorcycle.readers.links import Ids
 from floorcycle.readers.records import Numbers, Record, parse, validate
 from floorcycle.readers.report_json import json_table
 
-KINDS = {kind: kind for kind in get_args(ReportKind)} | {
+KINDS = {kind: kind for kind in ("overrun", "hold", "transport", "stoppage")} | {
     **dict.fromkeys(("超期", "超时", "工期延误"), "overrun"),
     **dict.fromkeys(("onhold", "暂缓", "搁置"), "hold"),
     **dict.fromkeys(("运输", "运输延误"), "transport"),
@@ -118,7 +118,7 @@ def _kind(cell: str) -> str | None:
     if cells.is_blank(cell):
         return None
     if fold(cell) not in KINDS:
-        hint = did_you_mean(cell, get_args(ReportKind))
+        hint = did_you_mean(cell, ("overrun", "hold", "transport", "stoppage"))
         raise ValueError(f"must be overrun, hold, transport or stoppage, not {quoted(cell)}{hint}")
     return str(KINDS[fold(cell)])
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from floorcycle.config import limits
 from floorcycle.config.settings import Settings, SupplierSettings, ZoneSettings
 from floorcycle.model.project import Resource, Zone, natural_key
-from floorcycle.readers import checks
+from floorcycle.readers import checks, floor_links
 from floorcycle.readers.activities import build_activities, read_activities
 from floorcycle.readers.components import read_components, with_components
 from floorcycle.readers.conventions import Conventions
@@ -92,18 +92,21 @@ class ZoneReader:
             self._site_ids = [record["activity"] for record in records if record["activity"]] + table.left_out
         checks.ids_are_unique(records)
         checks.no_row_is_a_group_heading(records)
-        checks.links_form_no_loop(records)
+        floor_links.check(records, entry.open_floors)
         checks.needs_fit_the_crew(records, resources)
         checks.starts_are_all_or_none(records)
         checks.work_is_within_limits(records)
         if len(self._findings.faults) > faults_before:
             return []
         activities = build_activities(records, resources, self._settings.risk)
-        zone = Zone(name, activities, resources, end_penalty, entry.notice_days)
+        zone = Zone(name, activities, resources, end_penalty, entry.notice_days, open_floors=entry.open_floors)
         checks.agreed_cycle_holds(zone, records, self._settings.cycle_days, key == ("site",))
         if isinstance(entry, SupplierSettings):
             zone = replace(
-                zone, transit_days=entry.transit_days, needed_by=needed_by, max_early_days=entry.max_early_days
+                zone,
+                transit_days=entry.transit_days,
+                needed_by=(needed_by,) if needed_by else (),
+                max_early_days=entry.max_early_days,
             )
         return [zone]
 

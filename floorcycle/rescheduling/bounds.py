@@ -1,114 +1,132 @@
-"""What no plan can beat, from links and floor lengths alone."""
+"""What no plan can beat, from lags and floor lengths alone."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 
-from floorcycle.model.costs import ZERO
-from floorcycle.model.goal import lag_of
-from floorcycle.model.plan import Place, Plan, Timing, ZoneFloor
+from floorcycle.model.costs import total_cost
+from floorcycle.model.problem import FloorTasks, Schedule
 from floorcycle.model.situation import Situation
-from floorcycle.rescheduling.push import first_end, ready_days
+from floorcycle.rescheduling.goal import lateness_of
+from floorcycle.rescheduling.push import after_history
 
 
-def soonest(situation: Situation, may_hire: bool) -> Plan:
-    """Days before which no plan can start or end anything. They need not form a plan themselves."""
-    limits: dict[Place, Timing] = {}
-    orders: dict[int, list[int]] = {}
-    for place, floor in situation.tower.items():
-        zone, begun = floor.zone, situation.history[place].starts
-        starts = ready_days(situation, floor, limits)
-        finishes = starts.copy()
-        if id(zone) not in orders:
-            orders[id(zone)] = zone.in_order(starts)
-        for n in orders[id(zone)]:
-            least_finish = starts[n]
-            for arc in () if n in begun else zone.incoming[n]:
-                day = (finishes if arc.from_finish else starts)[arc.before] + arc.lag
-                if arc.to_finish:
-                    least_finish = max(least_finish, day)
-                else:
-                    starts[n] = max(starts[n], day)
-            if not floor.stopped:
-                starts[n] = max(starts[n], least_finish - floor.durations[n])
-            while floor.durations[n] and starts[n] in floor.stopped:
-                starts[n] += 1
-            finishes[n] = max(floor.finish(n, starts[n]), least_finish)
-        last = max(*finishes, min(starts) + least_span(situation, floor, may_hire))
-        limits[place] = Timing(
-            tuple(starts), first_end(situation, floor, limits, last), situation.previous[place].extra
-        )
-    return limits
+def least_spans(situation: Situation, may_hire: bool) -> dict[int, int]:
+    """By end: no plan has fewer steps from its floor's first start to there. Floors on two calendars have none."""
+    problem, hired = situation.problem, situation.most_hired if may_hire else situation.previous.hired
+    spans, by_workload = {}, dict[object, int]()
+    for floor in problem.floors:
+        first = problem.tasks[floor.work.start]
+        if situation.is_over(floor) or first.time is not problem.tasks[floor.end].time:
+            continue
+        extra = [sum(hired[n] for n in problem.hires_of[resource]) for resource in floor.resources]
+        has_lapsed = any(lag.lapses for t in floor.work if t in situation.history for lag in problem.tasks[t].lags)
+        if floor.shortest and not any(extra) and not has_lapsed:
+            spans[floor.end] = floor.shortest
+            continue
+        resources = (problem.resources[resource] for resource in floor.resources)
+        sizes = tuple(r.size + more + sum(n for _, n in r.changes) for r, more in zip(resources, extra, strict=True))
+        if (id(first), sizes) not in by_workload:
+            by_workload[id(first), sizes] = _by_workload(situation, floor, sizes)
+        spans[floor.end] = by_workload[id(first), sizes]
+    return spans
 
 
-def least_span(situation: Situation, floor: ZoneFloor, may_hire: bool) -> int:
-    """No plan has fewer days between this floor's first start and its end."""
-    zone = floor.zone
-    extra = situation.most_extra(floor) if may_hire else situation.previous[floor.place].extra
-    changed = floor.durations != zone.durations or floor.stopped or situation.history[floor.place].starts
-    # Work that takes longer can start sooner under a link to its finish, and such links lapse.
-    links_hold = not changed or not any(arc.lapses for arc in zone.arcs)
-    if links_hold and not any(extra) and all(map(int.__ge__, floor.durations, zone.durations)):
-        return floor.static.shortest_bound
-    work = [
-        -(-sum(a.needs[k] * days for a, days in zip(zone.activities, floor.durations, strict=True)) // size)
-        for k, size in enumerate(floor.capacity(extra))
-        if size
-    ]
-    return max(*floor.durations, *work, 0)
+def _by_workload(situation: Situation, floor: FloorTasks, sizes: Sequence[int]) -> int:
+    work, longest = [0] * len(sizes), 0
+    for task in situation.problem.tasks[floor.work.start : floor.work.stop]:
+        longest = max(longest, task.duration)
+        for k, need in task.needs:
+            work[k] += need * task.duration
+    return max([longest, *(-(-total // size) for total, size in zip(work, sizes, strict=True) if size)])
 
 
-def least_cost(situation: Situation, limits: Plan) -> Decimal:
+def soonest(situation: Situation, spans: Mapping[int, int]) -> list[int]:
+    """Steps before which no plan can start each task. They need not form a plan themselves."""
+    problem, earliest = situation.problem, situation.releases.copy()
+    builder = after_history(situation, None)
+    for _ in range(1 + bool(problem.holdbacks)):
+        for task in problem.baseline_order:
+            if task in spans:
+                work = problem.floor_of(task).work
+                earliest[task] = max(earliest[task], min(builder.starts[work.start : work.stop]) + spans[task])
+            if task not in situation.history:
+                builder.put(task, builder.first_start(task, earliest[task]))
+        for task, lag in problem.holdbacks.items():
+            earliest[task] = max(earliest[task], builder.starts[task - lag.back] + lag.minimum)
+    return builder.starts
+
+
+def _hoped(situation: Situation, limits: Sequence[int]) -> list[int]:
+    """Each task as near its baseline start as it could be by itself."""
+    hoped = list(map(max, limits, situation.problem.baseline))
+    for task, start in situation.history.items():
+        hoped[task] = start
+    return hoped
+
+
+def least_cost(situation: Situation, limits: Sequence[int]) -> Decimal:
     """The part of Q that history and `soonest` make certain."""
-    total = ZERO
-    for place, floor in situation.tower.items():
-        limit, baseline, past = limits[place], floor.baseline, situation.history[place]
-        for n, (day, agreed) in enumerate(zip(limit.starts, baseline.starts, strict=True)):
-            if day > agreed or n in past.starts:
-                total += floor.zone.activities[n].penalty * abs(day - agreed)
-        if limit.end > baseline.end or past.end is not None:
-            total += floor.zone.end_penalty * abs(limit.end - baseline.end)
-        if past.starts:
-            total += floor.zone.crew_cost(limit.extra) * (limit.end - min(past.starts.values()))
-        if (delivery := floor.delivery) and (delivery.site_below is None or situation.is_over(delivery.site_below)):
-            opens, closes = delivery.window(limits)
-            arrival = limit.end + delivery.transit_days
-            total += floor.rates.late_per_day * max(arrival - closes, 0)
-            if past.end is not None:
-                total += floor.rates.early_per_day * max(opens - arrival, 0)
-    return total
+    problem, history, hoped = situation.problem, situation.history, _hoped(situation, limits)
+    costs = [
+        cost
+        for cost in problem.costs
+        if (cost.earlier is None or cost.earlier in history)
+        and (cost.later is None or hoped[cost.later] == limits[cost.later])
+    ]
+    hired = situation.previous.hired.copy()
+    for number, hire in enumerate(problem.hires):
+        if hired[number] and hire.floor is not None:
+            end = problem.floors[hire.floor].end
+            hired[number] *= not situation.is_open(number) and hoped[end] == limits[end]
+    return total_cost(replace(problem, costs=costs), Schedule(hoped, hired))
 
 
-def least_lag(situation: Situation, limits: Plan) -> int:
-    """The lag if every floor that still can were to end on the baseline."""
-    hoped = dict(limits)
-    for place, floor in situation.tower.items():
-        if not situation.is_over(place):
-            hoped[place] = limits[place]._replace(end=max(limits[place].end, floor.baseline.end))
-    return lag_of(situation.tower, hoped)
+def least_lateness(situation: Situation, limits: Sequence[int]) -> int:
+    """The lateness if every floor that still can were to end on the baseline."""
+    return lateness_of(situation.problem, _hoped(situation, limits))
 
 
-def latest_ends(situation: Situation, limits: Plan, cost: Decimal | None) -> dict[Place, int]:
-    """The day by which each floor ends in every plan worth having: none that costs more, or idles for no reason."""
-    latest: dict[Place, int] = {}
-    horizon = _horizon(situation, limits)
-    for place, floor in reversed(list(situation.tower.items())):
-        day = latest.get(place, horizon)
-        if situation.is_over(place):
-            day = limits[place].end
-        elif cost is not None and floor.zone.end_penalty:
-            day = min(day, floor.baseline.end + int(cost / floor.zone.end_penalty))
-        latest[place] = day
-        for earlier in filter(None, (floor.below, *floor.suppliers)):
-            latest[earlier] = min(latest.get(earlier, horizon), day)
-    return latest
+def latest(situation: Situation, limits: Sequence[int], slack: Decimal | None, ends: Mapping[int, int]) -> list[int]:
+    """The step by which each task starts in every plan worth having.
+
+    Such a plan spends at most `slack` on shifts beyond `soonest`, keeps to `ends`, and does not idle for no reason.
+    """
+    problem = situation.problem
+    last = [_horizon(situation, limits)] * len(problem.tasks)
+    for end, step in ends.items():
+        last[end] = min(last[end], step)
+    allowed: dict[Decimal, int] = {}
+    for number in reversed(problem.baseline_order):
+        task = problem.tasks[number]
+        if number in situation.history:
+            last[number] = limits[number]
+            continue
+        if slack is not None and task.penalty:
+            if task.penalty not in allowed:
+                allowed[task.penalty] = int(slack / task.penalty)
+            last[number] = min(last[number], max(limits[number], problem.baseline[number]) + allowed[task.penalty])
+        for lag in task.lags:
+            if not lag.to_finish:
+                duration = problem.tasks[number - lag.back].duration * lag.from_finish
+                step = problem.allowed_until(number, lag, last[number], duration > 0) - duration
+                if step < last[number - lag.back]:
+                    last[number - lag.back] = step
+    return last
 
 
-def _horizon(situation: Situation, limits: Plan) -> int:
-    """Past the last day that anything is tied to, time enough for all work and waiting in a row."""
-    tied, in_a_row = situation.today, 0
-    for place, floor in situation.tower.items():
-        ends = (floor.baseline.end, situation.previous[place].end, limits[place].end)
-        tied = max(tied, *ends, max(floor.stopped, default=tied - 1) + 1)
-        in_a_row += sum(floor.durations) + sum(abs(arc.lag) for arc in floor.zone.arcs)
-        if floor.delivery:
-            in_a_row += floor.delivery.transit_days + floor.delivery.window_offset + floor.delivery.window_days
-    return tied + in_a_row
+def _horizon(situation: Situation, limits: Sequence[int]) -> int:
+    """Past the last step that anything is tied to, time enough for all work and waiting in a row."""
+    problem = situation.problem
+    tied = max(*problem.baseline, *situation.previous.starts, *limits)
+    tied = max([tied, *(hire.period.stop for hire in problem.hires if hire.period)])
+    in_a_row, steps = sum(abs(cost.offset) for cost in problem.costs if cost.kind != "milestone"), dict[int, int]()
+    for floor in problem.floors:
+        first = problem.tasks[floor.work.start]
+        if id(first) not in steps:
+            tasks = problem.tasks[floor.work.start : floor.end + 1]
+            steps[id(first)] = sum(t.duration + sum(abs(n.minimum) + (n.elapsed or 0) for n in t.lags) for t in tasks)
+            tied = max(tied, max(first.stopped, default=tied - 1) + 1)
+        in_a_row += steps[id(first)]
+    # One zone's week may hold seven times the steps of another's.
+    return tied + in_a_row if problem.has_one_calendar else min(7 * (abs(tied) + in_a_row), tied + 100_000)

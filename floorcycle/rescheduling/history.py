@@ -2,51 +2,45 @@
 
 from dataclasses import replace
 
-from floorcycle.engines.serial import Builder
-from floorcycle.model.plan import Place, Plan, Timing, Tower, ZoneFloor, deliveries_to
-from floorcycle.model.situation import Past, Situation
+from floorcycle.engines.builder import Builder
+from floorcycle.model.problem import Hire, Problem, Schedule
+from floorcycle.model.situation import Situation
 
 
-def situation_on(tower: Tower, previous: Plan, today: int) -> Situation:
-    history: dict[Place, Past] = {}
-    for place, floor in tower.items():
-        history[place] = _settle(tower, floor, previous[place], today, history)
-    return Situation(tower, previous, today, history)
+def situation_on(problem: Problem, previous: Schedule, now: int) -> Situation:
+    """Where things stand at the moment `now`, if work has followed the previous schedule as far as it could."""
+    today = problem.steps_at(now)
+    begun = [task for task, start in enumerate(previous.starts) if start < today[task]]
+    moments, builder, history = problem.moments(previous.starts), Builder(problem, previous.hired), {}
+    # The sort is stable, so of two with one start the predecessor goes first.
+    for number in sorted(problem.in_order(moments, begun), key=moments.__getitem__):
+        task = problem.tasks[number]
+        if all(lag.lapses or number - lag.back in history for lag in task.lags):
+            start = builder.first_start(number, max(previous.starts[number], task.first_allowed(True)), True)
+            if start < today[number]:
+                builder.put(number, start)
+                history[number] = start
+    return Situation(problem, previous, now, history).without_holdbacks(history)
 
 
 def with_crew_released(situation: Situation) -> Situation:
-    """The same morning, without the extra crew booked on floors not yet begun."""
-    previous = {
-        place: timing if situation.history[place].starts else timing._replace(extra=(0,) * len(timing.extra))
-        for place, timing in situation.previous.items()
-    }
-    return replace(situation, previous=previous)
+    """The same morning, without the extra crew of floors and periods not yet begun."""
+    previous = situation.previous
+    hired = [0 if amount and situation.is_open(n) else amount for n, amount in enumerate(previous.hired)]
+    return replace(situation, previous=previous._replace(hired=hired))
 
 
-def _settle(tower: Tower, floor: ZoneFloor, planned: Timing, today: int, history: dict[Place, Past]) -> Past:
-    if min(planned.starts) >= today:
-        return Past({})
-    earliest = _earliest(tower, floor, planned, today, history)
-    builder = Builder(floor.zone, floor.capacity(planned.extra), floor.durations, floor.stopped)
-    # The sort is stable, so of two with one start the predecessor goes first.
-    for n in sorted(floor.zone.in_order(planned.starts), key=lambda n: planned.starts[n]):
-        follows_history = all(arc.lapses or arc.before in builder.starts for arc in floor.zone.incoming[n])
-        if earliest[n] < today and follows_history and (day := builder.first_day(n, earliest[n], begun=True)) < today:
-            builder.put(n, day)
-    if len(builder.starts) == len(earliest) and (end := max(planned.end, *builder.finishes.values())) < today:
-        return Past(builder.starts, end)
-    return Past(builder.starts)
-
-
-def _earliest(tower: Tower, floor: ZoneFloor, planned: Timing, today: int, history: dict[Place, Past]) -> list[int]:
-    def ended(place: Place) -> int:
-        end = history[place].end
-        return today if end is None else end
-
-    earliest = [max(day, floor.holds.get(n, day)) for n, day in enumerate(planned.starts)]
-    if floor.below:
-        earliest = [max(day, ended(floor.below)) for day in earliest]
-    for supplier, delivery in deliveries_to(tower, floor):
-        for n in delivery.waiting:
-            earliest[n] = max(earliest[n], ended(supplier) + delivery.transit_days)
-    return earliest
+def with_periods_on_offer(situation: Situation, last_step: int) -> Situation:
+    """The same morning, with crew on offer to zones that overlap, for each cycle up to a site step."""
+    problem, booked = situation.problem, set(situation.problem.hires)
+    site = problem.floor_of(problem.site_ends[-1])
+    time, offers = problem.tasks[site.end].time, []
+    cycles = range(max(-(-time.step(situation.now) // site.period), 0), -(-last_step // site.period))
+    for floor in {floor.place.zone: floor for floor in problem.floors if floor.open_floors > 1}.values():
+        own = problem.tasks[floor.work.start].time
+        periods = [range(*(time.convert(n * site.period, own) for n in (k, k + 1))) for k in cycles]
+        offers += [Hire(r, None, period) for r in floor.resources for period in periods if period and floor.may_hire]
+    if not (offers := [hire for hire in offers if hire not in booked]):
+        return situation
+    previous = situation.previous._replace(hired=situation.previous.hired + [0] * len(offers))
+    return replace(situation, problem=replace(problem, hires=[*problem.hires, *offers]), previous=previous)

@@ -1,99 +1,109 @@
 """Plans that need no search: `push`, and a hurried one that gives the searches a start."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from floorcycle.engines.serial import Builder
-from floorcycle.model.plan import Place, Plan, Timing, ZoneFloor, deliveries_to
+from floorcycle.engines.builder import Builder, holders_first, push_order
+from floorcycle.model.load import Load
+from floorcycle.model.problem import FloorTasks, Problem, Schedule
 from floorcycle.model.situation import Situation
-from floorcycle.model.work import Load
 
 
-def push(situation: Situation) -> Plan:
-    """Predecessors first, then by previous start: each on the first day allowed from its baseline start on."""
-    plan: dict[Place, Timing] = {}
-    for place, floor in situation.tower.items():
-        plan[place] = _pushed(situation, floor, plan)
-    return plan
+def push(situation: Situation) -> tuple[Schedule, set[int]]:
+    """Each task in `push_order`, on the first step allowed from its baseline start on.
+
+    Also gives the dispatches whose holdbacks could not be kept.
+    """
+    builder = after_history(situation, situation.previous.hired)
+    gave_way = builder.place_all(push_order(situation), list(map(max, situation.releases, situation.problem.baseline)))
+    return Schedule(builder.starts, situation.previous.hired), gave_way
 
 
-def hurry(situation: Situation, may_hire: bool) -> Plan:
-    """As `push`, but a floor that would end late takes whichever of a few orders, and crews, ends soonest."""
-    plan: dict[Place, Timing] = {}
-    for place, floor in situation.tower.items():
-        best = _pushed(situation, floor, plan)
-        if best.end > floor.baseline.end and not situation.is_over(place):
-            ready = ready_days(situation, floor, plan)
-            calm = list(map(max, ready, floor.baseline.starts))
-            booked = situation.previous[place].extra
-            crews = dict.fromkeys([booked, situation.most_extra(floor) if may_hire else booked])
-            others = [
-                _built(situation, floor, plan, priority, earliest, extra)
-                for extra in crews
-                for priority in (floor.baseline.starts, floor.static.compact_starts)
-                for earliest in (calm, ready)
-            ]
-            best = min([best, *others], key=lambda timing: timing.end)
-        plan[place] = best
-    return plan
+def after_history(situation: Situation, hired: Sequence[int] | None) -> Builder:
+    """A builder with history in place."""
+    builder = Builder(situation.problem, hired)
+    for task, start in situation.history.items():
+        builder.put(task, start)
+    return builder
 
 
-def ready_days(situation: Situation, floor: ZoneFloor, plan: Plan) -> list[int]:
-    """Each activity's first day, given the ends in `plan` of the floor below and of the deliveries."""
-    ready = situation.earliest_starts(floor)
-    if floor.below:
-        opens = plan[floor.below].end
-        ready = [max(day, opens) for day in ready]
-    for supplier, delivery in deliveries_to(situation.tower, floor):
-        arrival = plan[supplier].end + delivery.transit_days
-        for n in delivery.waiting:
-            ready[n] = max(ready[n], arrival)
-    return ready
+def hurry(situation: Situation, blocks: Sequence[Sequence[int]], may_hire: bool) -> Schedule | None:
+    """As `push`, but a floor that would end late takes whichever of a few orders, and crews, ends soonest.
+
+    Floors that overlap keep their order, and take all the crew that they can use. None if a holdback breaks.
+    """
+    problem, booked = situation.problem, situation.previous.hired
+    most = situation.most_hired if may_hire else booked
+    hired = [high if hire.period else low for hire, low, high in zip(problem.hires, booked, most, strict=True)]
+    builder, earliest = after_history(situation, hired), list(map(max, situation.releases, problem.baseline))
+    order: list[int] = []
+    for block in blocks:
+        floor, tasks = problem.floor_of(block[0]), block
+        if len(block) > 1 and any(situation.previous.starts[task] != problem.baseline[task] for task in block):
+            tasks = problem.in_order(situation.previous.starts, block)
+        builder.place(tasks, earliest)
+        if floor.open_floors == 1 and block[0] in floor.work and _steps_late(problem, builder, floor, block):
+            more = {n: most[n] - hired[n] for r in floor.resources for n in problem.hires_of[r] if most[n] > hired[n]}
+            tasks, first_steps, taken = _hurried(situation, builder, tasks, earliest, more)
+            for task in tasks:
+                earliest[task] = first_steps[task]
+            for number, amount in taken.items():
+                hired[number] += amount
+        order += tasks
+    if problem.holdbacks:
+        builder = after_history(situation, hired)
+        if builder.place_all(holders_first(problem, order), earliest):
+            return None
+    return _without_idle_hires(situation, Schedule(builder.starts, hired), builder.finishes)
 
 
-def first_end(situation: Situation, floor: ZoneFloor, plan: Plan, wanted: int) -> int:
-    """The first day from `wanted` on that the floor may end. An end that is history stays."""
-    end = situation.earliest_end(floor)
-    if situation.is_over(floor.place):
-        return end
-    if floor.delivery and floor.zone.max_early_days is not None:
-        opens, _ = floor.delivery.window(plan)
-        end = max(end, opens - floor.zone.max_early_days - floor.delivery.transit_days)
-    return max(end, wanted)
+def _steps_late(problem: Problem, builder: Builder, floor: FloorTasks, work: Sequence[int]) -> int:
+    """The steps by which placed work runs past its floor's end in the baseline."""
+    end = problem.tasks[floor.end].time.convert(problem.baseline[floor.end], problem.tasks[work[0]].time)
+    return max(max(builder.finishes[task] for task in work) - end, 0)
 
 
-def is_undisturbed(situation: Situation, floor: ZoneFloor, ready: Sequence[int]) -> bool:
-    """Whether the floor's work is as in the baseline, and free to start as it did there."""
-    starts, end = floor.baseline.starts, floor.baseline.end
-    return (
-        floor.durations == floor.zone.durations
-        and all(day <= start for day, start in zip(ready, starts, strict=True))
-        and all(day == starts[n] for n, day in situation.history[floor.place].starts.items())
-        and (not floor.stopped or floor.stopped.isdisjoint(range(min(starts), end)))
-    )
+def _hurried(
+    situation: Situation, builder: Builder, placed: Sequence[int], calm: Sequence[int], more: Mapping[int, int]
+) -> tuple[Sequence[int], Sequence[int], Mapping[int, int]]:
+    """Place a floor's work again in the way that ends soonest. Gives its order, its first steps and its hires."""
+    problem, floor = situation.problem, situation.problem.floor_of(placed[0])
+    compact = dict(zip(floor.work, floor.compact, strict=True))
+    orders = problem.in_order(problem.baseline, placed), problem.in_order(compact, placed)
+    crews: list[Mapping[int, int]] = [{}, more] if more else [{}]
+    ways = [(order, first, hires) for hires in crews for order in orders for first in (calm, situation.releases)]
+
+    def rebuild(before: Mapping[int, int], order: Sequence[int], first: Sequence[int], hires: Mapping[int, int]) -> int:
+        assert builder.load
+        builder.take_back(placed)
+        for number in more:
+            builder.load.hire(number, hires.get(number, 0) - before.get(number, 0))
+        builder.place(order, first)
+        return _steps_late(problem, builder, floor, placed)
+
+    best, last = (placed, calm, crews[0]), (placed, calm, crews[0])
+    least = _steps_late(problem, builder, floor, placed)
+    for way in ways:
+        late, last = rebuild(last[2], *way), way
+        if late < least:
+            best, least = way, late
+        if not least:
+            break
+    if best is not last:
+        rebuild(last[2], *best)
+    return best
 
 
-def _pushed(situation: Situation, floor: ZoneFloor, plan: Plan) -> Timing:
-    previous, ready = situation.previous[floor.place], ready_days(situation, floor, plan)
-    if is_undisturbed(situation, floor, ready):
-        return Timing(floor.baseline.starts, first_end(situation, floor, plan, floor.baseline.end), previous.extra)
-    earliest = list(map(max, ready, floor.baseline.starts))
-    return _built(situation, floor, plan, previous.starts, earliest, previous.extra)
-
-
-def _built(
-    situation: Situation,
-    floor: ZoneFloor,
-    plan: Plan,
-    priority: Sequence[int],
-    earliest: Sequence[int],
-    extra: tuple[int, ...],
-) -> Timing:
-    builder = Builder(floor.zone, floor.capacity(extra), floor.durations, floor.stopped)
-    for n, day in situation.history[floor.place].starts.items():
-        builder.put(n, day)
-    starts = builder.place_all(floor.zone.in_order(priority), earliest)
-    finishes = [builder.finishes[n] for n in range(len(starts))]
-    if extra != (booked := situation.previous[floor.place].extra):
-        peak = Load.of(floor.zone, starts, finishes).peak()
-        extra = tuple(max(kept, used - size) for kept, used, size in zip(booked, peak, floor.crew, strict=True))
-    return Timing(starts, first_end(situation, floor, plan, max(floor.baseline.end, *finishes)), extra)
+def _without_idle_hires(situation: Situation, schedule: Schedule, finishes: Sequence[int]) -> Schedule:
+    """The schedule with no more crew than is booked, or than it uses."""
+    problem, booked = situation.problem, situation.previous.hired
+    if schedule.hired == booked:
+        return schedule
+    load, hired = Load.of(problem, schedule, finishes), schedule.hired.copy()
+    for number, hire in enumerate(problem.hires):
+        if hired[number] > booked[number]:
+            idle = min(
+                load.sizes[hire.resource] - load.peak(hire.resource, hire.period), hired[number] - booked[number]
+            )
+            load.hire(number, -idle)
+            hired[number] -= idle
+    return schedule._replace(hired=hired)

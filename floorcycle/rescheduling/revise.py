@@ -3,84 +3,92 @@
 import datetime as dt
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from decimal import Decimal
 
 from floorcycle.engines.search import Search
 from floorcycle.model.baseline import Baseline
 from floorcycle.model.calendar import Calendar
-from floorcycle.model.costs import deviation_cost
+from floorcycle.model.costs import total_cost
 from floorcycle.model.cycle import Outcome
+from floorcycle.model.judge import reschedule_breaches
 from floorcycle.model.ledger import News
 from floorcycle.model.plan import Plan, Tower
 from floorcycle.model.project import Option, Policy, Project
-from floorcycle.model.reports import Delays
 from floorcycle.model.revision import Change, Revision
 from floorcycle.model.situation import Situation
 from floorcycle.rescheduling.absorption import absorbed_reports
 from floorcycle.rescheduling.history import situation_on
-from floorcycle.rescheduling.options import WayOut, price_options, way_out
-from floorcycle.rescheduling.rebaseline import carried_over
+from floorcycle.rescheduling.options import Alternative, judged, price_options
+from floorcycle.rescheduling.rebaseline import carried_bookings, carried_over, joined_calendars
 
 
 @dataclass(frozen=True)
-class Brief:
-    """All that a reschedule is made from. `baseline` and `calendar` are new if `project` has changed."""
+class RescheduleRequest:
+    """All that a reschedule is made from. `baseline` is new if `project` has changed."""
 
     previous: Revision
     project: Project
     baseline: Baseline
-    calendar: Calendar
     news: News
     as_of: dt.date
     named_option: Option | None = None
 
 
-def revise(brief: Brief, search: Search, progress: Callable[[str], None] = lambda _: None) -> Revision:
-    previous, today = brief.previous, brief.calendar.day(brief.as_of)
-    is_rebaseline = brief.project != previous.project
-    delays = Delays.of((entry.report for entry in brief.news.ledger), brief.calendar)
-    tower = brief.baseline.tower(delays)
-    standing = carried_over(previous, tower, brief.as_of, today) if is_rebaseline else previous.plan
-    situation = situation_on(tower, standing, today)
-    ways = price_options(situation, search, brief.named_option == "recover", progress)
+def revise(request: RescheduleRequest, search: Search, progress: Callable[[str], None] = lambda _: None) -> Revision:
+    """Price the options, and give the revision that publishes one of them."""
+    previous, draft = request.previous, _draft(request)
+    is_rebaseline, now = draft.kind == "rebaseline", draft.time.moment(request.as_of)
+    standing = carried_over(previous, draft.tower, request.as_of) if is_rebaseline else previous.plan
+    situation = situation_on(draft.problem, draft.problem.schedule(standing, draft.bookings), now)
+    situation, options = price_options(situation, search, request.named_option == "recover", progress)
 
-    redating = _redating(previous, brief.calendar) if is_rebaseline else ""
-    holds = not delays.eases(previous.delays) and _holds_at_the_same_cost(situation, previous)
-    if holds and not brief.named_option:
-        chosen = _unmoved(situation, ways)
+    redating = _redating(previous, draft.calendar) if is_rebaseline else ""
+    holds = not draft.delays.eases(previous.delays) and _holds_at_the_same_cost(situation, previous)
+    if holds and not request.named_option:
+        chosen = _unmoved(situation, options)
         reason = f"The plan still holds at the same cost{'' if redating else ', so nothing moves'}."
     else:
-        chosen, reason = _choose(ways, brief.named_option, brief.project.operation.policy)
-    published = ways[chosen].priced
-    changes = tuple(_changes(previous, tower, ways[chosen].plan))
+        chosen, reason = _choose(options, request.named_option, request.project.operation.policy)
+    published, plan = options[chosen].priced, situation.problem.plan(options[chosen].schedule)
 
-    fresh = {report.report_id for report in brief.news.fresh}
-    if holds:
-        absorbed = fresh
-    elif is_rebaseline:
-        absorbed = set()
-    else:
-        known = (entry.report for entry in previous.ledger)
-        absorbed = absorbed_reports(brief.baseline, brief.calendar, standing, today, known, brief.news.fresh)
-    return Revision(
-        number=previous.number + 1,
-        kind="rebaseline" if is_rebaseline else "reschedule",
-        project=brief.project,
-        calendar=brief.calendar,
-        baseline=brief.baseline,
-        plan=ways[chosen].plan,
+    absorbed = {report.report_id for report in request.news.fresh}
+    if not holds:
+        absorbed = set() if is_rebaseline else absorbed_reports(previous, now, request.news.fresh)
+    return replace(
+        draft,
+        plan=plan,
+        bookings=situation.problem.bookings(options[chosen].schedule),
         outcome=Outcome(published.cost, published.bound, published.status, search.engine, published.solve_seconds),
-        as_of=brief.as_of,
-        ledger=tuple(replace(e, absorbed=True) if e.report.report_id in absorbed else e for e in brief.news.ledger),
-        options=tuple(replace(way.priced, chosen=name == chosen) for name, way in ways.items()),
-        changes=changes,
+        ledger=tuple(replace(e, absorbed=True) if e.report.report_id in absorbed else e for e in draft.ledger),
+        options=tuple(replace(option.priced, chosen=name == chosen) for name, option in options.items()),
+        changes=tuple(_changes(previous, draft.tower, plan)),
         reason=redating + reason,
     )
 
 
+def _draft(request: RescheduleRequest) -> Revision:
+    """The new revision, all but its plan and what that costs."""
+    previous = request.previous
+    draft = replace(
+        previous,
+        number=previous.number + 1,
+        kind="reschedule",
+        project=request.project,
+        baseline=request.baseline,
+        as_of=request.as_of,
+        ledger=request.news.ledger,
+        first_finish_date=previous.first_baseline_finish_date,
+    )
+    if request.project == previous.project:
+        return draft
+    calendar, own = joined_calendars(previous, request.project, request.as_of)
+    draft = replace(draft, kind="rebaseline", calendar=calendar, supplier_calendars=own)
+    return replace(draft, bookings=tuple(carried_bookings(previous, draft.tower)))
+
+
 def _redating(previous: Revision, calendar: Calendar) -> str:
     """A changed calendar moves dates without moving a day, which `changes` cannot show."""
-    first_day = min(min(timing.starts) for timing in previous.plan.values())
+    first = min(floor.time.date(min(previous.plan[place].starts)) for place, floor in previous.tower.items())
+    first_day = previous.calendar.day(first)
     for day in range(first_day, previous.finish_day):
         if (was := previous.calendar.date(day)) != (now := calendar.date(day)):
             return f"The calendar has changed: work planned for {was} now falls on {now}, and later dates follow. "
@@ -88,28 +96,29 @@ def _redating(previous: Revision, calendar: Calendar) -> str:
 
 
 def _holds_at_the_same_cost(situation: Situation, previous: Revision) -> bool:
-    was = Decimal(0) if previous.kind == "baseline" else previous.outcome.objective
-    return deviation_cost(situation.tower, situation.previous) == was and situation.allows(situation.previous)
+    was = total_cost(previous.problem, previous.schedule)
+    is_as_dear = total_cost(situation.problem, situation.previous) == was
+    return is_as_dear and not any(reschedule_breaches(situation, situation.previous))
 
 
-def _unmoved(situation: Situation, ways: dict[str, WayOut]) -> str:
+def _unmoved(situation: Situation, options: dict[str, Alternative]) -> str:
     """The option that the standing plan is, or else `keep`, which is added."""
     for name in ("recover", "add_crew", "push"):
-        if ways[name].plan == situation.previous:
+        if options[name].schedule == situation.previous:
             return name
-    ways["keep"] = way_out("keep", situation, situation.previous, ways["recover"].priced.bound, 0.0)
+    options["keep"] = judged("keep", situation, situation.previous, options["recover"].bound, 0.0)
     return "keep"
 
 
-def _choose(ways: dict[str, WayOut], named: Option | None, policy: Policy) -> tuple[str, str]:
-    cheapest = min(("recover", "push", "add_crew"), key=lambda name: ways[name].priced.cost)
+def _choose(options: dict[str, Alternative], named: Option | None, policy: Policy) -> tuple[str, str]:
+    cheapest = min(("recover", "push", "add_crew"), key=lambda name: options[name].priced.cost)
     chosen = named or (cheapest if policy == "cheapest" else policy)
     if not named and policy == "cheapest":
-        is_alone = sum(way.priced.cost == ways[chosen].priced.cost for way in ways.values()) == 1
+        is_alone = sum(each.priced.cost == options[chosen].priced.cost for each in options.values()) == 1
         why = "is the cheapest of the three" if is_alone else "costs no more than any other, and moves least"
     else:
         why = "was asked for" if named else "is the project's standing choice"
-        if dearer := ways[chosen].priced.cost - ways[cheapest].priced.cost:
+        if dearer := options[chosen].priced.cost - options[cheapest].priced.cost:
             why += f"; it costs {dearer.normalize():,f} more than {cheapest}"
     return chosen, f"{chosen} {why}."
 

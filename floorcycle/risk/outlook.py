@@ -1,16 +1,19 @@
 """The forecast of a revision: when each floor ends, what drives the slip, and what other crews would have bought."""
 
 from collections import defaultdict
-from collections.abc import Mapping
 
 from floorcycle.buffering import cycles_at
-from floorcycle.model.baseline import Baseline
+from floorcycle.errors import NoPlanError
+from floorcycle.model.calendar import WorkingTime
 from floorcycle.model.cycle import FrontierPoint, StaticPlan
 from floorcycle.model.forecast import Driver, FloorRisk, Forecast, FrontierRisk
-from floorcycle.model.plan import site_floors
+from floorcycle.model.formulation import formulate
+from floorcycle.model.plan import ZoneFloor, site_floors
 from floorcycle.model.revision import Revision
-from floorcycle.risk.course import DriverKey, lay_out
-from floorcycle.risk.montecarlo import Tally, simulate
+from floorcycle.model.situation import Situation
+from floorcycle.planning.layout import lay_out
+from floorcycle.simulation.montecarlo import Tally, simulate
+from floorcycle.simulation.trial import TrialLayout
 
 # The frontier's towers may hold this many activities together, and be run for this many.
 FRONTIER_ACTIVITIES = 500_000
@@ -24,21 +27,34 @@ def forecast(revision: Revision, runs: int, seed: int = 0, today: int | None = N
     if runs < 1:
         raise ValueError(f"A forecast needs at least one run, not {runs}")
     today = max((day for day in (today, revision.today) if day is not None), default=None)
-    course, names = lay_out(revision.tower, revision.plan, today)
-    tally = simulate(course, runs, seed)
-    floors = tuple(_floor_risk(tally, f.place.floor, f.baseline.end) for f in site_floors(revision.tower))
-    drivers, frontier = _drivers(names, tally), _frontier(revision, runs, seed)
-    return Forecast(revision.number, today, runs, seed, tally.mean_cost, floors, drivers, frontier)
+    layout, time = TrialLayout(_situation(revision, today)), revision.time
+    tally = simulate(layout, runs, seed)
+    floors = tuple(_floor_risk(tally, floor, time) for floor in site_floors(revision.tower))
+    drivers, frontier = _drivers(revision, layout, tally), _frontier(revision, runs, seed)
+    return Forecast(revision.number, today, runs, seed, tally.mean_cost / time.steps_per_day, floors, drivers, frontier)
 
 
-def _floor_risk(tally: Tally, floor: int, baseline_end: int) -> FloorRisk:
-    p50, p80, p95 = (tally.percentile(floor, percent) for percent in (50, 80, 95))
-    return FloorRisk(floor, p50, p80, p95, tally.chance_by(floor, baseline_end))
+def _situation(revision: Revision, today: int | None) -> Situation:
+    """No drawn overrun can disturb history: it only lengthens work that is under way, into days from today on."""
+    if today is None:
+        return Situation.before_any_work(revision.problem)
+    date = revision.as_of if today == revision.today and revision.as_of else revision.calendar.date(today)
+    return Situation.as_planned(revision.problem, revision.schedule, revision.time.moment(date))
 
 
-def _drivers(names: Mapping[DriverKey, str], tally: Tally) -> tuple[Driver, ...]:
+def _floor_risk(tally: Tally, floor: ZoneFloor, time: WorkingTime) -> FloorRisk:
+    number = floor.place.floor
+    p50, p80, p95 = (time.day_up(tally.percentile(number, percent)) for percent in (50, 80, 95))
+    return FloorRisk(number, p50, p80, p95, tally.chance_by(number, floor.baseline.end))
+
+
+def _drivers(revision: Revision, layout: TrialLayout, tally: Tally) -> tuple[Driver, ...]:
     """Every zone's total, largest first, and then the activities that have any part, largest first."""
-    slips = dict(zip(names, tally.slip_days, strict=True))
+    zones_seen = {id(floor.zone): floor.zone for floor in revision.tower.values()}.values()
+    names = {(zone.id, activity.id): activity.name for zone in zones_seen for activity in zone.activities}
+    slips = {
+        key: steps / revision.time.steps_per_day for key, steps in zip(layout.drivers, tally.slip_steps, strict=True)
+    }
     total = sum(slips.values()) or 1.0
     by_zone: defaultdict[str, float] = defaultdict(float)
     for key, days in slips.items():
@@ -54,16 +70,19 @@ def _frontier(revision: Revision, runs: int, seed: int) -> tuple[FrontierRisk, .
     activities = floors * sum(len(zone.activities) for zone in chosen.typical.zones)
     points = thinned(chosen.static, min(max(FRONTIER_ACTIVITIES // activities, FEWEST_POINTS), MOST_POINTS))
     runs = min(runs, max(FRONTIER_ACTIVITY_RUNS // (activities * len(points)), FEWEST_FRONTIER_RUNS))
-    risks = []
+    project, risks = revision.project, []
     for point, cycle in zip(points, cycles_at(chosen, points, seed), strict=True):
-        tower = Baseline.of(cycle, floors).tower()
-        course, _ = lay_out(tower, {place: floor.baseline for place, floor in tower.items()}, None)
-        tally = simulate(course, runs, seed, trace=False)
-        top = _floor_risk(tally, floors, site_floors(tower)[-1].baseline.end)
-        days, is_chosen = (top.p50_day, top.p80_day, top.p95_day), point.work_days == chosen.static.work_days
-        risks.append(
-            FrontierRisk(point.work_days, float(point.objective), *days, top.on_time, tally.mean_cost, is_chosen)
+        try:
+            tower = lay_out(project, cycle).tower(project.calendars, None, project.milestones)
+        except NoPlanError:  # These crews cannot make up for a closure or a special floor.
+            continue
+        tally = simulate(TrialLayout(Situation.before_any_work(formulate(tower))), runs, seed, trace=False)
+        top, cost = (
+            _floor_risk(tally, site_floors(tower)[-1], revision.time),
+            tally.mean_cost / revision.time.steps_per_day,
         )
+        days, is_chosen = (top.p50_day, top.p80_day, top.p95_day), point.work_days == chosen.static.work_days
+        risks.append(FrontierRisk(point.work_days, float(point.objective), *days, top.on_time, cost, is_chosen))
     return tuple(risks)
 
 

@@ -1,17 +1,16 @@
 """A revision to the files of its folder, and back.
 
-The plan is read back from the tables. `state.json` holds what they do not: the cycles behind the baseline,
-the calendar, and every version of every report. Its keys are the model's field names, so renaming a field
-changes the format.
+`state.json` holds all that the next run needs, in steps: the cycles, every start of the baseline and of the plan, the
+calendars, and every version of every report. Its keys are the model's field names, so renaming a field changes the
+format. The tables are for people, and are not read back.
 """
 
 import json
-from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import pyarrow
 import pyarrow.parquet
@@ -20,7 +19,7 @@ from pydantic import TypeAdapter
 from floorcycle.errors import StoreError
 from floorcycle.model.plan import Place, Plan, Timing
 from floorcycle.model.revision import Change, Revision
-from floorcycle.store import FORMAT_VERSION, rows
+from floorcycle.store import FORMAT_VERSION, format1, rows
 from floorcycle.store.parquet import to_parquet
 
 T = TypeVar("T")
@@ -31,16 +30,24 @@ TABLE_FILES = tuple(f"{name}.parquet" for name in rows.OF_A_REVISION)
 
 def to_files(revision: Revision, inputs: Mapping[str, bytes]) -> dict[str, bytes]:
     tables = {f"{name}.parquet": to_parquet(name, revision, of(revision)) for name, of in rows.OF_A_REVISION.items()}
-    state = to_json(replace(revision, plan={}, changes=()))
+    bare = replace(revision, plan={}, changes=(), baseline=replace(revision.baseline, plan={}))
+    state = to_json(
+        bare, plan=list(revision.plan.items()), baseline=list(revision.baseline.plan.items()), changes=revision.changes
+    )
     return tables | {STATE: state} | {f"inputs/{name}": content for name, content in inputs.items()}
 
 
 def from_folder(folder: Path) -> Revision:
     try:
         refuse_newer_format(folder)
-        revision = from_json(Revision, (folder / STATE).read_bytes())
-        changes = tuple(Change(*row) for row in _read(folder, "changes", *Change._fields))
-        return replace(revision, plan=_plan(folder, revision), changes=changes)
+        stored = json.loads((folder / STATE).read_bytes())
+        if stored["format_version"] == 1:
+            revision = cast(Revision, _adapter(Revision).validate_python(format1.upgraded_state(stored["content"])))
+            return format1.completed(revision, partial(_read, folder))
+        revision = cast(Revision, _adapter(Revision).validate_python(stored["content"]))
+        baseline = replace(revision.baseline, plan=_plan(stored["baseline"]))
+        changes = tuple(Change(*row) for row in stored["changes"])
+        return replace(revision, baseline=baseline, plan=_plan(stored["plan"]), changes=changes)
     except (FileNotFoundError, ValueError, LookupError, TypeError) as error:
         cause = str(error).splitlines()[0]
         raise StoreError(f"{folder} is damaged ({cause}). Restore it from a backup; nothing was changed.") from error
@@ -55,9 +62,10 @@ def format_version(folder: Path) -> int:
     return int(_read(folder, "runs", "format_version")[0][0])
 
 
-def to_json(value: object) -> bytes:
+def to_json(value: object, **plain: object) -> bytes:
+    """`plain` are further values that JSON takes as they are."""
     content = _adapter(type(value)).dump_python(value, mode="json")
-    return json.dumps({"format_version": FORMAT_VERSION, "content": content}, separators=(",", ":")).encode()
+    return json.dumps({"format_version": FORMAT_VERSION, "content": content, **plain}, separators=(",", ":")).encode()
 
 
 def from_json(kind: type[T], text: bytes) -> T:
@@ -84,20 +92,8 @@ def _read(folder: Path, table: str, *columns: str) -> list[tuple[Any, ...]]:
     return list(zip(*(read[column].to_pylist() for column in columns), strict=True))
 
 
-def _plan(folder: Path, revision: Revision) -> Plan:
-    def by_place(table: str, key: str, value: str) -> Mapping[Place, dict[str, int]]:
-        grouped: defaultdict[Any, dict[str, int]] = defaultdict(dict)
-        for zone, floor, name, number in _read(folder, table, "zone", "floor", key, value):
-            grouped[zone, floor][name] = number
-        return grouped
-
-    starts, extra = by_place("schedule", "activity", "start_day"), by_place("crews", "resource", "extra")
-    ends = {(zone, floor): end for zone, floor, end in _read(folder, "cycles", "zone", "floor", "end_day")}
+def _plan(stored: list[Any]) -> Plan:
     return {
-        place: Timing(
-            tuple(starts[place][activity.id] for activity in floor.zone.activities),
-            ends[place],
-            tuple(extra[place][resource.name] for resource in floor.zone.resources),
-        )
-        for place, floor in revision.tower.items()
+        Place(*place): Timing(tuple(starts), end, tuple(extra), tuple(dispatches))
+        for place, (starts, end, extra, dispatches) in stored
     }

@@ -1,13 +1,13 @@
 """A revision's tables, as rows in the order of their columns after `project` and `revision`."""
 
 import datetime as dt
+import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from floorcycle.errors import Fault
-from floorcycle.model.costs import floor_costs
 from floorcycle.model.forecast import Forecast
-from floorcycle.model.plan import ZoneFloor, first_use
+from floorcycle.model.plan import Delivery, ZoneFloor, site_floors
 from floorcycle.model.revision import Revision
 from floorcycle.store import FORMAT_VERSION
 
@@ -23,29 +23,60 @@ def runs(revision: Revision) -> Rows:
         *(revision.finish_day, revision.end_date(revision.finish_day), outcome.solve_seconds),
         *(revision.baseline_finish_day, revision.end_date(revision.baseline_finish_day)),
         *(chosen.option if chosen else None, revision.reason, dt.datetime.now(dt.UTC)),
+        *(cycle.span_days, revision.first_baseline_finish_date),
     )
 
 
 def schedule(revision: Revision) -> Rows:
-    calendar = revision.calendar
+    per_day = revision.time.steps_per_day
     for floor in _by_zone(revision):
-        timing = revision.plan[floor.place]
-        days = timing.starts, floor.finishes(timing), floor.baseline.starts, revision.buffer_days(floor.place)
-        for activity, start, finish, agreed, buffer in zip(floor.zone.activities, *days, strict=True):
-            dates = calendar.date(start), calendar.last_date(start, finish)
-            yield *floor.place, activity.id, activity.name, start, finish, *dates, agreed, buffer
+        timing, stamps = revision.plan[floor.place], revision.stamps(floor.place.zone)
+        today = floor.time.step_on(revision.as_of) if revision.as_of else min(timing.starts)
+        steps = timing.starts, floor.finishes(timing), floor.baseline.starts, revision.buffers[floor.place]
+        for activity, first, stop, planned, buffer in zip(floor.zone.activities, *steps, strict=True):
+            start, finish, agreed = stamps.start(first), stamps.finish(first, stop), stamps.start(planned)
+            yield (
+                *(*floor.place, activity.id, activity.name, start.day, finish.day, start.date, finish.date, agreed.day),
+                *(buffer // per_day, buffer / per_day, start.at, finish.at, agreed.at),
+                "assumed" if first < today else "planned",
+            )
 
 
 def cycles(revision: Revision) -> Rows:
-    plan = revision.plan
+    plan, stamps = revision.plan, revision.stamps()
     for floor in _by_zone(revision):
-        end = plan[floor.place].end
+        end = stamps.end(plan[floor.place].end)
         delivered: tuple[Any, ...] = (None,) * 9
-        if delivery := floor.delivery:
-            days = (end + delivery.transit_days, *delivery.window(plan))
-            waiting = first_use(delivery, plan) - days[0]
-            delivered = (*days, *map(revision.calendar.date, days), waiting, floor.zone.pieces, floor.zone.volume_m3)
-        yield *floor.place, end, revision.end_date(end), floor.baseline.end, *delivered
+        if floor.deliveries and not floor.is_site:
+            last = max(reversed(floor.deliveries), key=lambda delivery: delivery.arrival(plan))
+            times = [stamps.start(step) for step in (last.arrival(plan), *last.window(plan))]
+            waiting = revision.time.day(max(last.first_use(plan) - last.arrival(plan), 0))
+            delivered = (*(t.day for t in times), *(t.date for t in times), waiting, last.pieces, last.volume_m3)
+        yield *floor.place, end.day, end.date, stamps.end(floor.baseline.end).day, *delivered, end.at
+
+
+def deliveries(revision: Revision) -> Rows:
+    def row(delivery: Delivery) -> tuple[Any, ...]:
+        steps = delivery.dispatch(revision.plan), delivery.arrival(revision.plan), *delivery.window(revision.plan)
+        times = (revision.stamps().start(step).at for step in steps)
+        needed_by = ",".join(delivery.needed_by) or None
+        return *delivery.supplier, delivery.id, needed_by, *times, delivery.pieces, delivery.volume_m3
+
+    return (row(delivery) for floor in _by_zone(revision) if not floor.is_site for delivery in floor.deliveries)
+
+
+def bookings(revision: Revision) -> Rows:
+    for zone, resource, amount, first, stop in revision.bookings:
+        time = revision.calendars.of(zone)
+        yield zone, "crew", resource, amount, time.date(first), time.date(stop - 1)
+
+
+def milestones(revision: Revision) -> Rows:
+    for floor in site_floors(revision.tower):
+        end = revision.plan[floor.place].end
+        for milestone in floor.milestones:
+            late = revision.time.day_up(max(end - floor.due(milestone), 0))
+            yield milestone.name, milestone.floor, milestone.date, revision.stamps().end(end).date, late
 
 
 def zones(revision: Revision) -> Rows:
@@ -54,7 +85,7 @@ def zones(revision: Revision) -> Rows:
         plan = revision.cycle.static.zones[zone.id]
         role = "site" if zone is typical.site else "supplier"
         status = "optimal" if plan.shortest_bound >= plan.shortest_days else "feasible"
-        yield zone.id, plan.shortest_days, typical.cycle_days - plan.shortest_days, role, status
+        yield zone.id, plan.shortest_days, typical.float_days(zone, plan.shortest_days), role, status
 
 
 def crews(revision: Revision) -> Rows:
@@ -71,9 +102,9 @@ def costs(revision: Revision) -> Rows:
         for zone in typical.zones:
             yield zone.id, None, "crew", float(zone.crew_cost(static.zones[zone.id].crew))
         return
-    for floor in _by_zone(revision):
-        for kind, amount in floor_costs(floor, revision.plan).items():
-            yield *floor.place, kind, float(amount)
+    sites = {floor.place.zone for floor in site_floors(revision.tower)}
+    for charge in sorted(revision.charges, key=lambda c: (c.zone not in sites, c.zone, c.floor or math.inf)):
+        yield *charge[:3], float(charge.amount)
 
 
 def frontier(revision: Revision) -> Rows:
@@ -94,7 +125,9 @@ def options(revision: Revision) -> Rows:
 
 
 def changes(revision: Revision) -> Rows:
-    yield from revision.changes
+    for zone, floor, activity, was, now in revision.changes:
+        start = revision.stamps(zone).start
+        yield zone, floor, activity, None if was is None else start(was).day, start(now).day
 
 
 def reports(revision: Revision) -> Rows:
@@ -102,12 +135,18 @@ def reports(revision: Revision) -> Rows:
         report = entry.report
         yield (
             *(report.report_id, report.reported_on, report.kind, report.zone, report.floor, report.activity),
-            *(report.days, report.date, report.cause, report.file, entry.revision, entry.absorbed),
+            None if report.days is None else math.ceil(report.days),
+            *(report.date, report.cause, report.file, entry.revision, entry.absorbed, report.days),
+            *(None,) * 8,
         )
 
 
 OF_A_REVISION: dict[str, Callable[[Revision], Rows]] = {
-    rows.__name__: rows for rows in (runs, schedule, cycles, zones, crews, costs, frontier, options, changes, reports)
+    rows.__name__: rows
+    for rows in (
+        *(runs, schedule, cycles, zones, crews, costs, frontier, options, changes, reports),
+        *(deliveries, bookings, milestones),
+    )
 }
 
 

@@ -15,6 +15,7 @@ from markupsafe import Markup
 from floorcycle.errors import FloorcycleError
 from floorcycle.model.run import Run
 from floorcycle.views import page_answer, page_firms, page_risk, wording
+from floorcycle.views.extra_crew import extra_crews
 from floorcycle.views.page_charts import chart_data
 from floorcycle.views.page_dates import long_date, today_of
 
@@ -36,6 +37,7 @@ def render(run: Run) -> str:
         "answer": page_answer,
         "firms": page_firms,
         "risk": risk,
+        "hired": extra_crews(revision),
         "data": chart_data(revision, today, risk.floors if risk else ()),
         "scripts": scripts,
         "script_sources": " ".join(map(_hash_source, scripts)),
@@ -53,7 +55,9 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(money=wording.money, counted=wording.count, date=long_date, chance=page_risk.chance)
+    environment.filters.update(
+        money=wording.money, counted=wording.count, figure=wording.figure, date=long_date, chance=page_risk.chance
+    )
     environment.globals.update(wording=wording, most_rows=MOST_ROWS)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     return environment

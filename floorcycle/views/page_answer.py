@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from floorcycle.model.costs import ZERO, floor_costs
+from floorcycle.model.costs import ZERO
 from floorcycle.model.cycle import FrontierPoint
-from floorcycle.model.plan import Place, Timing
 from floorcycle.model.project import Zone
 from floorcycle.model.revision import Revision
 from floorcycle.views.wording import money
@@ -23,6 +22,7 @@ COST_KINDS = {
     "early": "Deliveries before their window",
     "late": "Deliveries after their window",
     "extra_crew": "Extra crew",
+    "milestone": "Contract dates missed",
 }
 MOST_FIRMS_NAMED = 6
 
@@ -57,11 +57,10 @@ def proof(revision: Revision) -> tuple[str, str]:
 def cost_split(revision: Revision) -> CostSplit:
     by_kind: dict[str, Decimal] = {}
     by_firm: dict[str, Decimal] = {}
-    for place, floor in revision.tower.items():
-        for kind, amount in floor_costs(floor, revision.plan).items():
-            if amount:
-                by_kind[COST_KINDS[kind]] = by_kind.get(COST_KINDS[kind], ZERO) + amount
-                by_firm[place.zone] = by_firm.get(place.zone, ZERO) + amount
+    for zone, _, kind, amount in revision.charges:
+        if amount:
+            by_kind[COST_KINDS[kind]] = by_kind.get(COST_KINDS[kind], ZERO) + amount
+            by_firm[zone] = by_firm.get(zone, ZERO) + amount
     kinds, firms = (sorted(parts.items(), key=lambda part: -part[1]) for parts in (by_kind, by_firm))
     if len(others := firms[MOST_FIRMS_NAMED:]) > 1:
         firms[MOST_FIRMS_NAMED:] = [(f"{len(others)} other firms", sum((amount for _, amount in others), ZERO))]
@@ -83,7 +82,3 @@ def crew_difference(revision: Revision, point: FrontierPoint) -> str:
     if (unnamed := len(differences) - MOST_FIRMS_NAMED) > 1:
         differences[MOST_FIRMS_NAMED:] = [f"and {unnamed} more firms"]
     return "; ".join(differences) or "the same"
-
-
-def extra_crews(revision: Revision) -> list[tuple[Place, Timing]]:
-    return [(place, revision.plan[place]) for place in revision.tower if any(revision.plan[place].extra)]

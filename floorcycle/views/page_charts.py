@@ -5,34 +5,39 @@ from collections.abc import Sequence
 from typing import Any
 
 from floorcycle.model.calendar import Calendar
-from floorcycle.model.plan import ZoneFloor, first_use, site_floors
+from floorcycle.model.plan import Delivery, ZoneFloor, all_deliveries, floors_by_zone, site_floors
 from floorcycle.model.revision import Revision
 from floorcycle.views.page_dates import Today
-from floorcycle.views.page_firms import floors_by_firm
 from floorcycle.views.page_risk import FloorRow
 
 Json = dict[str, Any]
 
 
 def chart_data(revision: Revision, today: Today | None, risk: Sequence[FloorRow]) -> Json:
-    shapes, firms, static = _Shapes(revision), floors_by_firm(revision), revision.cycle.static
+    """Times are steps. Each firm names its calendar, of which the first is the site's."""
+    shapes, firms, static = _Shapes(revision), floors_by_zone(revision.tower), revision.cycle.static
+    times, dates = list(dict.fromkeys(floors[0].time for floors in firms.values())), _dates_drawn(revision)
     drawn = [
         {
             "id": firm,
             "site": floors[0].is_site,
+            "calendar": times.index(floors[0].time),
+            "overlaps": any(floor.zone.open_floors > 1 for floor in floors),
             "stopped": sorted(floors[0].stopped),
+            "bookings": [booking._asdict() for booking in revision.bookings if booking.zone == firm],
             "floors": [_floor(revision, floor) | shapes.of(floor) for floor in floors],
         }
         for firm, floors in firms.items()
     ]
     return {
-        "calendar": _calendar(revision.calendar, _days_drawn(revision)),
+        "stepsPerDay": revision.time.steps_per_day,
+        "calendars": [_calendar(time.calendar, *dates) for time in times],
         "today": {"day": today.day, "date": str(today.date)} if today else None,
         "floors": revision.baseline.floors,
         "currentFloor": _current_floor(revision, today),
         "firms": drawn,
-        "cycles": shapes.cycles,
-        "layouts": shapes.layouts,
+        "cycles": list(shapes.cycles.values()),
+        "layouts": list(shapes.layouts.values()),
         "frontier": [
             {"days": p.work_days, "cost": float(p.objective), "chosen": p.work_days == static.work_days}
             for p in static.frontier
@@ -42,86 +47,97 @@ def chart_data(revision: Revision, today: Today | None, risk: Sequence[FloorRow]
 
 
 class _Shapes:
-    """A `cycle` is one zone's data and baseline, a `layout` its plan. Each counts days from its floor's end."""
+    """A `cycle` is one floor's data and baseline, a `layout` its plan. Each counts steps from its first start."""
 
     def __init__(self, revision: Revision) -> None:
-        self.cycles: list[Json] = []
-        self.layouts: list[Json] = []
-        self._revision, self._today = revision, revision.today
-        self._cycle_numbers: dict[tuple[int, str], int] = {}
+        self.cycles: dict[int, Json] = {}
+        self.layouts: dict[int, Json] = {}
+        self._revision = revision
+        self._cycle_numbers: dict[object, int] = {}
         self._layout_numbers: dict[object, int] = {}
 
     def of(self, floor: ZoneFloor) -> Json:
-        cycle = self._cycle(floor)
-        return {"cycle": cycle, "layout": self._layout(floor, cycle)}
+        return {"cycle": self._cycle(floor), "layout": self._layout(floor)}
 
     def _cycle(self, floor: ZoneFloor) -> int:
-        key = self._revision.baseline.phase(floor.place.floor).first_floor, floor.zone.id
-        if key not in self._cycle_numbers:
-            self._cycle_numbers[key] = len(self.cycles)
-            zone = floor.zone
-            self.cycles.append(
-                {
-                    "names": [f"{activity.id} {activity.name}".strip() for activity in zone.activities],
-                    "needs": [activity.needs for activity in zone.activities],
-                    "durations": zone.durations,
-                    "starts": [day - floor.baseline.end for day in floor.baseline.starts],
-                    "resources": [resource.name for resource in zone.resources],
-                    "crew": floor.crew,
-                }
-            )
-        return self._cycle_numbers[key]
+        zone, first = floor.zone, min(floor.baseline.starts)
+        starts = tuple(step - first for step in floor.baseline.starts)
+        number = self._cycle_numbers.setdefault((id(zone), floor.crew, starts), len(self.cycles))
+        if number not in self.cycles:
+            self.cycles[number] = {
+                "names": [f"{activity.id} {activity.name}".strip() for activity in zone.activities],
+                "needs": [activity.needs for activity in zone.activities],
+                "durations": zone.durations,
+                "starts": starts,
+                "resources": [resource.name for resource in zone.resources],
+                "crew": floor.crew,
+            }
+        return number
 
-    def _layout(self, floor: ZoneFloor, cycle: int) -> int:
+    def _layout(self, floor: ZoneFloor) -> int:
         timing = self._revision.plan[floor.place]
-        end, first = timing.end, min(timing.starts)
-        starts = tuple(day - end for day in timing.starts)
-        stopped = frozenset(day - end for day in floor.stopped if first <= day <= end)
-        begun = 0 if self._today is None else sum(day < self._today for day in timing.starts)
-        # All that buffers depend on, so that they are worked out once for floors that are alike.
-        key = cycle, starts, floor.durations, timing.extra, stopped, begun
-        if key not in self._layout_numbers:
-            self._layout_numbers[key] = len(self.layouts)
-            self.layouts.append(
-                {
-                    "starts": starts,
-                    "finishes": [day - end for day in floor.finishes(timing)],
-                    "durations": floor.durations,
-                    "buffers": self._revision.buffer_days(floor.place),
-                    "extra": timing.extra,
-                }
-            )
-        return self._layout_numbers[key]
+        first = min(timing.starts)
+        layout = {
+            "starts": tuple(step - first for step in timing.starts),
+            "finishes": tuple(step - first for step in floor.finishes(timing)),
+            "durations": floor.durations,
+            "buffers": tuple(self._revision.buffers[floor.place]),
+            "extra": timing.extra,
+        }
+        number = self._layout_numbers.setdefault(tuple(layout.values()), len(self.layouts))
+        self.layouts[number] = layout
+        return number
 
 
 def _floor(revision: Revision, floor: ZoneFloor) -> Json:
-    plan = revision.plan
-    end = plan[floor.place].end
-    drawn: Json = {"floor": floor.place.floor, "end": end, "baselineEnd": floor.baseline.end}
-    if delivery := floor.delivery:
-        drawn["delivery"] = [end + delivery.transit_days, *delivery.window(plan), first_use(delivery, plan)]
+    timing = revision.plan[floor.place]
+    drawn: Json = {
+        "floor": floor.place.floor,
+        "first": min(timing.starts),
+        "baselineFirst": min(floor.baseline.starts),
+        "stop": floor.site_time.convert(timing.end, floor.time),
+        "end": timing.end,
+        "baselineEnd": floor.baseline.end,
+        "deliveries": [] if floor.is_site else [_delivery(revision, delivery) for delivery in floor.deliveries],
+    }
     if floor.holds:
-        drawn["holds"] = {n: str(revision.calendar.date(day)) for n, day in sorted(floor.holds.items())}
+        drawn["holds"] = {n: str(floor.time.date(step)) for n, step in sorted(floor.holds.items())}
     return drawn
 
 
+def _delivery(revision: Revision, delivery: Delivery) -> Json:
+    plan = revision.plan
+    opens, closes = delivery.window(plan)
+    return {
+        "id": delivery.id,
+        "dispatch": delivery.dispatch(plan),
+        "agreed": delivery.dispatch(revision.baseline.plan),
+        "arrival": delivery.arrival(plan),
+        "opens": opens,
+        "closes": closes,
+        "used": delivery.first_use(plan),
+    }
+
+
 def _current_floor(revision: Revision, today: Today | None) -> int:
-    open_floors = (f.place for f in site_floors(revision.tower) if not today or revision.plan[f.place].end > today.day)
-    return next((place.floor for place in open_floors), revision.baseline.floors)
+    ends = ((floor.place.floor, revision.plan[floor.place].end) for floor in site_floors(revision.tower))
+    return next(
+        (floor for floor, end in ends if not today or revision.time.day_up(end) > today.day), revision.baseline.floors
+    )
 
 
-def _days_drawn(revision: Revision) -> range:
-    days = []
+def _dates_drawn(revision: Revision) -> tuple[dt.date, dt.date]:
+    dates = []
     for place, floor in revision.tower.items():
-        timing = revision.plan[place]
-        days += [min(timing.starts), timing.end, min(floor.baseline.starts), floor.baseline.end]
-        if floor.delivery:
-            days += [timing.end + floor.delivery.transit_days, *floor.delivery.window(revision.plan)]
-    return range(min(days) - 1, max(days) + 2)
+        for timing in (revision.plan[place], floor.baseline):
+            dates += [floor.time.date(min(timing.starts)), revision.time.date(timing.end)]
+    for delivery in all_deliveries(revision.tower):
+        dates += map(revision.time.date, (delivery.arrival(revision.plan), *delivery.window(revision.plan)))
+    return min(dates), max(dates)
 
 
-def _calendar(calendar: Calendar, days: range) -> Json:
-    """Each working day's date, as days since the first."""
-    first, last = calendar.date(days[0]), calendar.date(days[-1])
-    offsets = [n for n in range((last - first).days + 1) if calendar.is_working(first + dt.timedelta(n))]
-    return {"firstDay": days[0], "firstDate": str(first), "offsets": offsets}
+def _calendar(calendar: Calendar, first: dt.date, last: dt.date) -> Json:
+    """Each working day's date, as days since the first, with a day to spare on either side."""
+    day = calendar.day(first) - 1
+    ordinals = calendar.working_ordinals(calendar.date(day).toordinal(), calendar.day(last) + 2 - day)
+    return {"firstDay": day, "firstDate": str(calendar.date(day)), "offsets": [n - ordinals[0] for n in ordinals]}

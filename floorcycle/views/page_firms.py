@@ -3,14 +3,15 @@
 import datetime as dt
 import heapq
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from operator import itemgetter
 from typing import NamedTuple
 
-from floorcycle.model.plan import Place, ZoneFloor
+from floorcycle.model.plan import Delivery, Place, ZoneFloor, floors_by_zone
 from floorcycle.model.reports import Report
 from floorcycle.model.revision import Change, Revision
 from floorcycle.views import wording
-from floorcycle.views.page_answer import crew
+from floorcycle.views.extra_crew import extra_crews
 from floorcycle.views.page_dates import Today, long_date
 
 LOOK_AHEAD = dt.timedelta(weeks=3)
@@ -23,8 +24,8 @@ class Job(NamedTuple):
     finish: dt.date | None
     floor: int
     what: str
-    late_days: int | None = None
-    buffer_days: int | None = None
+    late_days: float | None = None
+    buffer_days: float | None = None
     note: str = ""
 
 
@@ -44,17 +45,9 @@ class Moves(NamedTuple):
     later: int
     earlier: int
     new: int
-    largest_days: int
+    largest_days: float
     first_floor: int
     last_floor: int
-
-
-def floors_by_firm(revision: Revision) -> dict[str, list[ZoneFloor]]:
-    """The site first. After a rebaseline a firm may have only some of the floors."""
-    firms = defaultdict(list)
-    for floor in sorted(revision.tower.values(), key=lambda floor: not floor.is_site):
-        firms[floor.place.zone].append(floor)
-    return firms
 
 
 def activity_name(revision: Revision, zone: str | None, floor: int | None, activity: str | None) -> str:
@@ -76,78 +69,77 @@ def moves(revision: Revision) -> Iterator[Moves]:
     by_firm = defaultdict(list)
     for change in revision.changes:
         by_firm[change.zone].append(change)
-    for firm in floors_by_firm(revision):
+    for firm in floors_by_zone(revision.tower):
         if changes := by_firm[firm]:
-            shifts = [c.start_day - c.previous_start_day for c in changes if c.previous_start_day is not None]
+            shifts = [revision.time.days(c.start - c.previous_start) for c in changes if c.previous_start is not None]
             later, floors = sum(days > 0 for days in shifts), [change.floor for change in changes]
             counts = later, len(shifts) - later, len(changes) - len(shifts)
             yield Moves(firm, *counts, max(shifts, key=abs, default=0), min(floors), max(floors))
 
 
 def first_changes(revision: Revision, most: int) -> list[Change]:
-    return heapq.nsmallest(most, revision.changes, key=lambda change: change.start_day)
+    return heapq.nsmallest(most, revision.changes, key=lambda c: revision.stamps(c.zone).start(c.start).at)
 
 
 def look_aheads(revision: Revision, today: Today | None) -> Iterator[LookAhead]:
     """Three weeks from today; for a firm that has not begun by then, its first three."""
-    calendar = revision.calendar
-    moved = {(c.zone, c.floor, c.activity): c.previous_start_day for c in revision.changes}
-    for firm, floors in floors_by_firm(revision).items():
-        first = calendar.date(min(revision.plan[floors[0].place].starts))
+    moved, hired = {change[:3]: change.previous_start for change in revision.changes}, extra_crews(revision)
+    for firm, floors in floors_by_zone(revision.tower).items():
+        time = floors[0].time
+        first = time.date(min(revision.plan[floors[0].place].starts))
         if today and first < today.date + LOOK_AHEAD:
             first = today.date
-        days = range(calendar.day(first), calendar.day(first + LOOK_AHEAD))
-        jobs = [job for floor in floors for job in _work(revision, floor, days, moved)]
-        jobs += [job for floor in floors for job in _events(revision, floor, days)]
-        jobs.sort(key=lambda job: (job.start, job.floor))
         last = first + LOOK_AHEAD - dt.timedelta(1)
-        yield LookAhead(firm, floors[0].is_site, first, last, jobs, list(_notices(revision, floors, days)))
+        steps, site_steps = (range(t.step_on(first), t.step_on(first + LOOK_AHEAD)) for t in (time, revision.time))
+        jobs = [job for floor in floors for job in _work(revision, floor, steps, moved)]
+        jobs += [job for floor in floors for job in _events(revision, floor, site_steps)]
+        jobs.sort(key=lambda job: (job.start, job.floor))
+        notices = [
+            f"Extra crew{f' on floor {h.floor}' * bool(h.floor)}: {h.crew}, "
+            f"{long_date(h.first)} to {long_date(h.last)}."
+            for h in hired
+            if h.zone == firm and h.first <= last and h.last >= first
+        ]
+        if stopped := sorted(set(map(time.date, floors[0].stopped.intersection(steps)))):
+            notices.insert(0, f"Stopped on {', '.join(long_date(date, False) for date in stopped)}.")
+        yield LookAhead(firm, floors[0].is_site, first, last, jobs, notices)
 
 
 def _work(
-    revision: Revision, floor: ZoneFloor, days: range, moved: dict[tuple[str, int, str], int | None]
+    revision: Revision, floor: ZoneFloor, steps: range, moved: dict[tuple[str, int, str], int | None]
 ) -> Iterator[Job]:
-    timing, calendar = revision.plan[floor.place], revision.calendar
-    if timing.end < days.start or min(timing.starts) >= days.stop:
+    timing, time = revision.plan[floor.place], floor.time
+    if floor.site_time.convert(timing.end, time) < steps.start or min(timing.starts) >= steps.stop:
         return
-    plan = timing.starts, floor.finishes(timing), floor.baseline.starts, revision.buffer_days(floor.place)
-    for activity, start, finish, agreed, buffer in zip(floor.zone.activities, *plan, strict=True):
-        if start in days or start < days.start < finish:
+    plan = timing.starts, floor.finishes(timing), floor.baseline.starts, revision.buffers[floor.place]
+    for activity, start, finish, agreed, buffer in sorted(
+        zip(floor.zone.activities, *plan, strict=True), key=itemgetter(1)
+    ):
+        if start in steps or start < steps.start < finish:
             was = moved.get((*floor.place, activity.id), start)
-            note = "new" if was is None else f"moved {wording.shift(start - was)}" if was != start else ""
-            dates = calendar.date(start), calendar.last_date(start, finish)
-            yield Job(*dates, floor.place.floor, f"{activity.id} {activity.name}", start - agreed, buffer, note)
+            note = "new" if was is None else f"moved {wording.shift(time.days(start - was))}" if was != start else ""
+            dates, name = (time.date(start), time.last_date(start, finish)), f"{activity.id} {activity.name}"
+            yield Job(*dates, floor.place.floor, name, time.days(start - agreed), time.days(buffer), note)
 
 
-def _events(revision: Revision, floor: ZoneFloor, days: range) -> Iterator[Job]:
-    """A supplier's dispatch; the site's handover, and the deliveries that it takes in."""
-    end, number, date = revision.plan[floor.place].end, floor.place.floor, revision.calendar.date
-    if floor.is_site and end - 1 in days:
-        yield Job(revision.end_date(end), None, number, "Floor ends", end - floor.baseline.end)
-    if floor.delivery and end in days:
-        note = f"arrives {long_date(date(end + floor.delivery.transit_days), False)}, {_in_window(revision, floor)}"
-        yield Job(date(end), None, number, "Dispatch", end - floor.baseline.end, note=note)
-    for place in floor.suppliers:
-        supplier = revision.tower[place]
-        if supplier.delivery and (arrival := revision.plan[place].end + supplier.delivery.transit_days) in days:
-            yield Job(date(arrival), None, number, f"Delivery from {place.zone}", note=_in_window(revision, supplier))
+def _events(revision: Revision, floor: ZoneFloor, steps: range) -> Iterator[Job]:
+    """A supplier's dispatches; the site's handover, and the deliveries that it takes in."""
+    plan, number, time = revision.plan, floor.place.floor, revision.time
+    if floor.is_site and (end := plan[floor.place].end) - 1 in steps:
+        yield Job(time.date(end - 1), None, number, "Floor ends", time.days(end - floor.baseline.end))
+    for delivery in floor.deliveries:
+        dispatch, arrival, name = delivery.dispatch(plan), delivery.arrival(plan), f" {delivery.id}".rstrip()
+        if floor.is_site and arrival in steps:
+            what = f"Delivery{name} from {delivery.supplier.zone}"
+            yield Job(time.date(arrival), None, number, what, note=_in_window(revision, delivery))
+        elif not floor.is_site and dispatch in steps:
+            note = f"arrives {long_date(time.date(arrival), False)}, {_in_window(revision, delivery)}"
+            late = time.days(dispatch - delivery.dispatch(revision.baseline.plan))
+            yield Job(time.date(dispatch), None, number, f"Dispatch{name}", late, note=note)
 
 
-def _in_window(revision: Revision, floor: ZoneFloor) -> str:
-    assert floor.delivery
-    opens, closes = floor.delivery.window(revision.plan)
-    arrival = revision.plan[floor.place].end + floor.delivery.transit_days
-    if arrival < opens:
-        return f"{wording.count(opens - arrival, 'day')} before its window"
-    return f"{wording.count(arrival - closes, 'day')} after its window" if arrival > closes else "in its window"
-
-
-def _notices(revision: Revision, floors: Sequence[ZoneFloor], days: range) -> Iterator[str]:
-    date = revision.calendar.date
-    if stopped := sorted(floors[0].stopped.intersection(days)):
-        yield f"Stopped on {', '.join(long_date(date(day), False) for day in stopped)}."
-    for floor in floors:
-        timing = revision.plan[floor.place]
-        if any(timing.extra) and min(timing.starts) < days.stop and timing.end > days.start:
-            dates = f"{long_date(date(min(timing.starts)))} to {long_date(revision.end_date(timing.end))}"
-            yield f"Extra crew on floor {floor.place.floor}: {crew(floor.zone, timing.extra, '+')}, {dates}."
+def _in_window(revision: Revision, delivery: Delivery) -> str:
+    (opens, closes), arrival = delivery.window(revision.plan), delivery.arrival(revision.plan)
+    if missed := revision.time.days(max(opens - arrival, arrival - closes, 0)):
+        return f"{wording.count(missed, 'day')} {'before' if arrival < opens else 'after'} its window"
+    return "in its window"

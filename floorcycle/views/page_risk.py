@@ -32,7 +32,7 @@ def risk(revision: Revision, forecast: Forecast) -> Risk:
     """A forecast of an older revision is read against today's baseline, for the floors that both have."""
     floors = []
     for site, floor in zip(site_floors(revision.tower), forecast.floors, strict=False):
-        days, agreed = (floor.p50_day, floor.p80_day, floor.p95_day), site.baseline.end
+        days, agreed = (floor.p50_day, floor.p80_day, floor.p95_day), revision.time.day_up(site.baseline.end)
         dates, late = tuple(map(revision.end_date, days)), tuple(day - agreed for day in days)
         floors.append(FloorRow(floor.floor, revision.end_date(agreed), dates, late, floor.on_time))
     ranked = sorted((d for d in forecast.drivers if d.slip_days > 0), key=lambda driver: -driver.slip_days)

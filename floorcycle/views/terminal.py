@@ -9,6 +9,7 @@ from floorcycle.model.inputs import Inputs
 from floorcycle.model.revision import Revision
 from floorcycle.model.run import Run
 from floorcycle.views import wording
+from floorcycle.views.extra_crew import extra_crews
 from floorcycle.views.printing import LONG_LIST, SHORT_LIST, marked, plain, say, shortened, show_notes, table
 from floorcycle.views.terminal_moves import show_moves
 from floorcycle.views.wording import count, money
@@ -41,7 +42,8 @@ def show_check(console: Console, inputs: Inputs) -> None:
     for zone in typical.zones:
         resources = ", ".join(resource.name for resource in zone.resources) or "no resources"
         agreed = "; an agreed cycle" if zone.agreed_starts else ""
-        work = f"{count(len(zone.activities), 'activity', 'activities')}, {count(len(zone.arcs), 'link')}"
+        agreed += f"; {zone.open_floors} floors open" * (zone.open_floors > 1)
+        work = f"{count(len(zone.activities), 'activity', 'activities')}, {count(len(zone.all_arcs), 'link')}"
         say(console, f"  {'site' if zone is typical.site else 'supplier'} {zone.id}: {work}; {resources}{agreed}")
     say(console, f"  inbox: {count(len(inputs.reports), 'usable report row')}")
     show_notes(console, inputs.warnings, inputs.rejected)
@@ -60,12 +62,13 @@ def _facts(run: Run) -> Iterator[tuple[str, str]]:
     typical, static = revision.cycle.typical, revision.cycle.static
     yield "Finish", wording.finish(revision)
     if revision.kind != "baseline":
-        yield "Cost", f"Q = {money(revision.outcome.objective)} ({wording.proof(revision.outcome)}). {revision.reason}"
+        cost = f"cost of the delays Q = {money(revision.outcome.objective)} ({wording.proof(revision.outcome)})"
+        yield "Cost", f"{cost}. {revision.reason}"
     yield (
         "Cycle",
         (
-            f"{count(typical.cycle_days, 'day')} a floor, {static.work_days} of them work; "
-            f"P = {money(static.outcome.objective)} ({wording.proof(static.outcome)})"
+            f"{wording.cycle(revision)}; "
+            f"crew cost P = {money(static.outcome.objective)} ({wording.proof(static.outcome)})"
         ),
     )
     crews = [
@@ -89,13 +92,10 @@ def _facts(run: Run) -> Iterator[tuple[str, str]]:
 
 
 def _extra_crew(revision: Revision) -> Iterator[str]:
-    for place, floor in revision.tower.items():
-        timing = revision.plan[place]
-        if any(timing.extra) and timing.end >= (revision.today or 0):
-            hired = zip(floor.zone.resources, timing.extra, strict=True)
-            crew = ", ".join(f"+{extra} {resource.name}" for resource, extra in hired if extra)
-            dates = f"{revision.calendar.date(min(timing.starts))} to {revision.end_date(timing.end)}"
-            yield f"{place.zone} floor {place.floor}: {crew}, {dates}"
+    for hired in extra_crews(revision):
+        if not revision.as_of or hired.last >= revision.as_of:
+            floor = f" floor {hired.floor}" * (hired.floor is not None)
+            yield f"{hired.zone}{floor}: {hired.crew}, {hired.first} to {hired.last}"
 
 
 def _options(revision: Revision) -> Table:
@@ -117,7 +117,9 @@ def _frontier(revision: Revision) -> Table:
         )
         for point in sorted(nearest, key=lambda point: point.work_days)
     ]
-    return table("Crews for other working times (* chosen)", ["work days", "P", "status", *(z.id for z in shown)], rows)
+    return table(
+        "Crews for other working times (* chosen)", ["work days", "crew cost P", "status", *(z.id for z in shown)], rows
+    )
 
 
 def _crew_in_brief(crew: Sequence[int]) -> str:

@@ -22,10 +22,12 @@ def show_moves(console: Console, run: Run) -> None:
     assert revision.as_of
     assert before
     moves: defaultdict[str, list[tuple[dt.date, str]]] = defaultdict(list)
-    for place, what, was, now in _events(before, revision):
-        old, new = None if was is None else before.calendar.date(was), revision.calendar.date(now)
+    for place, what, calendar, was, now in _events(before, revision):
+        time = revision.calendars.of(calendar)
+        old, new = None if was is None else before.calendars.of(calendar).date(was), time.date(now)
         if old != new and any(revision.as_of <= date < revision.as_of + LOOK_AHEAD for date in (old or new, new)):
-            change = "new" if was is None else f"was {old}" if was == now else f"{wording.shift(now - was)}, was {old}"
+            shift = f"{wording.shift(time.days(now - was))}, " if was is not None and was != now else ""
+            change = "new" if was is None else f"{shift}was {old}"
             moves[place.zone].append((new, f"{new}  floor {place.floor}, {what}: {change}"))
     in_all = f" ({count(len(revision.changes), 'start')} moved in all)" if revision.changes else ""
     if not moves:
@@ -38,14 +40,18 @@ def show_moves(console: Console, run: Run) -> None:
             say(console, f"    {line}")
 
 
-def _events(before: Revision, revision: Revision) -> Iterator[tuple[Place, str, int | None, int]]:
-    """Each start and dispatch that may have moved, with its previous day and its new one."""
+def _events(before: Revision, revision: Revision) -> Iterator[tuple[Place, str, str, int | None, int]]:
+    """Each start and dispatch that may have moved, with the zone whose steps it counts, its old step and its new."""
     for place, floor in sorted(revision.tower.items(), key=lambda item: not item[1].is_site):
         timing, old = revision.plan[place], before.plan.get(place)
         if revision.kind == "reschedule" and timing == old:
             continue
         was = dict(zip(before.tower[place].zone.position, old.starts, strict=True)) if old else {}
         for activity, start in zip(floor.zone.activities, timing.starts, strict=True):
-            yield place, f"{activity.id} {activity.name}", was.get(activity.id), start
-        if floor.delivery:
-            yield place, "dispatch", old.end if old else None, timing.end
+            yield place, f"{activity.id} {activity.name}", place.zone, was.get(activity.id), start
+        sent = (
+            {delivery.id: delivery.dispatch(before.plan) for delivery in before.tower[place].deliveries} if old else {}
+        )
+        for delivery in () if floor.is_site else floor.deliveries:
+            what = f"dispatch {delivery.id}".strip()
+            yield place, what, delivery.site.zone, sent.get(delivery.id), delivery.dispatch(revision.plan)

@@ -11,11 +11,16 @@ def money(amount: Decimal | float) -> str:
     return f"{amount:,.2f}".removesuffix(".00")
 
 
-def count(number: int, noun: str, plural: str = "") -> str:
-    return f"{number:,} {noun if abs(number) == 1 else plural or noun + 's'}"
+def figure(number: float) -> str:
+    """A count, or days with at most two decimals."""
+    return f"{number:,.2f}".rstrip("0").removesuffix(".")
 
 
-def shift(days: int) -> str:
+def count(number: float, noun: str, plural: str = "") -> str:
+    return f"{figure(number)} {noun if abs(number) == 1 else plural or noun + 's'}"
+
+
+def shift(days: float) -> str:
     return f"{count(abs(days), 'day')} {'later' if days > 0 else 'earlier'}"
 
 
@@ -38,6 +43,12 @@ def recovery(option: PricedOption) -> str:
     return "never off it" if option.recovered_by_floor == 1 else f"end of floor {option.recovered_by_floor}"
 
 
+def cycle(revision: Revision) -> str:
+    typical, span = revision.cycle.typical, revision.cycle.span_days
+    overlap = f", each floor open for {span}" * (span > typical.cycle_days)
+    return f"{count(typical.cycle_days, 'day')} a floor, {revision.cycle.static.work_days} of them work{overlap}"
+
+
 def what_happened(report: Report) -> str:
     where, days = f"{report.zone} floor {report.floor}", report.days or 0
     if report.withdraws:
@@ -49,6 +60,7 @@ def what_happened(report: Report) -> str:
         case "hold":
             return f"{where}, activity {report.activity} cannot start before {report.date}"
         case "transport":
+            where += f", delivery {report.activity}" * bool(report.activity)
             return f"{where} is {count(abs(days), 'day')} {'longer' if days > 0 else 'less'} on the road"
         case "stoppage":
             return f"{report.zone} stops for {count(days, 'day')} from {report.date}"

@@ -3,13 +3,14 @@
 import datetime as dt
 from collections.abc import Iterator, Sequence
 
-from floorcycle.model.plan import first_use
+from floorcycle.model.plan import Delivery, all_deliveries
 from floorcycle.model.project import Project
 from floorcycle.model.revision import Revision
 
 
 def plan_warnings(revision: Revision, filed: Project) -> Iterator[str]:
     yield from _pile_ups(revision)
+    yield from _too_early(revision)
     yield from _crew_still_booked(revision)
     if revision.as_of and revision.as_of > revision.end_date(revision.finish_day) + dt.timedelta(365):
         yield (
@@ -32,8 +33,10 @@ def plan_warnings(revision: Revision, filed: Project) -> Iterator[str]:
 def starts_in_the_past(made: Sequence[Revision], as_of: dt.date) -> Iterator[str]:
     """A new baseline takes no notice of today, so what it puts earlier passes for done."""
     if made and (revision := made[-1]).kind == "baseline":
-        day, place = min((min(timing.starts), place) for place, timing in revision.plan.items())
-        if (date := revision.calendar.date(day)) < as_of:
+        date, place = min(
+            (floor.time.date(min(floor.baseline.starts)), place) for place, floor in revision.tower.items()
+        )
+        if date < as_of:
             yield (
                 f"This baseline has {place.zone} beginning on {date}. Whatever it starts before {as_of} counts as "
                 "begun; report a hold on work that has not, or plan a later start_date into a new output folder."
@@ -41,28 +44,49 @@ def starts_in_the_past(made: Sequence[Revision], as_of: dt.date) -> Iterator[str
 
 
 def _crew_still_booked(revision: Revision) -> Iterator[str]:
-    if revision.chosen and revision.chosen.option != "add_crew" and (today := revision.today) is not None:
-        floors = [place.floor for place, t in revision.plan.items() if any(t.extra) and min(t.starts) >= today]
-        if floors:
+    if revision.chosen and revision.chosen.option != "add_crew" and (as_of := revision.as_of):
+        time = revision.calendars.of
+        floors = (p for p, t in revision.plan.items() if any(t.extra) and time(p.zone).date(min(t.starts)) >= as_of)
+        dates = (date for booking in revision.bookings if (date := time(booking.zone).date(booking.first)) >= as_of)
+        for since in [*(f"floor {place.floor}" for place in floors), *dates][:1]:
             yield (
-                f"Extra crew published earlier stays booked, and paid for, from floor {floors[0]}. "
-                "`floorcycle reschedule --option recover` releases it on floors not yet begun."
+                f"Extra crew published earlier stays booked, and paid for, from {since}. "
+                "`floorcycle reschedule --option recover` releases what has not begun."
             )
 
 
-def _pile_ups(revision: Revision) -> Iterator[str]:
-    """A delivery that arrives while the one before it still lies unused."""
-    plan, piled = revision.plan, dict[str, list[int]]()
-    for place, floor in revision.tower.items():
-        if floor.delivery and floor.below and (before := revision.tower[floor.below].delivery):
-            used = first_use(before, plan)
-            is_over = revision.today is not None and used <= revision.today
-            if plan[place].end + floor.delivery.transit_days < used and not is_over:
-                piled.setdefault(place.zone, []).append(place.floor)
-    for zone, floors in piled.items():
-        which = f"floor {floors[0]}" if len(floors) == 1 else f"{len(floors)} floors from {floors[0]} to {floors[-1]}"
+def _too_early(revision: Revision) -> Iterator[str]:
+    """Deliveries for which `max_early_days` gave way."""
+    problem, starts, early = revision.problem, revision.schedule.starts, dict[str, list[int]]()
+    for task, lag in problem.holdbacks.items():
+        has_left = revision.as_of and revision.time.date(starts[task]) < revision.as_of
+        if starts[task] < starts[task - lag.back] + lag.minimum and not has_left:
+            early.setdefault(problem.floor_of(task).place.zone, []).append(problem.floor_of(task).place.floor)
+    for zone, floors in early.items():
         yield (
-            f"Pieces pile up on site: {zone} delivers {which} before the delivery below is used. "
+            f"{zone} delivers {_floors(floors)} earlier than max_early_days allows. "
+            "Holding it back would hold up the very work that it waits for."
+        )
+
+
+def _floors(floors: list[int]) -> str:
+    count = len(set(floors))
+    return f"floor {floors[0]}" if count == 1 else f"{count} floors from {floors[0]} to {floors[-1]}"
+
+
+def _pile_ups(revision: Revision) -> Iterator[str]:
+    """A delivery that arrives while the same one of the floor below still lies unused."""
+    plan, piled, last = revision.plan, dict[str, list[int]](), dict[tuple[str, str], Delivery]()
+    for delivery in all_deliveries(revision.tower):
+        if before := last.get((delivery.supplier.zone, delivery.id)):
+            used = before.first_use(plan)
+            is_over = revision.as_of and used <= revision.time.step_on(revision.as_of)
+            if delivery.arrival(plan) < used and not is_over:
+                piled.setdefault(delivery.supplier.zone, []).append(delivery.supplier.floor)
+        last[delivery.supplier.zone, delivery.id] = delivery
+    for zone, floors in piled.items():
+        yield (
+            f"Pieces pile up on site: {zone} delivers {_floors(floors)} before the delivery below is used. "
             "A low max_early_days has the factory hold them back, on floors that no zone has begun."
         )
 

@@ -19,9 +19,10 @@ from floorcycle.model.reports import Report
 from floorcycle.model.revision import Revision
 from floorcycle.model.run import Request, Run
 from floorcycle.planning import plan_static
+from floorcycle.planning.layout import lay_out
 from floorcycle.readers import read_project
-from floorcycle.rescheduling.rebaseline import begun_floors, new_baseline
-from floorcycle.rescheduling.revise import Brief, revise
+from floorcycle.rescheduling.rebaseline import begun_floors
+from floorcycle.rescheduling.revise import RescheduleRequest, revise
 from floorcycle.store.folder import Store
 from floorcycle.workflow import steps
 from floorcycle.workflow.clock import as_of_date
@@ -62,7 +63,7 @@ class Pipeline:
     _as_of: dt.date
     _static: StaticPlan
     _cycle: Cycle
-    _brief: Brief
+    _next: RescheduleRequest
 
     def __init__(self, request: Request, search: Search, progress: Progress, solver: Solver = steps.solve_here) -> None:
         self.store = Store(request.out)
@@ -75,7 +76,7 @@ class Pipeline:
         self._next_number = 0
         self._starts_afresh = self._rebaselines = False
         self._replay_dates: list[dt.date] = []
-        self._briefs = self._reschedules()
+        self._due = self._reschedules()
         self._made: list[Revision] = []
         self._dropped: list[Fault] = []
         self._store_warnings: list[str] = []
@@ -85,7 +86,7 @@ class Pipeline:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._briefs.close()
+        self._due.close()
         self._lock.close()
 
     def ingest(self, read: Callable[[Path], Inputs] = read_project) -> None:
@@ -119,16 +120,16 @@ class Pipeline:
 
     def next_reschedule(self) -> bool:
         """Move on to the next reschedule that is due, and tell whether there is one."""
-        if brief := next(self._briefs, None):
-            self._brief = brief
-        return brief is not None
+        if due := next(self._due, None):
+            self._next = due
+        return due is not None
 
     def reschedule(self) -> None:
         """Price the options and draft the chosen one, unless it only repeats the plan that stands."""
-        brief = self._brief
-        prefix = "" if self._rebaselines else f"As of {brief.as_of}: "
-        revision = self._solve(revise, brief, self._search, progress=lambda text: self._progress(prefix + text))
-        if self._rebaselines or brief.news.fresh or self.request.dry_run or not _repeats(revision, brief.previous):
+        due = self._next
+        prefix = "" if self._rebaselines else f"As of {due.as_of}: "
+        revision = self._solve(revise, due, self._search, progress=lambda text: self._progress(prefix + text))
+        if self._rebaselines or due.news.fresh or self.request.dry_run or not _repeats(revision, due.previous):
             self.draft = replace(revision, number=self._next_number)
 
     def publish(self) -> None:
@@ -229,47 +230,35 @@ class Pipeline:
         self._cycle = cycle
         if not self._starts_afresh:
             return
-        project, previous = self._project, self.current
-        baseline = Baseline.of(cycle, project.floors)
-        self.draft = Revision(
-            number=self._next_number,
-            kind="baseline",
-            project=project,
-            calendar=project.calendar,
-            baseline=baseline,
-            plan={place: floor.baseline for place, floor in baseline.tower().items()},
-            outcome=cycle.static.outcome,
-            ledger=previous.ledger if previous else (),
-            reason="The project's data changed before any work had begun." if previous else "The first plan.",
-        )
+        self.draft = Revision.of_baseline(self._project, lay_out(self._project, cycle), self.current, self._next_number)
 
-    def _reschedules(self) -> Generator[Brief, None, None]:
+    def _reschedules(self) -> Generator[RescheduleRequest, None, None]:
         """What to reschedule, in order. Each is worked out once the one before it has been published."""
         request = self.request
         if self._rebaselines:
             yield self._rebaseline()
             self._rebaselines = False
         for date in self._replay_dates:
-            if (brief := self._brief_as_of(date)).news.fresh:
-                yield brief
+            if (due := self._request_as_of(date)).news.fresh:
+                yield due
         is_answered = bool(self._made) and self._standing.kind != "baseline"
         if request.follow == "everything" and not is_answered:
             self._as_of = as_of_date(self._project, self.current, request.as_of)
-            if (brief := self._brief_as_of(self._as_of)).news.fresh or request.option or request.dry_run:
-                yield brief
+            if (due := self._request_as_of(self._as_of)).news.fresh or request.option or request.dry_run:
+                yield due
 
-    def _rebaseline(self) -> Brief:
+    def _rebaseline(self) -> RescheduleRequest:
         previous, as_of = self._standing, self._as_of
-        baseline, calendar = new_baseline(previous, self._project, self._cycle, as_of)
+        baseline = lay_out(self._project, self._cycle, previous.baseline.up_to(begun_floors(previous, as_of)))
         news = self._news(baseline, as_of, self._inbox if self.request.follow == "everything" else ())
         self._dropped += news.rejected
         self._progress(f"Fitting the new baseline to the work done by {as_of}")
-        return Brief(previous, self._project, baseline, calendar, news, as_of, self.request.option)
+        return RescheduleRequest(previous, self._project, baseline, news, as_of, self.request.option)
 
-    def _brief_as_of(self, as_of: dt.date) -> Brief:
+    def _request_as_of(self, as_of: dt.date) -> RescheduleRequest:
         previous = self._standing
         news = self._news(previous.baseline, as_of, self._inbox)
-        return Brief(previous, self._project, previous.baseline, previous.calendar, news, as_of, self.request.option)
+        return RescheduleRequest(previous, self._project, previous.baseline, news, as_of, self.request.option)
 
     def _news(self, baseline: Baseline, as_of: dt.date, inbox: Sequence[Report]) -> News:
         return take_in(self._standing.ledger, inbox, baseline.cycles, as_of, self._next_number, limits.TOTAL_DELAY_DAYS)
@@ -302,7 +291,7 @@ class Pipeline:
 def _repeats(revision: Revision, previous: Revision) -> bool:
     """Whether both have the same plan, by the same option."""
     is_same_option = previous.chosen and revision.chosen and previous.chosen.option == revision.chosen.option
-    return bool(is_same_option) and revision.plan == previous.plan
+    return bool(is_same_option) and (revision.plan, revision.bookings) == (previous.plan, previous.bookings)
 
 
 def _default_runs(revision: Revision) -> int:

@@ -1,29 +1,36 @@
 """Makes a new project folder."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 from pathlib import Path
+from typing import Literal
 
 from floorcycle.errors import Fault, InputError
 
-EXAMPLE_FILES = (
-    "project.toml",
-    "site.csv",
-    "components.csv",
-    "suppliers/a.csv",
-    "suppliers/b.csv",
-    "reports/march.csv",
-)
+ExampleName = Literal["wuhan", "wuhan-published", "modular"]
+EXAMPLES: dict[ExampleName, str] = {
+    "wuhan": "the Wuhan tower, with two factories and six delay reports",
+    "wuhan-published": "the Wuhan tower on the cycle that its paper gives",
+    "modular": "a tower of finished modules, whose factory has four floors under way",
+}
 
 
-def example_project(name: str) -> dict[str, bytes]:
-    """The Wuhan tower under a new name."""
-    example = files("floorcycle.data") / "wuhan"
-    content = {path: example.joinpath(*path.split("/")).read_bytes() for path in EXAMPLE_FILES}
+def example_project(name: str, example: ExampleName = "wuhan") -> dict[str, bytes]:
+    """An example's files, under a new name."""
+    content = dict(_files(files("floorcycle.data") / example))
     plain_name = re.sub(r"[^\w .-]+", "-", name).strip() or "tower"
-    content["project.toml"] = content["project.toml"].replace(b'"wuhan"', f'"{plain_name}"'.encode(), 1)
-    return content
+    settings = re.sub(r'(?m)^name = ".*"', f'name = "{plain_name}"', content["project.toml"].decode(), count=1)
+    return content | {"project.toml": settings.encode()}
+
+
+def _files(folder: Traversable, prefix: str = "") -> Iterator[tuple[str, bytes]]:
+    for entry in sorted(folder.iterdir(), key=lambda entry: entry.name):
+        if entry.name.endswith((".toml", ".csv")):
+            yield prefix + entry.name, entry.read_bytes()
+        elif entry.name in ("suppliers", "reports"):
+            yield from _files(entry, f"{entry.name}/")
 
 
 def write_project(folder: Path, content: Mapping[str, bytes]) -> None:

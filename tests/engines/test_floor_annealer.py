@@ -1,20 +1,20 @@
 import numpy as np
 
-from floorcycle.engines.floor_annealer import Cooling, Seed
-from floorcycle.engines.list_moves import Market
-from floorcycle.engines.network import Network
 from floorcycle.engines.serial import Builder
 from floorcycle.model.rules import crew_faults, link_faults
+from floorcycle.planning.annealer.cooling import Cooling, Seed
+from floorcycle.planning.annealer.list_moves import CrewLimits
+from floorcycle.planning.network import Network
 from tests.builders import activity, resource, zone
 from tests.planning.crowded import crowded_zone
 
 
-def finds(zone, least, most, target_days=None, pauses=1, dice=0):
+def finds(zone, least, most, target_days=None, pauses=1, rng=0):
     network = Network(zone)
-    market = Market(np.array(least), np.array(most), np.ones(len(most), np.int64), sum(most) - sum(least))
+    limits = CrewLimits(np.array(least), np.array(most), np.ones(len(most), np.int64), sum(most) - sum(least))
     starts = Builder(zone, most, zone.durations).place_all(network.order, network.heads)
-    cooling = Cooling(network, market, target_days, [Seed(most, starts)], 6000, dice)
-    record = np.full(network.serial_days + 1, 2**62)
+    cooling = Cooling(network, limits, target_days, [Seed(most, starts)], 6000, rng)
+    record = np.full(network.serial_steps + 1, 2**62)
     return [find for _ in range(pauses) for find in cooling.advance(6000 // pauses, record)]
 
 
@@ -31,7 +31,7 @@ def test_every_find_keeps_the_rules_at_the_price_it_claims():
 
 def test_the_dice_decide_the_search_and_pauses_do_not():
     arguments = crowded_zone("Z", 40), [5] * 3, [30] * 3, 40
-    assert finds(*arguments) == finds(*arguments, pauses=12) != finds(*arguments, dice=1)
+    assert finds(*arguments) == finds(*arguments, pauses=12) != finds(*arguments, rng=1)
 
 
 def test_a_successor_goes_first_where_a_negative_lag_allows_it():

@@ -2,21 +2,21 @@ import numba
 import numpy as np
 import pytest
 
-from floorcycle.engines.list_builder import BACKWARDS, FORWARDS, Bench, build, keeps_links, turn
-from floorcycle.engines.network import Network
 from floorcycle.engines.serial import Builder
 from floorcycle.model.rules import crew_faults, link_faults
+from floorcycle.planning.annealer.list_builder import BACKWARDS, FORWARDS, Workspace, build, keeps_links, turn
+from floorcycle.planning.network import Network
 from tests.planning.crowded import crowded_zone
 
 
 @numba.njit
-def there_and_back(bench, crew, order, starts):
-    days = build(bench, np.int64(FORWARDS), crew, order, starts, bench.row_days)
+def there_and_back(space, crew, order, starts):
+    days = build(space, np.int64(FORWARDS), crew, order, starts, space.row_days)
     forwards = starts.copy()
-    turn(bench, days, order, starts)
-    justified = build(bench, np.int64(BACKWARDS), crew, order, starts, days)
-    turn(bench, justified, order, starts)
-    return forwards, days, justified, keeps_links(bench, np.int64(FORWARDS), starts)
+    turn(space, days, order, starts)
+    justified = build(space, np.int64(BACKWARDS), crew, order, starts, days)
+    turn(space, justified, order, starts)
+    return forwards, days, justified, keeps_links(space, np.int64(FORWARDS), starts)
 
 
 @pytest.mark.parametrize("scale", [1, 10**9], ids=["small crews", "huge crews"])
@@ -26,8 +26,8 @@ def test_it_builds_the_plain_builders_floor_and_justifying_keeps_the_rules(longe
         zone, crew = crowded_zone("Z", 40, seed, longest, scale), [7 * scale] * 3
         order = zone.in_order(np.random.default_rng(seed).random(40))
         starts = np.zeros(40, np.int32)
-        bench = Bench.of(Network(zone), crew)
-        forwards, days, justified, kept = there_and_back(bench, np.array(crew), np.array(order, np.uint32), starts)
+        space = Workspace.of(Network(zone), crew)
+        forwards, days, justified, kept = there_and_back(space, np.array(crew), np.array(order, np.uint32), starts)
         assert tuple(forwards) == Builder(zone, crew, zone.durations).place_all(order, [0] * 40)
         finishes = (starts + zone.durations).tolist()
         assert kept

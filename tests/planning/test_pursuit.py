@@ -7,44 +7,44 @@ import pytest
 
 from floorcycle.engines.search import Search
 from floorcycle.planning import engine_choice, plan_static
-from floorcycle.planning.annealing import AnnealingSpell
-from floorcycle.planning.exact import ExactSpell
+from floorcycle.planning.annealer.islands import AnnealingAttempt
+from floorcycle.planning.exact import ExactAttempt
 from tests.builders import typical
 from tests.planning.crowded import crowded_zone
 
 
-def test_a_proven_plan_is_the_same_however_the_spells_are_delayed(monkeypatch):
+def test_a_proven_plan_is_the_same_however_the_attempts_are_delayed(monkeypatch):
     monkeypatch.setattr(engine_choice, "OPENING_SECONDS", 0)
     floor, used = typical(24, crowded_zone("Z", 16, seed=1), crowded_zone("A", 14, seed=2)), set()
     first = plan_static(floor, Search(60))
-    dice = random.Random(0)
-    for kind in (ExactSpell, AnnealingSpell):
+    rng = random.Random(0)
+    for kind in (ExactAttempt, AnnealingAttempt):
 
-        def delayed(spell, run=kind.run):
-            used.add(type(spell))
-            time.sleep(dice.choice([0, 0, 0.05]))
-            return run(spell)
+        def delayed(attempt, run=kind.run):
+            used.add(type(attempt))
+            time.sleep(rng.choice([0, 0, 0.05]))
+            return run(attempt)
 
         monkeypatch.setattr(kind, "run", delayed)
     second = plan_static(floor, Search(60))
-    assert used == {ExactSpell, AnnealingSpell}
+    assert used == {ExactAttempt, AnnealingAttempt}
     assert {point.status for point in first.frontier} == {"optimal"}
     assert second.frontier == first.frontier
 
 
 @pytest.mark.parametrize("engine", ["exact", "anneal"])
-def test_ctrl_c_stops_every_spell(engine, monkeypatch):
-    kind = ExactSpell if engine == "exact" else AnnealingSpell
+def test_ctrl_c_stops_every_attempt(engine, monkeypatch):
+    kind = ExactAttempt if engine == "exact" else AnnealingAttempt
     running, run, once = [], kind.run, threading.Lock()
 
-    def interrupted(spell):
-        running.append(spell)
+    def interrupted(attempt):
+        running.append(attempt)
         if once.acquire(blocking=False):
             threading.Timer(0.2, _thread.interrupt_main).start()
         try:
-            return run(spell)
+            return run(attempt)
         finally:
-            running.remove(spell)
+            running.remove(attempt)
 
     monkeypatch.setattr(kind, "run", interrupted)
     monkeypatch.setattr(engine_choice, "FIRST_EXACT_SECONDS", 600)

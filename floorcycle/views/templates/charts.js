@@ -21,17 +21,27 @@ const PRINT_WIDTH = 690,
   NARROW_WIDTH = 560;
 
 // Times are UTC milliseconds and reach Plotly as text, so the reader's time zone plays no part.
-const firstTime = Date.parse(plan.calendar.firstDate);
-const dawn = (day) => firstTime + plan.calendar.offsets[day - plan.calendar.firstDay] * DAY;
-const duskBefore = (day) => dawn(day - 1) + DAY;
+const PER_DAY = plan.stepsPerDay,
+  STEP = DAY / PER_DAY;
+/** A calendar's steps as times. The steps of a working day fill its date. */
+function clockOf({ firstDay, firstDate, offsets }) {
+  const dates = offsets.map((offset) => Date.parse(firstDate) + offset * DAY);
+  const dawn = (step) => dates[Math.floor(step / PER_DAY) - firstDay] + (step - Math.floor(step / PER_DAY) * PER_DAY) * STEP;
+  return { dates, dawn, duskBefore: (step) => dawn(step - 1) + STEP };
+}
+const clocks = plan.calendars.map(clockOf);
+for (const firm of plan.firms) for (const each of [firm, ...firm.floors]) each.clock = clocks[firm.calendar];
+// Ends, dispatches and windows count the site's steps, and work its own firm's.
+const { dawn, duskBefore } = clocks[0];
+const days = (steps) => Math.round((steps / PER_DAY) * 100) / 100;
 const stamp = (time) => new Date(time).toISOString().slice(0, 16).replace("T", " ");
 const dateText = (time) => new Date(time).toUTCString().slice(0, 16).replace(/, 0?/, " ");
 const todayTime = plan.today && Date.parse(plan.today.date);
 
 const count = (n, noun) => `${n} ${noun}${Math.abs(n) === 1 ? "" : "s"}`;
 const signed = (n) => (n > 0 ? `+${n}` : `−${-n}`);
-const against = (days) =>
-  days ? `${count(Math.abs(days), "day")} ${days > 0 ? "after" : "before"} the baseline` : "on the baseline";
+const against = (steps) =>
+  steps ? `${count(Math.abs(days(steps)), "day")} ${steps > 0 ? "after" : "before"} the baseline` : "on the baseline";
 const firmName = (firm) => (firm.site ? `${firm.id} (site)` : firm.id);
 const least = (numbers) => numbers.reduce((a, b) => Math.min(a, b), Infinity);
 const most = (numbers) => numbers.reduce((a, b) => Math.max(a, b), -Infinity);
@@ -70,17 +80,17 @@ function wrapped(text) {
 
 const tip = (title, ...lines) => [`<b>${wrapped(title)}</b>`, ...lines.filter(Boolean)].join("<br>");
 
-/** One firm's floor, with each activity's days spelled out. */
+/** One firm's floor, with each activity's steps spelled out. */
 function activitiesOf(floor) {
   const cycle = plan.cycles[floor.cycle],
     layout = plan.layouts[floor.layout];
   return cycle.names.map((name, n) => ({
     name,
     needs: cycle.needs[n],
-    start: floor.end + layout.starts[n],
-    finish: floor.end + layout.finishes[n],
-    baselineStart: floor.baselineEnd + cycle.starts[n],
-    baselineFinish: floor.baselineEnd + cycle.starts[n] + cycle.durations[n],
+    start: floor.first + layout.starts[n],
+    finish: floor.first + layout.finishes[n],
+    baselineStart: floor.baselineFirst + cycle.starts[n],
+    baselineFinish: floor.baselineFirst + cycle.starts[n] + cycle.durations[n],
     overrun: layout.durations[n] - cycle.durations[n],
     duration: layout.durations[n],
     buffer: layout.buffers[n],
@@ -88,7 +98,7 @@ function activitiesOf(floor) {
   }));
 }
 
-const firstStart = (floor) => floor.end + least(plan.layouts[floor.layout].starts);
+const begins = (floor) => floor.clock.dawn(floor.first);
 const widthOf = (element, printShare = 1) => (view.printing ? PRINT_WIDTH * printShare : element.clientWidth);
 
 function dateAxis(from, to, width) {

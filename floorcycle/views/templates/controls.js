@@ -17,7 +17,7 @@ function chooseFloor() {
   const firms = firm === EVERY_FIRM ? plan.firms : [plan.firms[firm]];
   view.pages = pagesOf(ganttRows(number, firms, byId("find").value.trim().toLowerCase()));
   const ranges = view.pages.map(({ first, rows }, n) => [n, `${first + 1} to ${first + rows.length}`]);
-  const current = view.pages.findIndex(({ rows }) => plan.today && rows.some((row) => row.finish > plan.today.day));
+  const current = view.pages.findIndex(({ rows }) => plan.today && rows.some((row) => row.kind === "work" && row.floor.clock.duskBefore(row.finish) > todayTime));
   offer("rows-picker", ranges, Math.max(current, 0));
   byId("floor-down").disabled = number === 1;
   byId("floor-up").disabled = number === plan.floors;
@@ -72,7 +72,7 @@ function printFirm({ target }) {
 function fillPickers() {
   const floors = Array.from({ length: plan.floors }, (_, n) => n + 1);
   const finish = most(plan.firms.flatMap((firm) => firm.floors.map((floor) => floor.end)));
-  const isToday = (floor) => floor === plan.currentFloor && plan.today?.day >= 0 && plan.today.day < finish;
+  const isToday = (floor) => floor === plan.currentFloor && plan.today?.day >= 0 && plan.today.day * PER_DAY < finish;
   offer(
     "floor-picker",
     floors.map((floor) => [floor, isToday(floor) ? `${floor} (today)` : floor]),

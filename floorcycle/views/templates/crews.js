@@ -2,36 +2,48 @@
 
 const FIRST_LOADS = 6;
 
+/** A floor's crews while it is open, with the work of all the floors that share them. */
 function loadsOf(firm, floor) {
   const cycle = plan.cycles[floor.cycle],
-    first = firstStart(floor),
+    { first, stop, clock } = floor,
     stopped = new Set(firm.stopped);
-  const activities = activitiesOf(floor);
+  const sharing = firm.overlaps ? firm.floors.filter((other) => other.first < stop && other.stop > first) : [floor];
   return cycle.resources.map((resource, k) => {
-    const used = new Array(Math.max(floor.end - first, 1)).fill(0);
-    for (const { start, finish, needs } of activities) {
-      for (let day = start; day < finish; day++) if (!stopped.has(day)) used[day - first] += needs[k];
+    const used = new Array(Math.max(stop - first, 1)).fill(0);
+    for (const other of sharing) {
+      const at = plan.cycles[other.cycle].resources.indexOf(resource);
+      for (const { start, finish, needs } of activitiesOf(other))
+        for (let step = Math.max(start, first); step < Math.min(finish, stop); step++)
+          if (!stopped.has(step)) used[step - first] += needs[at] ?? 0;
     }
-    return { firm, resource, first, used, size: cycle.crew[k], extra: plan.layouts[floor.layout].extra[k] };
+    const booked = firm.bookings.filter((booking) => booking.resource === resource);
+    const hired = (step) => booked.reduce((sum, b) => sum + b.amount * (b.first <= step && step < b.stop), 0);
+    const extras = used.map((_, n) => plan.layouts[floor.layout].extra[k] + hired(first + n));
+    return { firm, resource, clock, first, used, size: cycle.crew[k], extras, extra: most(extras) };
   });
 }
 
-function drawLoad(element, { first, used, size, extra }) {
-  const from = dawn(first),
-    to = duskBefore(first + used.length),
+function drawLoad(element, { clock, first, used, size, extras, extra }) {
+  const from = clock.dawn(first),
+    to = clock.duskBefore(first + used.length),
     width = widthOf(element, 0.48);
-  const level = (y, line) => ({ mode: "lines", x: [stamp(from), stamp(to)], y: [y, y], line });
+  const times = used.map((_, n) => clock.dawn(first + n));
+  const level = (sizes, line) => ({
+    ...{ mode: "lines", x: [...times, to].map(stamp), y: [...sizes, sizes.at(-1)] },
+    line: { shape: "hv", ...line },
+  });
   const bars = {
     type: "bar",
-    x: used.map((_, n) => stamp(dawn(first + n))),
+    x: times.map(stamp),
     y: used,
     offset: 0,
-    width: DAY,
+    width: STEP,
     marker: { color: SKY, line: { color: "#fff", width: used.length < 80 ? 0.5 : 0 } },
-    hovertext: used.map((crew, n) => `${dateText(dawn(first + n))}: ${crew} of ${size + extra}`),
+    hovertext: used.map((crew, n) => `${dateText(times[n])}: ${crew} of ${size + extras[n]}`),
   };
-  const levels = [level(size, { color: INK, width: 2 })];
-  if (extra) levels.push(level(size + extra, { color: RED, width: 2, dash: "6px,3px" }));
+  const sizes = (share) => extras.map((more) => size + more * share);
+  const levels = [level(sizes(0), { color: INK, width: 2 })];
+  if (extra) levels.unshift(level(sizes(1), { color: RED, width: 2, dash: "6px,3px" }));
   draw(element, [bars, ...levels], {
     width,
     height: 150,
@@ -58,7 +70,7 @@ function drawLoads(rows) {
     const figure = add(tiles, "figure"),
       caption = add(figure, "figcaption"),
       chart = add(figure, "div");
-    const share = load.used.reduce((a, b) => a + b) / (load.used.length * (load.size + load.extra));
+    const share = load.used.reduce((a, b) => a + b) / load.extras.reduce((sum, more) => sum + load.size + more, 0);
     add(caption, "strong").textContent = `${firmName(load.firm)}: ${load.resource}`;
     caption.append(
       ` · crew of ${load.size}${load.extra ? ` + ${load.extra} extra` : ""}, ${Math.round(share * 100)}% used`,

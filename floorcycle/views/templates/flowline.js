@@ -47,7 +47,7 @@ function lineOf({ name, firms, look }, pointsOf) {
 
 function floorPoint(firm, floor) {
   const ends = firm.site ? `Ends ${dateText(dawn(floor.end - 1))}` : `Dispatch ${dateText(dawn(floor.end))}`;
-  const lines = [`Begins ${dateText(dawn(firstStart(floor)))}`, ends, against(floor.end - floor.baselineEnd)];
+  const lines = [`Begins ${dateText(begins(floor))}`, ends, against(floor.end - floor.baselineEnd)];
   return {
     tip: tip(`${firmName(firm)}, floor ${floor.floor}`, ...lines),
     place: [floor.floor, plan.firms.indexOf(firm)],
@@ -62,15 +62,19 @@ function drawFlowline() {
   const high = isNear ? Math.min(low + 4, plan.floors) : plan.floors;
   const shown = (firm) => firm.floors.filter((floor) => floor.floor >= low && floor.floor <= high);
   const size = Math.min(Math.max(width / (high - low + 1) / 30, 0.6), 1.2);
-  const baselineStart = (floor) => floor.baselineEnd + least(plan.cycles[floor.cycle].starts);
+  const baselineStart = (floor) => floor.clock.dawn(floor.baselineFirst);
+  // Floors that overlap are drawn apart, or the line would run back in time between them.
+  const gap = (firm) => (firm.overlaps ? [{ x: null, y: null, size: 0 }] : []);
   const baseline = (firm) =>
     shown(firm).flatMap((floor) => [
-      { x: stamp(dawn(baselineStart(floor))), y: floor.floor - 0.5 },
+      ...gap(firm),
+      { x: stamp(baselineStart(floor)), y: floor.floor - 0.5 },
       { x: stamp(duskBefore(floor.baselineEnd)), y: floor.floor + 0.5 },
     ]);
   const planned = (firm) =>
     shown(firm).flatMap((floor) => [
-      { ...floorPoint(firm, floor), x: stamp(dawn(firstStart(floor))), y: floor.floor - 0.5, size: 0 },
+      ...gap(firm),
+      { ...floorPoint(firm, floor), x: stamp(begins(floor)), y: floor.floor - 0.5, size: 0 },
       { ...floorPoint(firm, floor), x: stamp(duskBefore(floor.end)), y: floor.floor + 0.5, size },
     ]);
   const groups = lineGroups();
@@ -78,7 +82,7 @@ function drawFlowline() {
   const agreed = lineOf({ name: "Baseline", firms: named, look: { color: "#d3d9df", width: 7, size: 0 } }, baseline);
   const traces = [{ ...agreed, mode: "lines", hovertext: undefined }, ...groups.map((group) => lineOf(group, planned))];
   const floors = plan.firms.flatMap(shown);
-  const from = dawn(least(floors.flatMap((floor) => [firstStart(floor), baselineStart(floor)])));
+  const from = least(floors.flatMap((floor) => [begins(floor), baselineStart(floor)]));
   const to = dawn(most(floors.flatMap((floor) => [floor.end, floor.baselineEnd]))),
     pad = (to - from) / 60;
   draw(element, traces, {
@@ -90,12 +94,12 @@ function drawFlowline() {
 }
 
 function drawSlip() {
-  const slips = plan.firms.flatMap((firm) => firm.floors.map((floor) => floor.end - floor.baselineEnd));
+  const slips = plan.firms.flatMap((firm) => firm.floors.map((floor) => days(floor.end - floor.baselineEnd)));
   byId("slip-part").hidden = !slips.some(Boolean);
   if (byId("slip-part").hidden) return;
   const element = byId("slip");
   const points = (firm) =>
-    firm.floors.map((floor) => ({ ...floorPoint(firm, floor), x: floor.floor, y: floor.end - floor.baselineEnd }));
+    firm.floors.map((floor) => ({ ...floorPoint(firm, floor), x: floor.floor, y: days(floor.end - floor.baselineEnd) }));
   draw(
     element,
     lineGroups().map((group) => lineOf(group, points)),

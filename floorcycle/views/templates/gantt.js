@@ -5,6 +5,11 @@ const MOST_ROWS = 50;
 /** The rows of some firms' floor: for each a heading, its work by start, and its end or delivery. */
 function ganttRows(number, firms, sought) {
   const floorOf = (firm) => firm.floors.find((floor) => floor.floor === number);
+  const sent = (firm, label) =>
+    floorOf(firm).deliveries.map((delivery) => ({
+      ...{ kind: "delivery", firm, floor: floorOf(firm), delivery },
+      label: ["Delivery", delivery.id, label].filter(Boolean).join(" "),
+    }));
   const group = (firm) => {
     const floor = floorOf(firm);
     if (!floor) return [];
@@ -13,13 +18,13 @@ function ganttRows(number, firms, sought) {
       .sort((a, b) => a.start - b.start)
       .map((activity) => ({ kind: "work", label: activity.name, firm, floor, ...activity }));
     if (!work.length) return [];
-    const last = firm.site ? { kind: "end", label: "Floor ends" } : { kind: "delivery", label: "Delivery" };
-    return [{ kind: "heading", label: firmName(firm), firm, floor }, ...work, { ...last, firm, floor }];
+    const last = firm.site ? [{ kind: "end", label: "Floor ends", firm, floor }] : sent(firm);
+    return [{ kind: "heading", label: firmName(firm), firm, floor }, ...work, ...last];
   };
   const rows = firms.flatMap(group);
   if (firms.length > 1 || !firms[0].site || sought) return rows;
-  const deliveries = factories.filter(floorOf).map((firm) => ({ label: `Delivery from ${firm.id}`, firm }));
-  return [...rows, ...deliveries.map((row) => ({ ...row, kind: "delivery", floor: floorOf(row.firm), isGuest: true }))];
+  const deliveries = factories.filter(floorOf).flatMap((firm) => sent(firm, `from ${firm.id}`));
+  return [...rows, ...deliveries.map((row) => ({ ...row, isGuest: true }))];
 }
 
 function pagesOf(rows) {
@@ -79,15 +84,16 @@ class GanttMarks {
 }
 
 function markWork(marks, row, y, thick) {
+  const { dawn, duskBefore } = row.floor.clock;
   const late = row.start - row.baselineStart,
     from = dawn(row.start),
     to = row.duration ? duskBefore(row.finish) : from;
   const text = tip(
     row.name,
-    row.duration ? `${dateText(from)} to ${dateText(to - DAY)}` : dateText(from),
+    row.duration ? `${dateText(from)} to ${dateText(to - STEP)}` : dateText(from),
     `Starts ${against(late)}`,
-    `${count(row.duration, "day")} of work, ${count(row.buffer, "day")} of buffer`,
-    row.overrun && `Reported: ${count(Math.abs(row.overrun), "day")} ${row.overrun > 0 ? "longer" : "less"}`,
+    `${count(days(row.duration), "day")} of work, ${count(days(row.buffer), "day")} of buffer`,
+    row.overrun && `Reported: ${count(Math.abs(days(row.overrun)), "day")} ${row.overrun > 0 ? "longer" : "less"}`,
     row.hold && `Held until ${dateText(Date.parse(row.hold))}`,
   );
   if (row.duration) marks.bar(late ? "moved" : "kept", y - thick * 0.15, thick, from, to, text);
@@ -106,10 +112,10 @@ function markWork(marks, row, y, thick) {
   for (let left = row.buffer; left > 0; free++) left -= !row.firm.stopped.includes(free);
   const freeUntil = row.buffer ? duskBefore(free) : to;
   marks.bar("buffer", y - thick * 0.15, thick, to, freeUntil, text);
-  if (row.hold && Date.parse(row.hold) >= dawn(firstStart(row.floor)))
+  if (row.hold && Date.parse(row.hold) >= begins(row.floor))
     marks.point("hold", y, Date.parse(row.hold), text);
-  const reported = row.overrun && `${row.overrun > 0 ? "overrun" : "shorter by"} ${Math.abs(row.overrun)}`;
-  marks.note(y - thick * 0.15, freeUntil, [late && signed(late), reported].filter(Boolean).join(", "));
+  const reported = row.overrun && `${row.overrun > 0 ? "overrun" : "shorter by"} ${Math.abs(days(row.overrun))}`;
+  marks.note(y - thick * 0.15, freeUntil, [late && signed(days(late)), reported].filter(Boolean).join(", "));
 }
 
 function markEnd(marks, { firm, floor }, y) {
@@ -117,26 +123,26 @@ function markEnd(marks, { firm, floor }, y) {
   const text = tip(`${firmName(firm)} ends floor ${floor.floor}`, dateText(dawn(floor.end - 1)), against(late));
   marks.point("baselineEnd", y, duskBefore(floor.baselineEnd), text);
   marks.point("milestone", y, duskBefore(floor.end), text);
-  marks.note(y, duskBefore(Math.max(floor.end, floor.baselineEnd)), late && ` ${signed(late)}`);
+  marks.note(y, duskBefore(Math.max(floor.end, floor.baselineEnd)), late && ` ${signed(days(late))}`);
 }
 
-function markDelivery(marks, { firm, floor }, y, thick) {
-  const [arrival, opens, closes, used] = floor.delivery;
+function markDelivery(marks, { firm, delivery }, y, thick) {
+  const { dispatch, agreed, arrival, opens, closes, used } = delivery;
   const missed = Math.max(opens - arrival, arrival - closes, 0);
   const text = tip(
-    `Delivery from ${firm.id}`,
-    `Dispatch ${dateText(dawn(floor.end))}, ${against(floor.end - floor.baselineEnd)}`,
+    `Delivery ${delivery.id} from ${firm.id}`.replace("  ", " "),
+    `Dispatch ${dateText(dawn(dispatch))}, ${against(dispatch - agreed)}`,
     `Arrives ${dateText(dawn(arrival))}`,
     `Window ${dateText(dawn(opens))} to ${dateText(dawn(closes))}`,
     `First used ${dateText(dawn(used))}`,
   );
   marks.bar("window", y, thick * 1.3, dawn(opens), duskBefore(closes + 1), text);
-  marks.bar("road", y, thick * 0.16, dawn(floor.end), dawn(arrival), text);
-  marks.point("arrival", y, dawn(arrival) + DAY / 2, text);
+  marks.bar("road", y, thick * 0.16, dawn(dispatch), dawn(arrival), text);
+  marks.point("arrival", y, dawn(arrival) + STEP / 2, text);
   marks.note(
     y,
     duskBefore(Math.max(arrival, closes) + 1),
-    missed && `${count(missed, "day")} ${arrival < opens ? "early" : "late"}`,
+    missed && `${count(days(missed), "day")} ${arrival < opens ? "early" : "late"}`,
   );
 }
 
@@ -144,12 +150,13 @@ function markDelivery(marks, { firm, floor }, y, thick) {
 function markStoppages(marks, rows, from, to) {
   for (const firm of new Set(rows.map((row) => row.firm))) {
     const own = rows.flatMap((row, y) => (row.firm === firm && row.kind === "work" ? [y] : []));
-    for (const day of own.length ? firm.stopped : []) {
-      if (!(dawn(day) >= from && dawn(day) < to)) continue;
-      const hovertext = tip(`${firmName(firm)} is stopped`, dateText(dawn(day)));
+    const { dawn } = firm.clock;
+    for (const step of own.length ? firm.stopped : []) {
+      if (!(dawn(step) >= from && dawn(step) < to)) continue;
+      const hovertext = tip(`${firmName(firm)} is stopped`, dateText(dawn(step)));
       marks.add("stoppage", {
-        base: stamp(dawn(day)),
-        x: DAY,
+        base: stamp(dawn(step)),
+        x: STEP,
         y: (own[0] + own.at(-1)) / 2,
         width: own.length,
         hovertext,
@@ -158,10 +165,11 @@ function markStoppages(marks, rows, from, to) {
   }
 }
 
-/** Grey bands over the days that nobody works, unless they would be too thin to see. */
-function daysOff(from, to, width) {
+/** Grey bands over the days that none of these rows works, unless they would be too thin to see. */
+function daysOff(rows, from, to, width) {
   if ((to - from) / DAY > width / 2) return [];
-  const times = plan.calendar.offsets.map((offset) => firstTime + offset * DAY);
+  const working = new Set(rows.filter((row) => !row.isGuest).map((row) => row.firm.clock));
+  const times = [...new Set([...working].flatMap((clock) => clock.dates))].sort((a, b) => a - b);
   return times
     .map((time, n) => [time + DAY, times[n + 1]])
     .filter(([first, last]) => last > first && last > from && first < to)
@@ -204,7 +212,7 @@ function drawGantt(rows) {
   const rule = (y) => ({ type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, line: { color: GREY, width: 1 } });
   const rules = rows.flatMap((row, y) => (y && row.kind === "heading" ? [rule(y - 0.5)] : []));
   const traces = Object.values(marks.traces).filter((trace) => trace.x.length);
-  const off = daysOff(from, to, width - left),
+  const off = daysOff(rows, from, to, width - left),
     today = todayLine(from, to);
   showKey([...traces.map((trace) => trace.name), off.length && "off", today.length && "today"]);
   const axis = dateAxis(from, to, width - left);

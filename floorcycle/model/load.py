@@ -1,0 +1,68 @@
+"""What work uses of each resource, step by step."""
+
+from collections.abc import Iterable, Sequence
+
+from floorcycle.model.problem import FloorTasks, Problem, Schedule
+
+
+class Load:
+    """`used` may not pass `sizes`. Crew that is there for a period only counts as negative use."""
+
+    def __init__(self, problem: Problem, hired: Sequence[int]) -> None:
+        self._problem = problem
+        self.sizes = [resource.size for resource in problem.resources]
+        self.used: list[dict[int, int]] = [{} for _ in problem.resources]
+        for number, resource in enumerate(problem.resources):
+            for steps, more in resource.changes:
+                self._use(number, steps, -more)
+        for number, amount in enumerate(hired):
+            if amount:
+                self.hire(number, amount)
+
+    @classmethod
+    def of(
+        cls, problem: Problem, schedule: Schedule, finishes: Sequence[int], floors: Iterable[FloorTasks] = ()
+    ) -> "Load":
+        """The load of all floors, or of some."""
+        load = cls(problem, schedule.hired)
+        for floor in floors or problem.floors:
+            for task in floor.work:
+                load.add(task, schedule.starts[task], finishes[task])
+        return load
+
+    def hire(self, number: int, amount: int) -> None:
+        """Take on so many more under one of the problem's hires."""
+        hire = self._problem.hires[number]
+        if hire.period is None:
+            self.sizes[hire.resource] += amount
+        else:
+            self._use(hire.resource, hire.period, -amount)
+
+    def add(self, task: int, start: int, finish: int, sign: int = 1) -> None:
+        """Book a task's needs, or with a `sign` of -1 give them back."""
+        problem = self._problem
+        work, resources = problem.tasks[task], problem.floors[problem.floor_numbers[task]].resources
+        steps = [t for t in range(start, finish) if t not in work.stopped] if work.stopped else range(start, finish)
+        for k, need in work.needs:
+            self._use(resources[k], steps, sign * need)
+
+    def first_clash(self, task: int, steps: range) -> int | None:
+        """The first of `steps`, which may run backwards, that has no room for the task."""
+        problem, clash = self._problem, None
+        work, resources = problem.tasks[task], problem.floors[problem.floor_numbers[task]].resources
+        for k, need in work.needs:
+            used, room = self.used[resources[k]], self.sizes[resources[k]] - need
+            for step in steps:
+                if used.get(step, 0) > room and step not in work.stopped:
+                    clash, steps = step, range(steps.start, step, steps.step)
+                    break
+        return clash
+
+    def peak(self, resource: int, steps: range | None = None) -> int:
+        used = self.used[resource]
+        return max(used.values() if steps is None else (used.get(step, 0) for step in steps), default=0)
+
+    def _use(self, resource: int, steps: Iterable[int], amount: int) -> None:
+        used = self.used[resource]
+        for step in steps:
+            used[step] = used.get(step, 0) + amount

@@ -1,0 +1,317 @@
+"""The one scheduling problem behind every step: tasks, lags, resources and costs.
+
+It knows no rule of towers. `formulation.py` writes those in these terms, and zones and floors remain as labels.
+Tasks are numbered floor by floor. Each start counts the steps of its task's own working time.
+"""
+
+import heapq
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
+
+from floorcycle.model.calendar import WorkingTime
+from floorcycle.model.plan import NO_STOPS, Booking, Place, Plan, Timing, finish_step
+
+ANY_TIME = -(2**40)
+Rule = Literal["link", "opening", "end", "order", "overtaking", "delivery", "ready", "max_early"]
+CostKind = Literal["shift", "end_shift", "extra_crew", "early", "late", "milestone"]
+
+
+class Lag(NamedTuple):
+    """A task's start or finish lies at least `minimum` of its steps after an event of the task `back` numbers before.
+
+    Counting back lets floors that are alike share their tasks. With `elapsed`, the earlier event is first taken as a
+    moment, and that many steps of all dates are added; 0 only crosses from one calendar to another.
+    A lag that `lapses` stops binding once its task has begun.
+    """
+
+    back: int
+    rule: Rule
+    minimum: int = 0
+    from_finish: bool = False
+    to_finish: bool = False
+    lapses: bool = False
+    elapsed: int | None = None
+
+
+class Task(NamedTuple):
+    """An activity, or a milestone such as a floor's end. Each step off its baseline start costs `penalty`.
+
+    `needs` pairs a position in its floor's `resources` with an amount. It pauses over `stopped` steps, and may not
+    be brought forward into the next `notice` steps. It overruns with the chance `risk`, by `risk_steps` on average.
+    """
+
+    kind: Literal["work", "dispatch", "end"]
+    id: str
+    time: WorkingTime
+    lags: tuple[Lag, ...]
+    penalty: Decimal = Decimal(0)
+    notice: int = 0
+    duration: int = 0
+    needs: tuple[tuple[int, int], ...] = ()
+    release: int = ANY_TIME
+    stopped: frozenset[int] = NO_STOPS
+    risk: float = 0.0
+    risk_steps: float = 1.0
+
+    def finish(self, start: int) -> int:
+        return finish_step(start, self.duration, self.stopped)
+
+    def first_allowed(self, has_begun: bool) -> int:
+        """Its release. That of a dispatch only keeps it from being early, and lapses once it has left."""
+        return ANY_TIME if has_begun and self.kind != "work" else self.release
+
+
+class Resource(NamedTuple):
+    """A crew of `size`, and of so many more during each of `changes`. Hiring costs `rate`, and may reach `most`."""
+
+    zone: str
+    name: str
+    size: int
+    rate: Decimal = Decimal(0)
+    most: int | None = None
+    changes: tuple[tuple[range, int], ...] = ()
+
+
+class Hire(NamedTuple):
+    """More of a resource. It is paid for a `period`, or else from the first start of `floor` to its end."""
+
+    resource: int
+    floor: int | None = None
+    period: range | None = None
+
+
+class Cost(NamedTuple):
+    """`rate` for each step by which the start of `later` lies more than `offset` after that of `earlier`.
+
+    Without `earlier`, or `later`, step 0 stands in its place. The cost is booked to the floor of the task `owner`.
+    """
+
+    kind: CostKind
+    owner: int
+    rate: Decimal
+    later: int | None
+    earlier: int | None
+    offset: int
+
+    def steps(self, starts: Sequence[Any] | Mapping[int, Any]) -> Any:
+        """The steps that are charged, if positive."""
+        later = 0 if self.later is None else starts[self.later]
+        return later - (0 if self.earlier is None else starts[self.earlier]) - self.offset
+
+
+class FloorTasks(NamedTuple):
+    """The tasks of one zone's floor: its `work`, then its dispatches, then its `end`.
+
+    `opening` is the end that it waits for. From there to its own end, no plan without extra crew has fewer than
+    `shortest` steps; `compact` are starts that come near that. The zone begins a floor every `period` steps.
+    """
+
+    place: Place
+    work: range
+    end: int
+    resources: tuple[int, ...]
+    is_site: bool = False
+    open_floors: int = 1
+    opening: int | None = None
+    period: int = 1
+    shortest: int = 0
+    compact: Sequence[int] = ()
+    may_hire: bool = False
+
+    @property
+    def tasks(self) -> range:
+        return range(self.work.start, self.end + 1)
+
+
+class Schedule(NamedTuple):
+    """An answer to a problem: a start for each task, and an amount for each hire."""
+
+    starts: list[int]
+    hired: list[int]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`holdbacks` are lags from a task that itself waits for theirs. Builders meet them by going back."""
+
+    tasks: Sequence[Task]
+    floors: Sequence[FloorTasks]
+    resources: Sequence[Resource]
+    baseline: list[int]
+    hires: Sequence[Hire] = ()
+    costs: Sequence[Cost] = ()
+    holdbacks: Mapping[int, Lag] = field(default_factory=dict)
+
+    @cached_property
+    def floor_numbers(self) -> list[int]:
+        """For each task, the position of its floor in `floors`."""
+        return [number for number, floor in enumerate(self.floors) for _ in floor.tasks]
+
+    def floor_of(self, task: int) -> FloorTasks:
+        return self.floors[self.floor_numbers[task]]
+
+    @cached_property
+    def site_ends(self) -> list[int]:
+        return [floor.end for floor in self.floors if floor.is_site]
+
+    @cached_property
+    def baseline_order(self) -> list[int]:
+        return self.in_order(self.moments(self.baseline))
+
+    def first_user(self, resource: int) -> FloorTasks:
+        """The lowest floor that works with a resource."""
+        return self._floors_using[resource][0]
+
+    def users(self, resource: int) -> dict[int, int]:
+        """What each task that uses a resource needs of it."""
+        return {
+            task: need
+            for floor in self._floors_using[resource]
+            for task in floor.work
+            for k, need in self.tasks[task].needs
+            if floor.resources[k] == resource
+        }
+
+    @cached_property
+    def _floors_using(self) -> list[list[FloorTasks]]:
+        floors: list[list[FloorTasks]] = [[] for _ in self.resources]
+        for floor in self.floors:
+            for resource in floor.resources:
+                floors[resource].append(floor)
+        return floors
+
+    @cached_property
+    def hires_of(self) -> list[list[int]]:
+        """For each resource, the numbers of its hires."""
+        numbers: list[list[int]] = [[] for _ in self.resources]
+        for number, hire in enumerate(self.hires):
+            numbers[hire.resource].append(number)
+        return numbers
+
+    def room_to_hire(self, number: int, hired: Sequence[int], wanted: int) -> int:
+        """As much of `wanted` as a hire can have within its resource's limit, beside the other hires."""
+        hire = self.hires[number]
+        resource, period = self.resources[hire.resource], hire.period or range(0)
+        if resource.most is None:
+            return wanted
+        others = [(self.hires[n].period or range(0), hired[n]) for n in self.hires_of[hire.resource] if n != number]
+        beside = [
+            (s, more) for s, more in (*others, *resource.changes) if s.start < period.stop and period.start < s.stop
+        ]
+        peaks = (sum(more for steps, more in beside if max(at.start, period.start) in steps) for at, _ in beside)
+        return min(wanted, resource.most - resource.size - max(peaks, default=0))
+
+    def money(self, amount: Decimal) -> Decimal:
+        """Rates are per day, so a sum of rates times steps is divided once, at the very end."""
+        return amount / self.tasks[0].time.steps_per_day
+
+    def lags_into(self, task: int) -> tuple[Lag, ...]:
+        """A task's lags, with its holdback."""
+        lags = self.tasks[task].lags
+        return (*lags, self.holdbacks[task]) if task in self.holdbacks else lags
+
+    def finishes(self, starts: Sequence[int]) -> list[int]:
+        pairs = zip(self.tasks, starts, strict=True)
+        return [task.finish(start) if task.stopped else start + task.duration for task, start in pairs]
+
+    @cached_property
+    def has_one_calendar(self) -> bool:
+        return all(self.tasks[floor.work.start].time is self.tasks[floor.end].time for floor in self.floors)
+
+    def steps_at(self, moment: int) -> list[int]:
+        """For each task, its first step from a moment on."""
+        steps: list[int] = []
+        for floor in self.floors:
+            steps += [self.tasks[floor.work.start].time.step(moment)] * len(floor.work)
+            steps += [self.tasks[floor.end].time.step(moment)] * (floor.end + 1 - floor.work.stop)
+        return steps
+
+    def moments(self, starts: Sequence[int]) -> Sequence[int]:
+        """Values that put the starts of all calendars in their true order."""
+        if self.has_one_calendar:
+            return starts
+        return [task.time.begins(start) for task, start in zip(self.tasks, starts, strict=True)]
+
+    def allowed_from(self, task: int, lag: Lag, event: int) -> int:
+        """The first step that a lag allows its task's start or finish, if the earlier event lies at `event`."""
+        if lag.elapsed is None:
+            return event + lag.minimum
+        before = self.tasks[task - lag.back]
+        moment = before.time.closes(event) if lag.from_finish and before.duration else before.time.begins(event)
+        return self.tasks[task].time.step(moment + lag.elapsed) + lag.minimum
+
+    def allowed_until(self, task: int, lag: Lag, step: int, at_close: bool) -> int:
+        """The last step that a lag allows the earlier event, if its task's start or finish lies at `step`.
+
+        The event is `at_close` if it is the finish of work that takes time.
+        """
+        if lag.elapsed is None:
+            return step - lag.minimum
+        moment, time = self.tasks[task].time.begins(step - lag.minimum) - lag.elapsed, self.tasks[task - lag.back].time
+        return time.step(moment) if at_close else time.step(moment + 1) - 1
+
+    def in_order(self, priority: Sequence[Any] | Mapping[int, Any], tasks: Iterable[int] | None = None) -> list[int]:
+        """The tasks with predecessors first, and otherwise the lowest priority first."""
+        ranked = sorted(range(len(self.tasks)) if tasks is None else tasks, key=priority.__getitem__)
+        pending = {task: rank for rank, task in enumerate(ranked)}
+        waiting: dict[int, list[int]] = {}
+        order: list[int] = []
+        for first in range(len(ranked)):
+            ready = [first]
+            while ready:
+                rank = heapq.heappop(ready)
+                task = ranked[rank]
+                for lag in self.tasks[task].lags:
+                    if task - lag.back in pending:
+                        waiting.setdefault(task - lag.back, []).append(rank)
+                        break
+                else:
+                    order.append(task)
+                    del pending[task]
+                    for freed in waiting.pop(task, ()):
+                        heapq.heappush(ready, freed)
+        if pending:
+            raise LoopError(next(iter(pending)))
+        return order
+
+    def schedule(self, plan: Plan, bookings: Iterable[Booking] = ()) -> Schedule:
+        """A plan in this problem's terms."""
+        starts: list[int] = []
+        extra: dict[int, int] = {}
+        for floor in self.floors:
+            timing = plan[floor.place]
+            starts += (*timing.starts, *timing.dispatches, timing.end)
+            extra.update(zip(floor.resources, timing.extra, strict=True))
+        booked = {(b.zone, b.resource, range(b.first, b.stop)): b.amount for b in bookings}
+        hired = [
+            extra[h.resource] if h.period is None else booked.get((*self.resources[h.resource][:2], h.period), 0)
+            for h in self.hires
+        ]
+        return Schedule(starts, hired)
+
+    def plan(self, schedule: Schedule) -> Plan:
+        """A schedule floor by floor, without the crew that is hired by date."""
+        starts = schedule.starts
+        extra = {h.resource: n for h, n in zip(self.hires, schedule.hired, strict=True) if h.period is None}
+        return {
+            floor.place: Timing(
+                tuple(starts[floor.work.start : floor.work.stop]),
+                starts[floor.end],
+                tuple(extra.get(resource, 0) for resource in floor.resources),
+                tuple(starts[floor.work.stop : floor.end]),
+            )
+            for floor in self.floors
+        }
+
+    def bookings(self, schedule: Schedule) -> tuple[Booking, ...]:
+        """The crew that a schedule hires by date."""
+        hired = [(self.resources[h.resource], h.period, n) for h, n in zip(self.hires, schedule.hired, strict=True)]
+        bookings = (Booking(r.zone, r.name, n, period.start, period.stop) for r, period, n in hired if n and period)
+        return tuple(sorted(bookings, key=lambda booking: (booking.first, booking)))
+
+
+class LoopError(Exception):
+    """The task with this number waits for a loop of lags."""

@@ -1,0 +1,1 @@
+"""The static plan's annealers, compiled. Importing their modules imports Numba."""

@@ -1,0 +1,1 @@
+"""Simulated annealing of a reschedule, compiled. Importing its modules imports Numba."""

@@ -1,0 +1,118 @@
+"""The annealer's moves within one block of work. Each edits its order or targets, and keeps predecessors first."""
+
+from typing import Any
+
+from floorcycle.engines.arrays import EVENTS, Crews
+from floorcycle.engines.compiling import compiled
+from floorcycle.engines.rng import Rng, integer, uniform
+from floorcycle.rescheduling.annealer.building import book_block, book_peers, draw_back, finish_of, start_of
+from floorcycle.rescheduling.annealer.layout import State, Tower
+
+
+@compiled
+def _waits_for(t: Tower, task: int, other: int) -> bool:
+    lags = t.arrays.lags
+    for k in range(t.arrays.tasks[task].first_lag, t.arrays.tasks[task].stop_lag):
+        if lags[k].event // EVENTS == other:
+            return True
+    return False
+
+
+@compiled
+def reorder(t: Tower, s: State, block: Any, rng: Rng) -> None:
+    """Move one task along the order. What it is linked to on the way is taken along."""
+    order, first, stop = s.order, block.ranks.first, block.ranks.stop
+    at, step = first + integer(rng, stop - first), 1 if uniform(rng) < 0.5 else -1
+    reach = 1 + integer(rng, 4 if uniform(rng) < 0.6 else stop - first)
+    n, length = order[at], 1
+    while reach and first <= at + step < stop:
+        other, linked = order[at + step], False
+        for back in range(length):
+            moving = order[at - step * back]
+            linked = linked or (_waits_for(t, other, moving) if step > 0 else _waits_for(t, moving, other))
+        if linked:
+            length += 1
+        else:
+            for back in range(length):
+                order[at - step * (back - 1)] = order[at - step * back]
+            order[at - step * (length - 1)] = other
+            reach -= 1
+        at += step
+    if uniform(rng) < 0.5:
+        s.targets[n] = 0 if step < 0 else t.arrays.tasks[n].baseline
+
+
+@compiled
+def retarget(t: Tower, s: State, block: Any, rng: Rng) -> None:
+    """Aim one task at its baseline start, at the first step possible, or a little earlier.
+
+    Where later blocks share its crews, it may also stand back for them.
+    """
+    n, kind = s.order[block.ranks.first + integer(rng, block.ranks.stop - block.ranks.first)], uniform(rng)
+    if kind < 0.4:
+        s.targets[n] = t.arrays.tasks[n].baseline if kind < 0.35 else t.nodes[n].previous
+    elif kind > 0.8 and block.above.stop > block.above.first:
+        s.targets[n] = start_of(s, n) + 1 + integer(rng, 4)
+    else:
+        s.targets[n] = 0 if kind < 0.6 else start_of(s, n) - 1 - integer(rng, 3)
+
+
+@compiled
+def aim_all(t: Tower, s: State, block: Any, eager: bool) -> None:
+    """Aim every task at the first step possible, or else at its baseline start."""
+    for rank in range(block.ranks.first, block.ranks.stop):
+        s.targets[s.order[rank]] = 0 if eager else t.arrays.tasks[s.order[rank]].baseline
+
+
+@compiled
+def copy_twin(t: Tower, s: State, block: Any, twin: Any) -> None:
+    """Take over the order and targets of a block with the same work."""
+    tasks = t.arrays.tasks
+    for at in range(block.ranks.stop - block.ranks.first):
+        theirs = s.order[twin.ranks.first + at]
+        ours = s.order[block.ranks.first + at] = theirs + block.lowest - twin.lowest
+        s.targets[ours] = s.targets[theirs] + tasks[ours].baseline - tasks[theirs].baseline if s.targets[theirs] else 0
+
+
+@compiled
+def sort_by_target(t: Tower, s: State, block: Any) -> None:
+    """Sort the order by target, as far as the lags allow."""
+    for at in range(block.ranks.first + 1, block.ranks.stop):
+        n = s.order[at]
+        while at > block.ranks.first:
+            other = s.order[at - 1]
+            if s.targets[other] <= s.targets[n] or _waits_for(t, n, other):
+                break
+            s.order[at], s.order[at - 1] = other, n
+            at -= 1
+
+
+@compiled
+def take_compact_order(t: Tower, s: State, block: Any, eager: bool) -> None:
+    """Order the work as in the static plan's shortest floor."""
+    for rank in range(block.ranks.first, block.ranks.stop):
+        s.targets[s.order[rank]] = t.nodes[s.order[rank]].compact
+    sort_by_target(t, s, block)
+    aim_all(t, s, block, eager)
+
+
+@compiled
+def justify(t: Tower, s: State, crews: Crews, block: Any, last_finish: int) -> None:
+    """Double justification (Valls, Ballestín and Quintanilla 2005).
+
+    Pack a built block against its last finish, and take the order that results. Built anew, it is often shorter.
+    """
+    book_peers(t, s, crews, block, 1)
+    book_block(t, s, crews, block, 1)
+    for rank in range(block.ranks.first, block.ranks.stop):
+        s.targets[s.order[rank]] = finish_of(s, s.order[rank])
+    sort_by_target(t, s, block)
+    for rank in range(block.ranks.stop - 1, block.ranks.first - 1, -1):
+        n = s.order[rank]
+        draw_back(t, s, crews, n, last_finish - t.arrays.tasks[n].duration, last_finish)
+    book_block(t, s, crews, block, -1)
+    book_peers(t, s, crews, block, -1)
+    for rank in range(block.ranks.first, block.ranks.stop):
+        s.targets[s.order[rank]] = start_of(s, s.order[rank])
+    sort_by_target(t, s, block)
+    aim_all(t, s, block, True)

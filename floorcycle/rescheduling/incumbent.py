@@ -1,0 +1,60 @@
+"""The best schedule and the best bounds so far, which the engines trade."""
+
+import threading
+from decimal import Decimal
+from typing import NamedTuple
+
+from floorcycle.engines.search import whole_unit
+from floorcycle.model.costs import total_cost
+from floorcycle.model.problem import Schedule
+from floorcycle.model.situation import Situation
+from floorcycle.rescheduling.bounds import least_cost, least_lateness, least_spans, soonest
+from floorcycle.rescheduling.goal import Goal, lateness_of
+
+
+class Ranked(NamedTuple):
+    """Schedules rank by lateness (0 unless for `add_crew`), then by Q, then by how far they move."""
+
+    lateness: int
+    cost: Decimal
+    moves: int
+    schedule: Schedule
+
+
+class Incumbent:
+    """Every Q is a whole number of `unit`s. `bound` holds for all schedules that are no later than the leader."""
+
+    def __init__(self, situation: Situation, may_hire: bool, schedule: Schedule) -> None:
+        self.situation, self.may_hire, problem = situation, may_hire, situation.problem
+        rates = {task.penalty for task in problem.tasks} | {cost.rate for cost in problem.costs}
+        rates |= {resource.rate for resource in problem.resources}
+        self.unit = whole_unit(rates)
+        self.spans = least_spans(situation, may_hire)
+        self.soonest = soonest(situation, self.spans)
+        self.certain_cost = self.bound = least_cost(situation, self.soonest)
+        self.lateness_bound = least_lateness(situation, self.soonest) if may_hire else 0
+        self.leader = self.rank(schedule)
+        self._lock = threading.Lock()
+
+    @property
+    def is_soonest(self) -> bool:
+        """Whether no schedule is less late than the leader."""
+        return self.leader.lateness <= self.lateness_bound
+
+    @property
+    def is_optimal(self) -> bool:
+        return self.is_soonest and self.leader.cost <= self.bound
+
+    def goal(self, lateness: int) -> Goal:
+        return Goal(may_hire=True, lateness=lateness) if self.may_hire else Goal()
+
+    def rank(self, schedule: Schedule) -> Ranked:
+        problem = self.situation.problem
+        lateness = lateness_of(problem, schedule.starts) if self.may_hire else 0
+        return Ranked(lateness, total_cost(problem, schedule), self.situation.moves(schedule), schedule)
+
+    def offer(self, schedule: Schedule, wins_ties: bool = False) -> None:
+        ranked = self.rank(schedule)
+        with self._lock:
+            if ranked[:3] < self.leader[:3] or (wins_ties and ranked[:3] == self.leader[:3]):
+                self.leader = ranked

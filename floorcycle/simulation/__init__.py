@@ -1,0 +1,1 @@
+"""`push` under sampled overruns, compiled. Importing its modules imports Numba."""

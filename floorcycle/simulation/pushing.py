@@ -1,0 +1,92 @@
+"""One run of the tower, compiled: draw the overruns, and `push`."""
+
+import math
+from typing import Any, NamedTuple
+
+from floorcycle.engines import compiled_builder as builder
+from floorcycle.engines.arrays import EVENTS, FINISH, NONE, Crews, Steps
+from floorcycle.engines.builder import HOLDBACK_TRIES
+from floorcycle.engines.compiled_builder import unsigned
+from floorcycle.engines.compiling import step
+from floorcycle.engines.rng import random_bits
+from floorcycle.simulation.trial import Trial
+
+OUT_OF_ROOM = -1.0
+
+
+class Run(NamedTuple):
+    """By task: its drawn overrun, its times, and the step that it is held to. By holdback: its tries."""
+
+    overruns: Steps
+    times: Steps
+    held: Steps
+    tries: Steps
+
+
+@step
+def draw_overrun(risk: Any, seed: int, task: int) -> int:
+    """A number under the threshold is spread evenly beneath it, so the same one gives the geometric length."""
+    bits = random_bits(seed, task)
+    if bits >= risk.threshold:
+        return 0
+    return 1 + int(min(math.log((bits + 1) / risk.threshold) / risk.decay, 2.0**24))
+
+
+@step
+def push(trial: Trial, run: Run, crews: Crews) -> float:
+    """Place all tasks as `Builder.place_all` does. Gives Q, or OUT_OF_ROOM if the arrays have too few steps."""
+    p, times, holdbacks = trial.arrays, run.times, trial.holdbacks
+    for row in range(crews.load.shape[0]):
+        for at in range(crews.load.shape[1]):
+            crews.load[row, at] = trial.crews.load[row, at]
+    for k in range(len(holdbacks)):
+        run.tries[k] = run.held[trial.order[holdbacks[k].rank]] = 0
+    cost = 0.0
+    for rank in range(trial.begun):
+        n = trial.order[rank]
+        task = p.tasks[n]
+        duration = task.duration + run.overruns[n]
+        if builder.worked_before(p, task, task.release) + duration >= builder.worked_before(
+            p, task, crews.load.shape[1]
+        ):
+            return OUT_OF_ROOM
+        builder.put(p, crews, times, n, task.release, duration)
+        cost += builder.shift_cost(task, task.release)
+    rank, k = trial.begun, 0
+    while rank < len(trial.order):
+        stop = holdbacks[k].holder_rank + 1 if k < len(holdbacks) else len(trial.order)
+        for at in range(rank, stop):
+            n = trial.order[unsigned(at)]
+            task = p.tasks[n]
+            start = builder.place(p, crews, times, n, max(task.release, run.held[n]), task.duration + run.overruns[n])
+            if start == NONE:
+                return OUT_OF_ROOM
+            cost += builder.shift_cost(task, start)
+        rank = stop
+        while k < len(holdbacks) and holdbacks[k].holder_rank < stop:
+            rank = min(rank, _hold_back(trial, run, k))
+            k += 1
+        for at in range(rank, stop):
+            n = trial.order[at]
+            builder.book(p, crews, times, n, -1)
+            cost -= builder.shift_cost(p.tasks[n], times[n * EVENTS])
+        while k and holdbacks[k - 1].holder_rank >= rank:
+            k -= 1
+    for k in range(len(p.costs)):
+        cost += builder.gap_cost(p.costs[k], times)
+    for k in range(len(trial.extras)):
+        extra = trial.extras[k]
+        cost += extra.rate * builder.paid_steps(p, times, extra.first, extra.stop, extra.end)
+    return max(cost, 0.0)
+
+
+@step
+def _hold_back(trial: Trial, run: Run, k: int) -> int:
+    """Hold a dispatch back if it is too early, and give the rank to go on from."""
+    holdback = trial.holdbacks[k]
+    n, first = trial.order[holdback.rank], run.times[trial.order[holdback.holder_rank] * EVENTS] + holdback.minimum
+    if run.times[n * EVENTS + FINISH] >= first or run.tries[k] > HOLDBACK_TRIES:
+        return len(trial.order)
+    run.tries[k] += 1
+    run.held[n] = first if run.tries[k] <= HOLDBACK_TRIES else 0
+    return int(holdback.rank)
