@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 
 from floorcycle.model.calendar import Calendars
 from floorcycle.model.cycle import Cycle
+from floorcycle.model.delays import Delays
 from floorcycle.model.plan import NO_STOPS, Delivery, Place, Plan, Tower, ZoneFloor
 from floorcycle.model.project import Milestone, Zone
-from floorcycle.model.reports import Delays
 
 
 @dataclass(frozen=True)

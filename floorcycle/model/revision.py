@@ -11,11 +11,12 @@ from floorcycle.model.baseline import Baseline
 from floorcycle.model.calendar import Calendar, Calendars, WorkingTime
 from floorcycle.model.costs import Charge, charges
 from floorcycle.model.cycle import Cycle, Outcome, Status
+from floorcycle.model.delays import Delays
 from floorcycle.model.formulation import formulate
 from floorcycle.model.plan import Booking, Place, Plan, Tower, site_floors
 from floorcycle.model.problem import Problem, Schedule
 from floorcycle.model.project import Project
-from floorcycle.model.reports import Delays, Report
+from floorcycle.model.reports import Report
 from floorcycle.model.slack import buffers
 from floorcycle.model.stamps import Stamps
 

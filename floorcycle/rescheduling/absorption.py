@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 from floorcycle.model.costs import total_cost
+from floorcycle.model.delays import Delays
 from floorcycle.model.formulation import formulate
 from floorcycle.model.judge import breaches
-from floorcycle.model.reports import Delays, Report
+from floorcycle.model.reports import Report
 from floorcycle.model.revision import Revision
 
 

@@ -6,8 +6,8 @@ import pytest
 
 from floorcycle.model.audit import revision_faults
 from floorcycle.model.costs import floor_costs
+from floorcycle.model.delays import Delays
 from floorcycle.model.plan import Place
-from floorcycle.model.reports import Delays
 from floorcycle.model.rules import link_faults, plan_faults
 from floorcycle.model.slack import buffer_days
 from floorcycle.model.work import finish_day

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from floorcycle.engines.serial import Builder
 from floorcycle.model.baseline import Baseline
 from floorcycle.model.costs import deviation_cost
-from floorcycle.model.reports import Delays
+from floorcycle.model.delays import Delays
 from floorcycle.rescheduling.history import situation_on
 from floorcycle.rescheduling.push import hurry, push
 from floorcycle.risk.course import lay_out
