@@ -25,6 +25,7 @@ RESOURCES = 500  # of one zone
 RESOURCE_DAYS = 5_000_000  # of one zone: each duration, once for every resource that it uses
 TOWER_ACTIVITIES = 1_000_000  # floors x the activities of all zones
 
+STEPS_PER_DAY = 24
 DAYS = 10_000  # a cycle, duration, lag, notice or transit
 TOWER_DAYS = 100_000  # floors x cycle_days
 REPORT_DAYS = 3_650

@@ -112,6 +112,7 @@ class CalendarSettings(Section):
     country: Text | None = None
     day_starts: Annotated[dt.time, BeforeValidator(_time)]
     hours_per_day: Annotated[Decimal, Field(ge=1, le=24), Number] | None = None
+    steps_per_day: Annotated[int, Field(ge=1, le=limits.STEPS_PER_DAY), Number]
 
 
 class CostSettings(Section):

@@ -6,7 +6,7 @@ from typing import Annotated, cast
 
 import typer
 
-from floorcycle.cli import files, planning, unattended, verify
+from floorcycle.cli import files, planning, starting, unattended, verify
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -33,7 +33,8 @@ def _floorcycle(
     """
 
 
-for command in (files.init, files.check, planning.plan, planning.reschedule, files.report, planning.risk, files.export):
+app.command()(starting.init)
+for command in (files.check, planning.plan, planning.reschedule, files.report, planning.risk, files.export):
     app.command()(command)
 app.command()(unattended.run)
 app.command()(unattended.serve)

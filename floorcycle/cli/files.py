@@ -11,46 +11,9 @@ from floorcycle.cli.console import console, plain_failures
 from floorcycle.cli.options import SEARCH
 from floorcycle.cli.planning import run_and_show, run_quickly
 from floorcycle.engines.search import Search
-from floorcycle.errors import Fault, InputError
 from floorcycle.model.reports import ReportKind
 from floorcycle.model.run import Request
 from floorcycle.workflow import exporting
-from floorcycle.workflow.starter import EXAMPLES, ExampleName, example_project, write_project
-
-
-def init(
-    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="The new project's folder.")],
-    source: Annotated[
-        Path | None,
-        typer.Option("--from", metavar="FILE", help="A Primavera .xer or .xml, or a Microsoft Project .xml."),
-    ] = None,
-    branch: Annotated[str | None, typer.Option(metavar="NAME", help="One project or WBS branch of that file.")] = None,
-    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="That file's code page, such as cp1251.")] = None,
-    example: Annotated[ExampleName | None, typer.Option(help="The example to start from. Default: wuhan.")] = None,
-) -> None:
-    """Start a project, from an example or from your own programme."""
-    with plain_failures():
-        from floorcycle.views.printing import say
-
-        if source is None:
-            if branch or encoding:
-                raise InputError([Fault("--branch" if branch else "--encoding", "this goes with --from FILE.")])
-            write_project(folder, example_project(folder.resolve().name, example or "wuhan"))
-            say(console(), f"Made {folder}: {EXAMPLES[example or 'wuhan']}.", "bold")
-        elif example:
-            raise InputError([Fault("--example", "this does not go with --from FILE. Name one of them.")])
-        else:
-            from floorcycle.importers import import_programme
-
-            imported = import_programme(source, branch, encoding)
-            write_project(folder, imported.files)
-            say(console(), f"Made {folder} from {source}", "bold")
-            for line in (*imported.summary.splitlines(), *imported.notes):
-                say(console(), f"  {line}")
-        say(
-            console(),
-            f"Its settings are in {folder / 'project.toml'}. Next: floorcycle plan {shlex.quote(str(folder))}",
-        )
 
 
 def check(project: shared.ProjectFolder, out: shared.Out = None) -> None:

@@ -21,5 +21,5 @@ class Conventions:
         return cls(
             Locale(settings.encoding, calendar.country, settings.timezone),
             Dates(settings.timezone, settings.date_order, settings.start_date.year),
-            Units(len(calendar.workdays), calendar.hours_per_day, every_day),
+            Units(len(calendar.workdays), calendar.hours_per_day, every_day, calendar.steps_per_day),
         )

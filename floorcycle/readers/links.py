@@ -154,7 +154,7 @@ class LinkReader:
 
     def link(self, name: str, kind: str, lag: str, floors_up: int = 0, unit: str | None = None) -> Link:
         """`unit` is that of a lag written as a bare number."""
-        days = self._units.whole_days(re.sub(r"^(\W) ", r"\1", lag.strip()), "usual", unit) if lag else 0
+        days = self._units.steps(re.sub(r"^(\W) ", r"\1", lag.strip()), "usual", unit) if lag else 0
         if abs(days) > limits.DAYS:
             raise ValueError(f"a lag of {days:,} days is more than the limit of {limits.DAYS:,}")
         link = Link(name, cast(LinkKind, kind or "FS"), days, floors_up)

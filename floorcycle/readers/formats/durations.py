@@ -1,9 +1,12 @@
 """Lengths of time, in the project's working days."""
 
+import math
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from decimal import Decimal
 
+from floorcycle.config import limits
 from floorcycle.readers.findings import quoted
 from floorcycle.readers.formats import cells
 
@@ -40,6 +43,35 @@ def _parts(cell: str) -> list[str]:
     )
 
 
+def whole_steps(days: Decimal, steps_per_day: int) -> int | None:
+    """None for a part of a step. A third may be written as 0.33, and a formula's rounding noise is forgiven."""
+    steps = round(days * steps_per_day)
+    places = -int(days.normalize().as_tuple().exponent)
+    slack = Decimal("0.5").scaleb(-min(places, 9)) if places > 1 else 0
+    return steps if abs(days - Decimal(steps) / steps_per_day) <= slack else None
+
+
+def steps_that_would_do(lengths: Collection[Decimal], multiple_of: int = 1) -> int | None:
+    """The least `steps_per_day` that makes whole steps of all these days."""
+    choices = range(multiple_of, limits.STEPS_PER_DAY + 1, multiple_of)
+    return next((n for n in choices if all(whole_steps(days, n) is not None for days in lengths)), None)
+
+
+class PartStepError(ValueError):
+    """A length of `days` that is no whole number of steps."""
+
+    def __init__(self, cell: str, days: Decimal, steps_per_day: int) -> None:
+        self.days = days
+        self.what = f"{quoted(cell)} is not a whole number of " + (
+            f"steps, at {steps_per_day} a day" if steps_per_day > 1 else "days"
+        )
+        down = math.floor(days * steps_per_day)
+        self.nearest = " or ".join(f"{round(steps / steps_per_day, 3):g}" for steps in (down, down + 1))
+        finer = steps_that_would_do([days], steps_per_day)
+        setting = f", or set steps_per_day = {finer} under [calendar]" if finer else ""
+        super().__init__(f"{self.what}. Write {self.nearest}{setting}")
+
+
 @dataclass(frozen=True)
 class Units:
     """What the project's calendar makes of hours, weeks and elapsed days."""
@@ -47,6 +79,7 @@ class Units:
     days_per_week: int = 5
     hours_per_day: Decimal | None = None
     works_every_day: bool = False
+    steps_per_day: int = 1
 
     def days(self, cell: str, marks: str, unit: str | None = None) -> Decimal:
         """`unit` is that of a bare number, where the column's heading names one."""
@@ -64,8 +97,19 @@ class Units:
             raise ValueError(f"{quoted(cell)} is in {unit}. Write days, or set hours_per_day under [calendar]")
         return value / self.hours_per_day / (60 if unit == "minutes" else 1)
 
-    def whole_days(self, cell: str, marks: str, unit: str | None = None) -> int:
-        return cells.whole(self.days(cell, marks, unit), cell, "days")
+    def steps(self, cell: str, marks: str, unit: str | None = None) -> int:
+        """Raises PartStepError if the length is no whole number of steps."""
+        days = self.days(cell, marks, unit)
+        if (steps := whole_steps(days, self.steps_per_day)) is None:
+            raise PartStepError(cell, days, self.steps_per_day)
+        return steps
+
+    def whole_days(self, cell: str, marks: str, unit: str | None = None) -> int | float:
+        """Days that are a whole number of steps, such as 2 or 0.5."""
+        return self.in_days(self.steps(cell, marks, unit))
+
+    def in_days(self, steps: int) -> int | float:
+        return steps / self.steps_per_day if steps % self.steps_per_day else steps // self.steps_per_day
 
     @classmethod
     def amount(cls, cell: str) -> Decimal | None:
