@@ -5,13 +5,17 @@ import re
 from decimal import Decimal
 from pathlib import Path
 
-from floorcycle.model.baseline import Baseline
+from floorcycle.baselining import Kept, lay_out
+from floorcycle.engines.builder import Builder
 from floorcycle.model.calendar import Calendar
-from floorcycle.model.costs import static_cost
-from floorcycle.model.cycle import Cycle, FrontierPoint, Outcome, StaticPlan, ZonePlan
+from floorcycle.model.cycle import Cycle, FrontierPoint, Outcome, StaticPlan, ZonePlan, floor_span, static_cost
+from floorcycle.model.formulation import run_of_floors
+from floorcycle.model.judge import typical_floor_faults
+from floorcycle.model.problem import Schedule
 from floorcycle.model.project import Activity, Link, Project, Rates, Resource, TypicalFloor, Zone
 from floorcycle.model.revision import Revision
-from floorcycle.model.work import Load
+from floorcycle.model.slack import buffers
+from floorcycle.planning.network import Network
 
 DATA = Path(__file__).parent.parent / "data"
 MONDAY = dt.date(2027, 3, 1)
@@ -20,9 +24,10 @@ RATES = Rates(*map(Decimal, ("0.1", "50", "3", "8", "0.6", "0.4")))
 
 
 def activity(id, duration, after="", needs=1, penalty=1, **more):
-    """`after` is as in a file, such as "a,bSS+1"."""
-    found = [re.fullmatch(r"(.+?)(?:(FS|SS|FF|SF)([+-]\d+)?)?", text) for text in after.split(",") if text]
-    links = tuple(Link(m[1], m[2] or "FS", int(m[3] or 0)) for m in found)
+    """`after` is as in a file, such as "a,bSS+1,c@-1,dFS+7ed". Lags count steps."""
+    pattern = r"(.+?)(?:@([+-]\d+))?(?:(FS|SS|FF|SF)([+-]\d+)?(ed)?)?"
+    found = [re.fullmatch(pattern, text) for text in after.split(",") if text]
+    links = tuple(Link(m[1], m[3] or "FS", int(m[4] or 0), int(m[2] or 0), m[5] and int(m[4])) for m in found)
     needs = (needs,) if isinstance(needs, int) else tuple(needs)
     return Activity(id, more.pop("name", f"Work {id}"), duration, Decimal(penalty), needs, links, **more)
 
@@ -44,19 +49,47 @@ def agreed_cycle(floor):
     """The cycle that the zones' `planned_start`s spell out, with no solver and no bound on the shortest floor."""
     plans, starts = {}, {}
     for z in floor.zones:
-        finishes = [start + days for start, days in zip(z.agreed_starts, z.durations, strict=True)]
-        peak = Load.of(z, z.agreed_starts, finishes).peak()
+        peak = Network(z).peak(z.agreed_starts, floor.period(z) * z.is_cyclic)
         crew = tuple(used if r.size is None else r.size for r, used in zip(z.resources, peak, strict=True))
-        plans[z.id] = ZonePlan(crew, z.agreed_starts, max(finishes), 0)
-        shift = 0 if z is floor.site else floor.cycle_days - max(finishes)
+        last = max(finishes(z, z.agreed_starts))
+        plans[z.id] = ZonePlan(crew, z.agreed_starts, z.whole_days(last), 0)
+        shift = 0 if z is floor.site else floor_span(floor, floor.cycle_days, z, plans[z.id]) - last
         starts[z.id] = tuple(start + shift for start in z.agreed_starts)
     cost = static_cost(floor, floor.cycle_days, {id: plan.crew for id, plan in plans.items()})
     point = FrontierPoint(floor.cycle_days, plans, cost, "optimal")
     return Cycle(floor, StaticPlan(floor.cycle_days, (point,), Outcome(cost, cost, "optimal", "exact", 0.0)), starts)
 
 
-def baseline_revision(cycle, floors, calendar=EVERY_DAY):
-    baseline = Baseline.of(cycle, floors)
-    plan = {place: floor.baseline for place, floor in baseline.tower().items()}
-    project = Project("test", floors, calendar, cycle.typical)
-    return Revision(0, "baseline", project, calendar, baseline, plan, cycle.static.outcome)
+def baseline_revision(cycle, floors, calendar=EVERY_DAY, **settings):
+    project = Project("test", floors, calendar, cycle.typical, **settings)
+    return Revision.of_baseline(project, lay_out(project, cycle))
+
+
+def continued(revision, kept_floors, cycle, floors):
+    """A revision's baseline, with another cycle above some floors."""
+    kept = dict.fromkeys((z.id for z in (*revision.cycle.typical.zones, *cycle.typical.zones)), kept_floors)
+    project = Project("test", floors, revision.calendar, cycle.typical)
+    return lay_out(project, cycle, Kept(revision.calendars, revision.baseline, kept))
+
+
+def finishes(z, starts):
+    return [start + steps for start, steps in zip(starts, z.durations, strict=True)]
+
+
+def floor_faults(z, crew, starts, end, period=None):
+    """What a floor that is given the steps from 0 to `end` breaks, if it is begun every `period` steps."""
+    early = [(n, "starts before step 0") for n, start in enumerate(starts) if start < 0]
+    return [*early, *typical_floor_faults(z, crew, starts, period or end, end)]
+
+
+def floor_buffers(z, crew, starts, end):
+    problem = run_of_floors(z, crew, starts, end)
+    return buffers(problem, Schedule(problem.baseline, [0] * len(problem.hires)))[:-1]
+
+
+def placed(z, crew, order, earliest):
+    """One floor alone, by the plain builder."""
+    problem = run_of_floors(z, crew)
+    builder = Builder(problem, [0] * len(problem.hires))
+    builder.place(order, earliest)
+    return tuple(builder.starts[:-1])

@@ -61,6 +61,18 @@ class Builder:
         for task in tasks:
             self.put(task, self.first_start(task, earliest[task]))
 
+    def place_backwards(self, tasks: Iterable[int], latest: Sequence[int]) -> None:
+        """Place the tasks in this order, each as late as its placed successors allow. Nothing may be stopped."""
+        problem = self._problem
+        for task in tasks:
+            start, duration = latest[task], problem.tasks[task].duration
+            for after, lag in problem.lags_from[task]:
+                step, length = (self.finishes if lag.to_finish else self.starts)[after], duration * lag.from_finish
+                start = min(start, problem.allowed_until(after, lag, step, length > 0) - length)
+            while self.load and (clash := self.load.first_clash(task, range(start, start + duration))) is not None:
+                start = clash - duration
+            self.put(task, start)
+
     def place_all(self, order: Sequence[int], earliest: Sequence[int]) -> set[int]:
         """Place the tasks in this order, and go back to any that a holdback makes later. Gives those that gave way."""
         holdbacks, ranks = self._problem.holdbacks, {task: rank for rank, task in enumerate(order)}

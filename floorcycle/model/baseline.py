@@ -13,12 +13,11 @@ from floorcycle.model.project import Milestone, Zone
 
 @dataclass(frozen=True)
 class Phase:
-    """Floors that share a cycle. The site begins the first of them on `first_day`."""
+    """Floors that share a cycle."""
 
     cycle: Cycle
     first_floor: int
     last_floor: int
-    first_day: int
 
     @property
     def floors(self) -> range:
@@ -44,17 +43,23 @@ class Baseline:
     def phase(self, floor: int) -> Phase:
         return next(phase for phase in self.phases if floor <= phase.last_floor)
 
-    def up_to(self, floor: int) -> "Baseline":
-        """This baseline without the floors above one."""
-        phases = (replace(p, last_floor=min(p.last_floor, floor)) for p in self.phases if p.first_floor <= floor)
-        return Baseline(tuple(phases), {place: timing for place, timing in self.plan.items() if place.floor <= floor})
-
     def tower(self, calendars: Calendars, delays: Delays | None = None, milestones: Sequence[Milestone] = ()) -> Tower:
         """Each zone's floors, with the delays in them."""
         floors = _Floors(self.plan, calendars, delays or Delays(), milestones)
         for phase in self.phases:
             for floor in phase.floors:
                 floors.add(phase.cycle, floor)
+        return floors.tower
+
+    def zone_floors(self, zone: str, calendars: Calendars, first: int = 1) -> Tower:
+        """One zone's floors from `first` on, alone. `plan` need hold only this zone and the site."""
+        floors, below = _Floors(self.plan, calendars, Delays(), ()), None
+        for floor, cycle in enumerate(self.cycles, 1):
+            site = cycle.typical.site
+            for typical in (each for each in cycle.typical.zones if each.id == zone and floor >= first):
+                sent = () if typical is site else deliveries_of(cycle, typical, floor, self.plan, below)
+                floors.add_zone(cycle, typical, floor, tuple(sent))
+            below = Place(site.id, floor)
         return floors.tower
 
 
@@ -106,16 +111,16 @@ class _Floors:
         arriving: list[Delivery] = []
         for zone in cycle.typical.suppliers:
             sent = tuple(map(self._delayed, deliveries_of(cycle, zone, floor, self._plan, site_below)))
-            self._add(cycle, zone, floor, sent)
+            self.add_zone(cycle, zone, floor, sent)
             arriving += sent
-        self._add(cycle, cycle.typical.site, floor, tuple(arriving))
+        self.add_zone(cycle, cycle.typical.site, floor, tuple(arriving))
 
     def _delayed(self, delivery: Delivery) -> Delivery:
         delays = self._transport.get(delivery.supplier, {})
         steps = sum(steps for id, steps in delays.items() if not delivery.id or id in ("", delivery.id))
         return replace(delivery, transit=max(delivery.transit + steps, 0)) if steps else delivery
 
-    def _add(self, cycle: Cycle, typical: Zone, floor: int, deliveries: tuple[Delivery, ...]) -> None:
+    def add_zone(self, cycle: Cycle, typical: Zone, floor: int, deliveries: tuple[Delivery, ...]) -> None:
         zone, place, is_site = typical.on(floor), Place(typical.id, floor), typical is cycle.typical.site
         below, durations = self._below[None if is_site else zone.id], zone.durations
         if overruns := self._overruns.get(place):

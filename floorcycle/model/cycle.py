@@ -77,12 +77,12 @@ class Cycle:
 
 
 def floor_span(typical: TypicalFloor, work_days: int, zone: Zone, plan: ZonePlan) -> int:
-    """The steps that a zone's floor is given. A supplier may use all of its open floors."""
+    """The steps that a floor is given. A supplier's buffers get a cycle at most: the rest is for casting ahead."""
     period = typical.period(zone)
-    if zone.id != typical.site.id:
-        return zone.open_floors * period
     if zone.agreed_starts is not None:
         days = zone.whole_days(max(map(sum, zip(zone.agreed_starts, zone.durations, strict=True))))
+    elif zone.id != typical.site.id:
+        days = plan.shortest_days + zone.whole_days(period)
     else:
         days = plan.shortest_days + typical.cycle_days - work_days
     return min(max(zone.steps(days), period), zone.open_floors * period)

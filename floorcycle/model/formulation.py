@@ -207,6 +207,8 @@ class _Formulation:
 
     def _meet_the_window(self, floor: ZoneFloor, delivery: Delivery) -> tuple[tuple[Lag, ...], int]:
         """Price a delivery's window. Gives the lag, or the release, that holds it to `max_early_days`."""
+        if delivery.site not in self._tower:
+            return (), ANY_TIME
         dispatch, rates = self._dispatch(delivery), floor.rates
         closes = self._end[delivery.site_below] if delivery.site_below else None
         if delivery.for_activity is not None:

@@ -29,6 +29,11 @@ class Timing(NamedTuple):
     extra: tuple[int, ...]
     dispatches: tuple[int, ...] = ()
 
+    def sending(self, deliveries: Sequence["Delivery"], before: Sequence["Delivery"]) -> "Timing":
+        """The same floor with other deliveries. One that it did not have `before` leaves at its end."""
+        known = {load.id: self.dispatches[load.number] for load in before if load.number is not None}
+        return self._replace(dispatches=tuple(known.get(load.id, self.end) for load in deliveries if load.id))
+
 
 Plan = Mapping[Place, Timing]
 

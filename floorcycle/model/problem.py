@@ -213,6 +213,15 @@ class Problem:
         lags = self.tasks[task].lags
         return (*lags, self.holdbacks[task]) if task in self.holdbacks else lags
 
+    @cached_property
+    def lags_from(self) -> list[list[tuple[int, Lag]]]:
+        """For each task, those that wait for it, each with its lag."""
+        successors: list[list[tuple[int, Lag]]] = [[] for _ in self.tasks]
+        for number, task in enumerate(self.tasks):
+            for lag in task.lags:
+                successors[number - lag.back].append((number, lag))
+        return successors
+
     def finishes(self, starts: Sequence[int]) -> list[int]:
         pairs = zip(self.tasks, starts, strict=True)
         return [task.finish(start) if task.stopped else start + task.duration for task, start in pairs]

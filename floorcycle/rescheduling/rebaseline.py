@@ -4,15 +4,36 @@ import datetime as dt
 from collections.abc import Iterator, Mapping
 
 from floorcycle.model.calendar import Calendar
-from floorcycle.model.plan import Booking, Plan, Timing, Tower, ZoneFloor
+from floorcycle.model.plan import Booking, Place, Plan, Timing, Tower, ZoneFloor
 from floorcycle.model.project import Project
 from floorcycle.model.revision import Revision
 
 
 def begun_floors(revision: Revision, as_of: dt.date) -> int:
     """The highest floor that any zone has begun."""
-    plan, calendars = revision.plan.items(), revision.calendars
-    return max((p.floor for p, timing in plan if min(timing.starts) < calendars.of(p.zone).step_on(as_of)), default=0)
+    return max(_begun_by_zone(revision, as_of).values(), default=0)
+
+
+def kept_floors(previous: Revision, project: Project, as_of: dt.date) -> dict[str, int]:
+    """For each zone, the floors that keep their data: its own begun ones if floors overlap, or else any zone's."""
+    begun, site = _begun_by_zone(previous, as_of), project.typical.site.id
+    old, new = {place.zone for place in previous.plan}, {zone.id for zone in project.typical.zones}
+    overlaps = any(zone.open_floors > 1 for zone in (*project.typical.zones, *previous.cycle.typical.zones))
+    if not overlaps or any(cycle.typical.site.id != site for cycle in previous.baseline.cycles):
+        return dict.fromkeys(old | new, max(begun.values(), default=0))
+    kept, on_site = {}, begun.get(site, 0)
+    for zone in old | new:
+        # A supplier comes or goes only above the floors that the site has begun.
+        kept[zone] = max(begun.get(zone, 0), 0 if Place(zone, on_site) in previous.plan and zone in new else on_site)
+    return kept
+
+
+def _begun_by_zone(revision: Revision, as_of: dt.date) -> dict[str, int]:
+    begun: dict[str, int] = {}
+    for (zone, floor), timing in revision.plan.items():
+        if min(timing.starts) < revision.calendars.of(zone).step_on(as_of):
+            begun[zone] = max(floor, begun.get(zone, 0))
+    return begun
 
 
 def joined_calendars(previous: Revision, project: Project, as_of: dt.date) -> tuple[Calendar, Mapping[str, Calendar]]:
@@ -30,13 +51,17 @@ def joined_calendars(previous: Revision, project: Project, as_of: dt.date) -> tu
     return previous.calendar.followed_by(project.calendar, since, as_of), own
 
 
-def carried_over(previous: Revision, tower: Tower, as_of: dt.date) -> Plan:
+def carried_over(previous: Revision, project: Project, tower: Tower, as_of: dt.date) -> Plan:
     """The previous plan in the new tower's terms. Floors with new data have no history."""
-    kept = begun_floors(previous, as_of)
-    return {
-        place: previous.plan[place] if place.floor <= kept else _carry(previous, floor, as_of)
-        for place, floor in tower.items()
-    }
+    kept, plan = kept_floors(previous, project, as_of), {}
+    for place, floor in tower.items():
+        if place.floor > kept[place.zone]:
+            plan[place] = _carry(previous, floor, as_of)
+        elif floor.is_site:
+            plan[place] = previous.plan[place]
+        else:
+            plan[place] = previous.plan[place].sending(floor.deliveries, previous.tower[place].deliveries)
+    return plan
 
 
 def carried_bookings(previous: Revision, tower: Tower) -> Iterator[Booking]:

@@ -37,7 +37,7 @@ def revise(request: RescheduleRequest, search: Search, progress: Callable[[str],
     """Price the options, and give the revision that publishes one of them."""
     previous, draft = request.previous, _draft(request)
     is_rebaseline, now = draft.kind == "rebaseline", draft.time.moment(request.as_of)
-    standing = carried_over(previous, draft.tower, request.as_of) if is_rebaseline else previous.plan
+    standing = carried_over(previous, draft.project, draft.tower, request.as_of) if is_rebaseline else previous.plan
     situation = situation_on(draft.problem, draft.problem.schedule(standing, draft.bookings), now)
     situation, options = price_options(situation, search, request.named_option == "recover", progress)
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from floorcycle.baselining.layout import lay_out
 from floorcycle.buffering import cycles_at
 from floorcycle.errors import NoPlanError
 from floorcycle.model.calendar import WorkingTime
@@ -11,7 +12,6 @@ from floorcycle.model.formulation import formulate
 from floorcycle.model.plan import ZoneFloor, site_floors
 from floorcycle.model.revision import Revision
 from floorcycle.model.situation import Situation
-from floorcycle.planning.layout import lay_out
 from floorcycle.simulation.montecarlo import Tally, simulate
 from floorcycle.simulation.trial import TrialLayout
 
@@ -20,6 +20,7 @@ FRONTIER_ACTIVITIES = 500_000
 FRONTIER_ACTIVITY_RUNS = 50_000_000
 FEWEST_POINTS, MOST_POINTS = 3, 24
 FEWEST_FRONTIER_RUNS = 100
+FRONTIER_EFFORT = 0.3
 
 
 def forecast(revision: Revision, runs: int, seed: int = 0, today: int | None = None) -> Forecast:
@@ -72,8 +73,11 @@ def _frontier(revision: Revision, runs: int, seed: int) -> tuple[FrontierRisk, .
     runs = min(runs, max(FRONTIER_ACTIVITY_RUNS // (activities * len(points)), FEWEST_FRONTIER_RUNS))
     project, risks = revision.project, []
     for point, cycle in zip(points, cycles_at(chosen, points, seed), strict=True):
+        is_chosen = point.work_days == chosen.static.work_days
         try:
-            tower = lay_out(project, cycle).tower(project.calendars, None, project.milestones)
+            is_laid_out = is_chosen and len(revision.baseline.phases) == 1 and revision.calendar == project.calendar
+            baseline = revision.baseline if is_laid_out else lay_out(project, cycle, None, FRONTIER_EFFORT)
+            tower = baseline.tower(project.calendars, None, project.milestones)
         except NoPlanError:  # These crews cannot make up for a closure or a special floor.
             continue
         tally = simulate(TrialLayout(Situation.before_any_work(formulate(tower))), runs, seed, trace=False)
@@ -81,7 +85,7 @@ def _frontier(revision: Revision, runs: int, seed: int) -> tuple[FrontierRisk, .
             _floor_risk(tally, site_floors(tower)[-1], revision.time),
             tally.mean_cost / revision.time.steps_per_day,
         )
-        days, is_chosen = (top.p50_day, top.p80_day, top.p95_day), point.work_days == chosen.static.work_days
+        days = (top.p50_day, top.p80_day, top.p95_day)
         risks.append(FrontierRisk(point.work_days, float(point.objective), *days, top.on_time, cost, is_chosen))
     return tuple(risks)
 

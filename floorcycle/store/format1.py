@@ -34,12 +34,11 @@ def completed(revision: Revision, read: ReadTable) -> Revision:
 
 def _baseline_plan(baseline: Baseline) -> Plan:
     """The site ends each floor on the cycle, and each delivery arrives as its window opens."""
-    plan = {}
+    plan, opens = {}, 0
     for phase in baseline.phases:
         cycle, typical = phase.cycle, phase.cycle.typical
         width = math.floor(typical.rates.window_ratio * cycle.static.work_days)
         for floor in phase.floors:
-            opens = phase.first_day + (floor - phase.first_floor) * typical.cycle_days
             for zone in typical.zones:
                 needed = min(
                     (cycle.starts[typical.site.id][typical.site.position[id]] for id in zone.needed_by), default=0
@@ -47,6 +46,7 @@ def _baseline_plan(baseline: Baseline) -> Plan:
                 end = opens + (typical.cycle_days if zone is typical.site else needed - width - int(zone.transit_days))
                 starts = tuple(end - typical.cycle_days + day for day in cycle.starts[zone.id])
                 plan[Place(zone.id, floor)] = Timing(starts, end, (0,) * len(zone.resources))
+            opens += typical.cycle_days
     return plan
 
 

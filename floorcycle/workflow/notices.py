@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Iterator, Sequence
 
-from floorcycle.model.plan import Delivery, all_deliveries
+from floorcycle.model.plan import Delivery, all_deliveries, site_floors
 from floorcycle.model.project import Project
 from floorcycle.model.revision import Revision
 
@@ -12,6 +12,7 @@ def plan_warnings(revision: Revision, filed: Project) -> Iterator[str]:
     yield from _pile_ups(revision)
     yield from _too_early(revision)
     yield from _crew_still_booked(revision)
+    yield from _missed_milestones(revision)
     if revision.as_of and revision.as_of > revision.end_date(revision.finish_day) + dt.timedelta(365):
         yield (
             f"This plan is as of {revision.as_of}, over a year after the tower's finish, and that date never goes "
@@ -20,7 +21,10 @@ def plan_warnings(revision: Revision, filed: Project) -> Iterator[str]:
     if revision.project != filed:
         yield "The project's files have changed since this plan was made. `floorcycle reschedule` takes them in."
     if revision.cycle.typical != revision.project.typical:
-        yield "Every floor has begun and keeps its data, so the changed files plan nothing new."
+        if revision.cycle.typical.site == revision.project.typical.site and revision.cycle.typical.suppliers:
+            yield "A supplier has begun its last floor and keeps its data, so changes to it plan nothing new."
+        else:
+            yield "Every floor has begun and keeps its data, so the changed files plan nothing new."
     if revision.calendar.date(0) != revision.project.calendar.date(0):
         yield (
             f"Work has begun and history keeps its dates, so day 0 is {revision.calendar.date(0)}, not the "
@@ -53,6 +57,16 @@ def _crew_still_booked(revision: Revision) -> Iterator[str]:
                 f"Extra crew published earlier stays booked, and paid for, from {since}. "
                 "`floorcycle reschedule --option recover` releases what has not begun."
             )
+
+
+def _missed_milestones(revision: Revision) -> Iterator[str]:
+    for floor in site_floors(revision.tower):
+        for milestone in floor.milestones:
+            if floor.baseline.end > floor.due(milestone):
+                yield (
+                    f'The baseline misses "{milestone.name}": it ends floor {milestone.floor} on '
+                    f"{floor.site_time.date(floor.baseline.end - 1)}, and the contract date is {milestone.date}."
+                )
 
 
 def _too_early(revision: Revision) -> Iterator[str]:

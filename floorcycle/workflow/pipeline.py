@@ -6,11 +6,13 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
+from floorcycle.baselining import Kept, lay_out_or_explain
 from floorcycle.buffering import place_buffers
 from floorcycle.config import defaults, limits
 from floorcycle.engines.search import Search
 from floorcycle.errors import Fault, InputError
 from floorcycle.model.baseline import Baseline
+from floorcycle.model.calendar import Calendars
 from floorcycle.model.cycle import Cycle, StaticPlan
 from floorcycle.model.inputs import Inputs
 from floorcycle.model.ledger import News, take_in
@@ -19,9 +21,8 @@ from floorcycle.model.reports import Report
 from floorcycle.model.revision import Revision
 from floorcycle.model.run import Request, Run
 from floorcycle.planning import plan_static
-from floorcycle.planning.layout import lay_out
 from floorcycle.readers import read_project
-from floorcycle.rescheduling.rebaseline import begun_floors
+from floorcycle.rescheduling.rebaseline import begun_floors, joined_calendars, kept_floors
 from floorcycle.rescheduling.revise import RescheduleRequest, revise
 from floorcycle.store.folder import Store
 from floorcycle.workflow import steps
@@ -221,7 +222,8 @@ class Pipeline:
             self._starts_afresh = not kept and not previous.in_force
             self._rebaselines = not self._starts_afresh
             # A change that leaves the typical floor alone, such as a holiday, leaves its cycle alone too.
-            self.needs_cycle = project.floors > kept and previous.cycle.typical != project.typical
+            has_new_floors = project.floors > min(kept_floors(previous, project, self._as_of).values())
+            self.needs_cycle = has_new_floors and previous.cycle.typical != project.typical
             if not self.needs_cycle:
                 self._adopt(previous.cycle)
 
@@ -230,7 +232,8 @@ class Pipeline:
         self._cycle = cycle
         if not self._starts_afresh:
             return
-        self.draft = Revision.of_baseline(self._project, lay_out(self._project, cycle), self.current, self._next_number)
+        baseline = lay_out_or_explain(self._project, cycle, self._search)
+        self.draft = Revision.of_baseline(self._project, baseline, self.current, self._next_number)
 
     def _reschedules(self) -> Generator[RescheduleRequest, None, None]:
         """What to reschedule, in order. Each is worked out once the one before it has been published."""
@@ -248,8 +251,10 @@ class Pipeline:
                 yield due
 
     def _rebaseline(self) -> RescheduleRequest:
-        previous, as_of = self._standing, self._as_of
-        baseline = lay_out(self._project, self._cycle, previous.baseline.up_to(begun_floors(previous, as_of)))
+        previous, project, as_of = self._standing, self._project, self._as_of
+        calendars = Calendars(*joined_calendars(previous, project, as_of), project.typical.steps_per_day)
+        kept = Kept(calendars, previous.baseline, kept_floors(previous, project, as_of))
+        baseline = lay_out_or_explain(project, self._cycle, self._search, kept)
         news = self._news(baseline, as_of, self._inbox if self.request.follow == "everything" else ())
         self._dropped += news.rejected
         self._progress(f"Fitting the new baseline to the work done by {as_of}")
@@ -308,3 +313,6 @@ def _refuse_impossible_change(request: Request, old: Project, new: Project, begu
     if new.floors < begun:
         cause = f"work has begun on floor {begun}, so the tower cannot have only {new.floors} floors."
         raise InputError([Fault("project.toml", cause, column="floors")])
+    if begun and (was := old.typical.steps_per_day) != new.typical.steps_per_day:
+        cause = f"work has begun with steps_per_day = {was}. Keep that, or plan afresh into a new output folder."
+        raise InputError([Fault("project.toml", cause, column="calendar.steps_per_day")])

@@ -6,10 +6,8 @@ from hypothesis import strategies as st
 
 from floorcycle.buffering import instability
 from floorcycle.buffering.instability import instability_starts, instability_weights
-from floorcycle.engines.serial import Builder
-from floorcycle.model.rules import crew_faults, link_faults
-from floorcycle.model.slack import buffer_days
-from tests.builders import activity, zone
+from floorcycle.engines.builder import first_fit
+from tests.builders import activity, finishes, floor_buffers, floor_faults, zone
 from tests.strategies import zones
 
 CHAIN = zone(
@@ -21,12 +19,8 @@ CHAIN = zone(
 )
 
 
-def finishes(z, starts):
-    return [start + days for start, days in zip(starts, z.durations, strict=True)]
-
-
 def worth(z, crew, starts, end):
-    buffers = buffer_days(z, crew, starts, finishes(z, starts), end)
+    buffers = floor_buffers(z, crew, starts, end)
     pairs = zip(instability_weights(z), buffers, strict=True)
     return sum(weight * math.exp(-m) for weight, days in pairs for m in range(1, days + 1))
 
@@ -39,7 +33,7 @@ def test_weights_set_predecessors_against_successors_or_the_end():
 @pytest.mark.parametrize(("end", "buffers"), [(3, [0, 0, 0]), (5, [0, 1, 1]), (6, [0, 2, 1]), (7, [0, 2, 2])])
 def test_days_go_where_they_gain_most(budget, end, buffers):
     starts = instability_starts(CHAIN, (1,), (0, 1, 2), end, budget)
-    assert buffer_days(CHAIN, (1,), starts, finishes(CHAIN, starts), end) == buffers
+    assert floor_buffers(CHAIN, (1,), starts, end) == buffers
 
 
 def test_the_only_day_is_taken_from_the_end_for_a_weightier_activity():
@@ -60,10 +54,8 @@ def test_a_vast_float_is_not_given_out_once_gains_vanish():
 @given(zones(most=7), st.integers(0, 9), st.integers(3, 5), st.booleans())
 def test_any_floor_keeps_the_rules_and_gains(z, float_days, size, in_rounds):
     crew = (size,) * len(z.resources)
-    compact = Builder(z, crew, z.durations).place_all(z.in_order(z.durations), [0] * len(z.activities))
+    compact = first_fit(z, crew, z.in_order(z.durations))
     end = max(finishes(z, compact)) + float_days
     starts = instability_starts(z, crew, compact, end, 0 if in_rounds else instability.PRICING_BUDGET)
-    assert not [*link_faults(z, starts, finishes(z, starts)), *crew_faults(z, crew, starts, finishes(z, starts))]
-    assert min(starts) >= 0
-    assert max(finishes(z, starts)) <= end
+    assert not floor_faults(z, crew, starts, end)
     assert in_rounds or worth(z, crew, starts, end) >= worth(z, crew, compact, end) - 1e-6

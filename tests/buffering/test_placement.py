@@ -2,14 +2,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given, reject
+from hypothesis import strategies as st
 
 from floorcycle.buffering import cycles_at, place_buffers
 from floorcycle.buffering.simulator import Simulator, draw_durations
 from floorcycle.engines.search import Search
-from floorcycle.errors import BrokenPlanError
+from floorcycle.errors import BrokenPlanError, NoPlanError
 from floorcycle.planning import plan_static
 from floorcycle.readers import read_project
-from tests.builders import DATA, activity, agreed_cycle, resource, typical, zone
+from tests.builders import DATA, activity, agreed_cycle, floor_faults, resource, typical, zone
+from tests.strategies import overlapping_zones
 
 
 @pytest.fixture(scope="module")
@@ -28,10 +31,31 @@ def test_an_agreed_site_stays_and_an_agreed_supplier_finishes_at_the_end(method)
     assert place_buffers(floor, agreed_cycle(floor).static).starts == {"Z": (1, 4), "A": (5, 8)}
 
 
-def test_a_cycle_that_breaks_a_rule_is_never_handed_on():
-    floor = typical(10, agreed("Z", 0, 1, resources=[resource(size=1)]))
+def test_a_cycle_that_breaks_a_rule_is_never_handed_on(monkeypatch):
+    floor = typical(10, zone("Z", activity("a", 2), activity("b", 2), resources=[resource(size=1)]))
+    monkeypatch.setattr("floorcycle.buffering.placement.instability_starts", lambda *_: (0, 1))
     with pytest.raises(BrokenPlanError, match="overloads labour"):
-        place_buffers(floor, agreed_cycle(floor).static)
+        place_buffers(floor, plan_static(floor, Search(60)))
+
+
+@given(overlapping_zones(most=6), st.integers(4, 9), st.sampled_from(["instability", "simulated"]))
+def test_buffered_floors_that_overlap_still_repeat(z, cycle_days, method):
+    z = replace(z, activities=tuple(replace(a, risk=0.3) for a in z.activities))
+    floor = typical(cycle_days, z, buffer_method=method)
+    try:
+        cycle = place_buffers(floor, plan_static(floor, Search(60)))
+    except NoPlanError:
+        reject()
+    assert floor_faults(z, cycle.static.zones["Z"].crew, cycle.starts["Z"], cycle.span(z), cycle_days) == []
+
+
+def test_simulated_buffers_protect_work_from_the_floor_below():
+    """The costly work could wait, but only the floor below's risky work gives it a reason to."""
+    work = activity("costly", 1, "risky@-1", penalty=9, needs=0), activity("risky", 3, risk=0.5, risk_days=2.0)
+    site = zone("Z", *work, open_floors=2, end_penalty=1)
+    floor = typical(4, site, buffer_method="simulated")
+    costly, risky = place_buffers(floor, plan_static(floor, Search(60))).starts["Z"]
+    assert (costly, risky) == (3, 0)
 
 
 def test_without_risk_simulated_buffers_are_the_papers():

@@ -10,12 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from floorcycle.buffering.simulated import Fitting, simulated_starts
-from floorcycle.buffering.simulator import Simulator, draw_durations
-from floorcycle.engines import simulation_pool
-from floorcycle.engines.serial import Builder
-from floorcycle.engines.simulation import ints
-from floorcycle.model.rules import crew_faults, link_faults
-from tests.builders import activity, zone
+from floorcycle.buffering.simulator import Simulator, draw_durations, ints
+from floorcycle.engines import pool
+from floorcycle.engines.builder import first_fit
+from tests.builders import activity, finishes, floor_faults, placed, zone
 from tests.strategies import zones
 
 
@@ -24,14 +22,16 @@ def risky(z, risk=0.3):
 
 
 def keeps_the_rules(z, crew, starts, end):
-    finishes = [start + days for start, days in zip(starts, z.durations, strict=True)]
-    faults = [*link_faults(z, starts, finishes), *crew_faults(z, crew, starts, finishes)]
-    return not faults and min(starts) >= 0 and max(finishes) <= end
+    return not floor_faults(z, crew, starts, end)
 
 
 def compact(z, crew):
-    builder = Builder(z, crew, z.durations)
-    return builder.place_all(z.in_order(z.durations), [0] * len(z.activities)), max(builder.finishes.values())
+    starts = first_fit(z, crew, z.in_order(z.durations))
+    return starts, max(finishes(z, starts))
+
+
+def lasting(z, durations):
+    return replace(z, activities=tuple(replace(a, duration=d) for a, d in zip(z.activities, durations, strict=True)))
 
 
 def test_draws_overrun_as_often_and_as_long_as_the_activity_says():
@@ -63,7 +63,7 @@ def test_after_any_search_the_floor_keeps_the_rules_and_the_trials_are_those_of_
     starts, pushed = Simulator(z, crew, end).run(starts, draws, 5.0, 1, 30_000, ints([0]))
     assert keeps_the_rules(z, crew, starts, end)
     assert pushed.tolist() == [
-        list(Builder(z, crew, row).place_all(z.in_order(starts), starts)) for row in draws.tolist()
+        list(placed(lasting(z, row), crew, z.in_order(starts), starts)) for row in draws.tolist()
     ]
 
 
@@ -90,7 +90,7 @@ def test_the_number_of_cores_changes_nothing(monkeypatch):
     fittings = [Fitting(z, (size,), 20, (compact(z, (size,))[0],), searches=2) for size in (3, 4)]
     results = []
     for cores, seed in ((1, 0), (3, 0), (3, 1)):
-        monkeypatch.setattr(simulation_pool, "cores", lambda cores=cores: cores)
+        monkeypatch.setattr(pool, "cores", lambda cores=cores: cores)
         results.append(simulated_starts(fittings, seed, most_work=2_000_000))
     assert results[0] == results[1] != results[2]
 
@@ -109,7 +109,7 @@ def test_ctrl_c_stops_a_search_that_would_never_end():
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
-            simulation_pool.share_out([endless], lambda *_: None)
+            pool.share_out([endless], lambda *_: None)
     finally:
         signal.signal(signal.SIGINT, previous)
     assert stopped.wait(10)

@@ -3,13 +3,13 @@
 import datetime as dt
 from dataclasses import replace
 
-from floorcycle.engines.serial import Builder
 from floorcycle.model.calendar import Calendar
-from floorcycle.model.plan import Timing, deliveries_to
+from floorcycle.model.judge import breaches
 from floorcycle.model.reports import Report
 from floorcycle.model.revision import Entry
-from floorcycle.model.rules import plan_faults
-from tests.builders import MONDAY, activity, agreed_cycle, baseline_revision, resource, typical, zone
+from floorcycle.rescheduling.history import situation_on
+from floorcycle.rescheduling.push import push
+from tests.builders import MONDAY, activity, agreed_cycle, baseline_revision, continued, resource, typical, zone
 
 # Wednesday 3 March is a holiday and Saturday 13 March is worked.
 CALENDAR = Calendar(MONDAY, frozenset(range(5)), frozenset({dt.date(2027, 3, 3)}), frozenset({dt.date(2027, 3, 13)}))
@@ -26,7 +26,7 @@ SITE = zone(
 
 def factory(id="A"):
     work = activity("cast", 3, planned_start=0), activity("cure", 2, "castFS+1", planned_start=4)
-    return zone(id, *work, transit_days=2, needed_by="2", pieces=62, volume_m3=84.65)
+    return zone(id, *work, transit_days=2, needed_by=("2",), pieces=62, volume_m3=84.65)
 
 
 def agreed(site=SITE, suppliers=("A",), floors=2):
@@ -37,17 +37,10 @@ def pushed(revision, *reports):
     """The revision after these reports, with all work on the first day that the rules allow."""
     ledger = tuple(Entry(report, 1, False) for report in reports)
     revision = replace(revision, number=1, kind="reschedule", as_of=MONDAY, ledger=ledger)
-    plan = {}
-    for place, floor in revision.tower.items():
-        earliest = [max(day, plan[floor.below].end) if floor.below else day for day in floor.baseline.starts]
-        for supplier, delivery in deliveries_to(revision.tower, floor):
-            for n in delivery.waiting:
-                earliest[n] = max(earliest[n], plan[supplier].end + delivery.transit_days)
-        builder = Builder(floor.zone, floor.crew, floor.durations, floor.stopped)
-        starts = builder.place_all(floor.zone.in_order(earliest), earliest)
-        plan[place] = Timing(starts, max(floor.baseline.end, *builder.finishes.values()), floor.baseline.extra)
-    assert not list(plan_faults(revision.tower, plan))
-    return replace(revision, plan=plan)
+    long_ago = revision.time.begins(-99)
+    schedule, _ = push(situation_on(revision.problem, revision.schedule, long_ago))
+    assert not list(breaches(revision.problem, schedule))
+    return replace(revision, plan=revision.problem.plan(schedule))
 
 
 def delayed():
@@ -64,7 +57,7 @@ def lapsed():
     """ "01" ran long after "2" had begun, so the FF link between them no longer holds."""
     ledger = (Entry(Report("r1", MONDAY, "overrun", "Z", 1, "01", days=3), 1, True),)
     revision = replace(agreed(), number=1, kind="reschedule", as_of=CALENDAR.date(4), ledger=ledger)
-    assert not list(plan_faults(revision.tower, revision.plan, revision.today))
+    assert not list(breaches(revision.problem, revision.schedule, revision.now))
     return revision
 
 
@@ -73,6 +66,5 @@ def rebaselined():
     work = activity("2", 4, planned_start=0, name="Hoist more"), activity("9", 1, "2", planned_start=5)
     cycle = agreed_cycle(typical(8, zone("Z", *work, resources=[resource("crane")]), factory("B")))
     revision = agreed()
-    baseline = revision.baseline.continued(1, cycle, 3)
-    plan = {place: floor.baseline for place, floor in baseline.tower().items()}
-    return replace(revision, number=1, kind="rebaseline", baseline=baseline, plan=plan)
+    baseline = continued(revision, 1, cycle, 3)
+    return replace(revision, number=1, kind="rebaseline", baseline=baseline, plan=baseline.plan)

@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import pytest
 
+from floorcycle.model.calendar import Calendars
 from floorcycle.model.delays import Delays
 from floorcycle.model.ledger import take_in
 from floorcycle.model.reports import Report
@@ -103,13 +104,13 @@ def test_overruns_and_transport_add_up_stoppages_unite_and_the_latest_hold_wins(
     hold, stop = replace(FIRST, kind="hold", days=None), Report("S", MONDAY, "stoppage", "Z", days=2, date=MONDAY)
     lorry = Report("T", MONDAY, "transport", "A", 2, days=1)
     rows = [FIRST, FIRST, replace(hold, date=TUESDAY), replace(hold, date=MONDAY), stop, replace(stop, date=TUESDAY)]
-    delays = Delays.of([*rows, lorry, lorry], EVERY_DAY)
-    assert delays == Delays({("Z", 1, "1"): 4}, {("Z", 1, "1"): 1}, {("A", 2): 2}, {"Z": frozenset({0, 1, 2})})
+    delays = Delays.of([*rows, lorry, lorry], Calendars(EVERY_DAY))
+    assert delays == Delays({("Z", 1, "1"): 4}, {("Z", 1, "1"): 1}, {("A", 2, ""): 2}, {"Z": frozenset({0, 1, 2})})
     for fewer in (
         [*rows, lorry],
         [*rows[1:], lorry, lorry],
         [*rows[:2], *rows[3:], lorry, lorry],
         [*rows[:5], lorry, lorry],
     ):
-        assert Delays.of(fewer, EVERY_DAY).eases(delays)
-        assert not delays.eases(Delays.of(fewer, EVERY_DAY))
+        assert Delays.of(fewer, Calendars(EVERY_DAY)).eases(delays)
+        assert not delays.eases(Delays.of(fewer, Calendars(EVERY_DAY)))

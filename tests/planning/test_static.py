@@ -7,13 +7,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from floorcycle.buffering import place_buffers
 from floorcycle.engines.search import Search
 from floorcycle.errors import BrokenPlanError, NoPlanError
 from floorcycle.planning import first_floors, plan_static
 from floorcycle.readers import read_project
-from tests.builders import DATA, RATES, activity, resource, typical, zone
+from tests.builders import DATA, RATES, activity, baseline_revision, floor_faults, resource, typical, zone
 from tests.planning import brute_force
-from tests.strategies import zones
+from tests.strategies import overlapping_zones, zones
 
 PROVE = Search(30)
 
@@ -44,6 +45,39 @@ def test_every_engine_finds_the_wuhan_frontier(search):
     else:
         assert plan.outcome.bound == 855
         assert {plan.outcome.status, *(point.status for point in plan.frontier)} == {"optimal"}
+
+
+def test_two_open_floors_let_wuhans_factories_run_smaller():
+    floor = example("wuhan")
+    plan = plan_static(replace(floor, suppliers=tuple(replace(z, open_floors=2) for z in floor.suppliers)), PROVE)
+    assert (plan.outcome.objective, plan.outcome.status, plan.work_days) == (789, "optimal", 31)
+    assert crews(plan) == {"Z": (5,), "A": (6,), "B": (6,)}
+
+
+def test_the_modular_tower_has_its_seven_day_cycle():
+    plan = plan_static(example("modular"), PROVE)
+    assert (plan.outcome.objective, plan.outcome.status, plan.work_days) == (3366, "optimal", 7)
+    assert sorted(size for crew in crews(plan).values() for size in crew) == [1, 6, 6, 24, 72]
+
+
+@pytest.mark.parametrize(("trades", "floors", "days"), [(5, 12, 5), (2, 1, 1), (8, 3, 2)])
+def test_a_takt_train_takes_a_cycle_for_each_trade_and_each_further_floor(trades, floors, days):
+    work = [
+        activity(str(n), days, str(n - 1) * bool(n), needs=[int(k == n) for k in range(trades)]) for n in range(trades)
+    ]
+    site = zone("Z", *work, resources=[resource(f"trade{k}") for k in range(trades)], open_floors=trades)
+    floor = typical(days, site)
+    revision = baseline_revision(place_buffers(floor, plan_static(floor, PROVE)), floors)
+    assert revision.finish_day == (trades + floors - 1) * days
+    assert crews(revision.cycle.static) == {"Z": (1,) * trades}
+
+
+def test_annealing_alone_levels_a_large_overlapping_zone():
+    site = replace(crowded_zone("Z", 100), open_floors=4)
+    workload = [sum(a.duration * a.needs[k] for a in site.activities) / 25 for k in range(3)]
+    plan = plan_static(typical(25, site, rates=replace(RATES, window_per_day=Decimal(0))), Search(3, "anneal"))
+    assert floor_faults(site, plan.zones["Z"].crew, plan.zones["Z"].compact_starts, 100, 25) == []
+    assert site.crew_cost(plan.zones["Z"].crew) <= 1.15 * float(sum(r.cost for r in site.resources)) * max(workload)
 
 
 def test_a_small_project_does_not_load_numba():
@@ -133,9 +167,27 @@ def points(floor, plan):
     ]
 
 
+@st.composite
+def tiny_overlapping_projects(draw):
+    steps = draw(st.sampled_from([1, 1, 2]))
+    site = draw(overlapping_zones("Z", most=5 - steps, steps_per_day=steps))
+    suppliers = draw(st.lists(overlapping_zones("A", most=3, steps_per_day=steps), max_size=1))
+    return typical(draw(st.sampled_from([4, 3, 2])) // steps, site, *suppliers)
+
+
 @settings(max_examples=120)
 @given(tiny_projects())
 def test_the_proven_frontier_is_that_of_brute_force(floor):
+    assert_as_brute_force(floor)
+
+
+@settings(max_examples=100)
+@given(tiny_overlapping_projects())
+def test_so_it_is_where_floors_overlap(floor):
+    assert_as_brute_force(floor)
+
+
+def assert_as_brute_force(floor):
     expected = brute_force.frontier(floor)
     if not expected:
         with pytest.raises(NoPlanError):
@@ -147,12 +199,12 @@ def test_the_proven_frontier_is_that_of_brute_force(floor):
     assert (plan.outcome.status, plan.outcome.bound) == ("optimal", plan.outcome.objective)
     for z in floor.zones:
         found = plan.zones[z.id]
-        within = brute_force.shortest_by_crew(z, floor.cycle_days).items()
-        shortest = min(days for crew, days in within if all(a <= b for a, b in zip(crew, found.crew, strict=True)))
+        lengths = brute_force.shortest_by_crew(z, floor.cycle_days).items()
+        shortest = min(days for crew, days in lengths if brute_force.within(crew, found.crew))
         assert found.shortest_days == found.shortest_bound == shortest
 
 
-@given(tiny_projects())
+@given(st.one_of(tiny_projects(), tiny_overlapping_projects()))
 def test_annealing_alone_reaches_the_least_cost_of_brute_force(floor):
     if expected := brute_force.frontier(floor):
         outcome = plan_static(floor, Search(0.25, "anneal")).outcome

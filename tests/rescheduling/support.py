@@ -9,7 +9,7 @@ from floorcycle.engines.search import Search
 from floorcycle.model.ledger import take_in
 from floorcycle.model.reports import Report
 from floorcycle.planning import plan_static
-from floorcycle.rescheduling.revise import Brief, revise
+from floorcycle.rescheduling.revise import RescheduleRequest, revise
 from tests.builders import EVERY_DAY, RATES, baseline_revision, typical
 from tests.strategies import zones
 
@@ -30,7 +30,7 @@ def after(previous, day, *reports, option=None, search=EXACT):
     as_of = previous.calendar.date(day)
     news = take_in(previous.ledger, reports, previous.baseline.cycles, as_of, previous.number + 1)
     assert not news.rejected
-    return revise(Brief(previous, previous.project, previous.baseline, previous.calendar, news, as_of, option), search)
+    return revise(RescheduleRequest(previous, previous.project, previous.baseline, news, as_of, option), search)
 
 
 def can_take_time(floor, n):
@@ -53,7 +53,7 @@ def towers(draw, notice=(0, 0, 2)):
                 longest=3,
                 notice_days=draw(st.sampled_from(notice)),
                 transit_days=draw(st.integers(0, 2)),
-                needed_by=draw(st.sampled_from([None, *site.position])),
+                needed_by=draw(st.sampled_from([(), *((id,) for id in site.position)])),
                 max_early_days=draw(st.sampled_from([None, 0, 2])),
             )
         )

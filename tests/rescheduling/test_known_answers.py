@@ -1,11 +1,11 @@
 """The published cycle of the Wuhan tower."""
 
+from dataclasses import replace
 from decimal import Decimal
 
 import pytest
 
 from floorcycle.engines.search import Search
-from floorcycle.model.costs import floor_costs
 from floorcycle.model.plan import Place, Timing
 from floorcycle.readers import read_project
 from tests.builders import DATA
@@ -40,7 +40,7 @@ def replayed(baseline, inputs, search):
     ],
 )
 def test_buffers(baseline, zone, buffers):
-    assert baseline.buffer_days(Place(zone, 1)) == buffers
+    assert baseline.buffers[Place(zone, 1)] == buffers
 
 
 def test_the_papers_cost_and_shortest_floors(baseline):
@@ -53,17 +53,17 @@ def test_the_papers_cost_and_shortest_floors(baseline):
 def test_the_papers_recovery_over_three_floors_costs_975(baseline):
     plan = dict(baseline.plan)
     for floor, late in ((2, 3), (3, 2), (4, 1)):
-        starts, end, extra = plan[Place("Z", floor)]
+        starts, end, extra, _ = plan[Place("Z", floor)]
         shifted = tuple(day + late - (n >= 9) for n, day in enumerate(starts))
         plan[Place("Z", floor)] = Timing(shifted, end + late - 1, extra)
-    assert sum(sum(floor_costs(floor, plan).values()) for floor in baseline.tower.values() if floor.is_site) == 975
+    assert sum(charge.amount for charge in replace(baseline, plan=plan).charges if charge.zone == "Z") == 975
 
 
 def test_one_more_worker_for_29_days_costs_2900(baseline):
     place = Place("Z", 2)
-    starts, end, _ = baseline.plan[place]
+    starts, end, *_ = baseline.plan[place]
     plan = {**baseline.plan, place: Timing(tuple(max(day, end - 29) for day in starts), end, (1,))}
-    assert floor_costs(baseline.tower[place], plan)["extra_crew"] == 2900
+    assert (*place, "extra_crew", 2900) in replace(baseline, plan=plan).charges
 
 
 def test_all_six_reports_known_on_day_0(baseline, inputs):

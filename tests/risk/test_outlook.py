@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from floorcycle.buffering import place_buffers
-from floorcycle.engines import simulation_pool
+from floorcycle.engines import pool
 from floorcycle.engines.search import Search
 from floorcycle.model.cycle import FrontierPoint, StaticPlan
 from floorcycle.model.forecast import FloorRisk
@@ -97,7 +97,8 @@ def test_a_reported_delay_is_in_the_dates_and_the_drivers_explain_the_rest():
     base = tower(2, zone("Z", work(risk=1)), floors=2)
     report = Report("R1", MONDAY, "overrun", "Z", 1, "a", 3)
     known = replace(base, number=1, as_of=MONDAY + dt.timedelta(5), ledger=(Entry(report, 1, False),))
-    result = forecast(replace(known, plan=push(situation_on(known.tower, base.plan, 5))), 5, today=0)
+    pushed, _ = push(situation_on(known.problem, base.schedule, known.now))
+    result = forecast(replace(known, plan=known.problem.plan(pushed)), 5, today=0)
     assert (result.revision, result.as_of_day) == (1, 5)
     assert [floor.p50_day for floor in result.floors] == [5, 8]
     assert slips(result)["Z", None] == 1
@@ -107,7 +108,7 @@ def test_a_reported_delay_is_in_the_dates_and_the_drivers_explain_the_rest():
 def test_the_seed_decides_and_the_number_of_cores_does_not(monkeypatch):
     revision, results = tower(3, zone("Z", work(risk=0.5, days=3.0, penalty="0.1")), floors=4), []
     for cores, seed in ((1, 0), (3, 0), (3, 1)):
-        monkeypatch.setattr(simulation_pool, "cores", lambda cores=cores: cores)
+        monkeypatch.setattr(pool, "cores", lambda cores=cores: cores)
         results.append(forecast(revision, 9001, seed))
     assert results[0] == results[1]
     assert results[0].expected_cost != results[2].expected_cost

@@ -4,7 +4,6 @@ import datetime as dt
 from dataclasses import replace
 from pathlib import Path
 
-from floorcycle.model.costs import deviation_cost
 from floorcycle.model.cycle import Outcome
 from floorcycle.model.forecast import Driver, FloorRisk, Forecast, FrontierRisk
 from floorcycle.model.plan import Place, site_floors
@@ -33,7 +32,7 @@ def rescheduled(site=SITE, supplier="A", cause="wind"):
         Report("r4", MONDAY, "hold", "Z", 1, "2", date=dt.date(2027, 3, 4)),
     )
     plan = revision.plan | {Place("Z", 2): revision.plan[Place("Z", 2)]._replace(extra=(2,))}
-    cost = deviation_cost(revision.tower, plan)
+    cost = sum(charge.amount for charge in replace(revision, plan=plan).charges)
     changes = tuple(
         Change(*place, work.id, was, now)
         for place, floor in revision.tower.items()

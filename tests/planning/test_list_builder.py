@@ -2,10 +2,10 @@ import numba
 import numpy as np
 import pytest
 
-from floorcycle.engines.serial import Builder
-from floorcycle.model.rules import crew_faults, link_faults
+from floorcycle.engines.builder import first_fit
 from floorcycle.planning.annealer.list_builder import BACKWARDS, FORWARDS, Workspace, build, keeps_links, turn
 from floorcycle.planning.network import Network
+from tests.builders import floor_faults
 from tests.planning.crowded import crowded_zone
 
 
@@ -28,8 +28,7 @@ def test_it_builds_the_plain_builders_floor_and_justifying_keeps_the_rules(longe
         starts = np.zeros(40, np.int32)
         space = Workspace.of(Network(zone), crew)
         forwards, days, justified, kept = there_and_back(space, np.array(crew), np.array(order, np.uint32), starts)
-        assert tuple(forwards) == Builder(zone, crew, zone.durations).place_all(order, [0] * 40)
-        finishes = (starts + zone.durations).tolist()
+        assert tuple(forwards) == first_fit(zone, crew, order)
         assert kept
-        assert max(finishes) <= justified <= days
-        assert not [*link_faults(zone, starts, finishes), *crew_faults(zone, crew, starts.tolist(), finishes)]
+        assert justified <= days
+        assert not floor_faults(zone, crew, starts.tolist(), justified)

@@ -1,18 +1,16 @@
 import numpy as np
 
-from floorcycle.engines.serial import Builder
-from floorcycle.model.rules import crew_faults, link_faults
 from floorcycle.planning.annealer.cooling import Cooling, Seed
 from floorcycle.planning.annealer.list_moves import CrewLimits
 from floorcycle.planning.network import Network
-from tests.builders import activity, resource, zone
+from tests.builders import activity, floor_faults, placed, resource, zone
 from tests.planning.crowded import crowded_zone
 
 
 def finds(zone, least, most, target_days=None, pauses=1, rng=0):
     network = Network(zone)
     limits = CrewLimits(np.array(least), np.array(most), np.ones(len(most), np.int64), sum(most) - sum(least))
-    starts = Builder(zone, most, zone.durations).place_all(network.order, network.heads)
+    starts = placed(zone, most, network.order, network.heads)
     cooling = Cooling(network, limits, target_days, [Seed(most, starts)], 6000, rng)
     record = np.full(network.serial_steps + 1, 2**62)
     return [find for _ in range(pauses) for find in cooling.advance(6000 // pauses, record)]
@@ -23,13 +21,12 @@ def test_every_find_keeps_the_rules_at_the_price_it_claims():
     found = finds(site, [5] * 3, [30] * 3, target_days=40)
     assert len(found) > 5
     for days, price, starts in found:
-        finishes = [start + duration for start, duration in zip(starts, site.durations, strict=True)]
         crew = np.maximum(Network(site).peak(starts), 5).tolist()
-        assert (max(finishes) <= days, min(starts) >= 0, sum(crew) - 15) == (True, True, price)
-        assert not [*link_faults(site, starts, finishes), *crew_faults(site, crew, starts, finishes)]
+        assert sum(crew) - 15 == price
+        assert not floor_faults(site, crew, starts, days)
 
 
-def test_the_dice_decide_the_search_and_pauses_do_not():
+def test_the_seed_decides_the_search_and_pauses_do_not():
     arguments = crowded_zone("Z", 40), [5] * 3, [30] * 3, 40
     assert finds(*arguments) == finds(*arguments, pauses=12) != finds(*arguments, rng=1)
 
