@@ -10,9 +10,9 @@ from typing import NamedTuple
 from benchmarks.instances import Instance
 from floorcycle.engines.search import Search, cores
 from floorcycle.errors import OutOfTimeError
-from floorcycle.model.costs import static_cost
+from floorcycle.model.cycle import static_cost
+from floorcycle.model.judge import typical_floor_faults
 from floorcycle.model.project import TypicalFloor
-from floorcycle.model.rules import crew_faults, link_faults
 from floorcycle.planning import plan_static
 
 
@@ -96,9 +96,8 @@ def _judged(instance: Instance, solver: Solver, search: Search) -> Result:
     seconds = time.monotonic() - began
     if answer is None:
         return Result(None, instance.best_known, False, seconds)
-    finishes = [start + days for start, days in zip(answer.starts, site.durations, strict=True)]
-    faults = [*link_faults(site, answer.starts, finishes), *crew_faults(site, answer.crew, answer.starts, finishes)]
-    fits = min(answer.starts) >= 0 and max(finishes) <= answer.work_days <= typical.cycle_days
+    faults = list(typical_floor_faults(site, answer.crew, answer.starts, answer.work_days, answer.work_days))
+    fits = min(answer.starts) >= 0 and answer.work_days <= typical.cycle_days
     sized = all(r.size in (None, size) for r, size in zip(site.resources, answer.crew, strict=True))
     if faults or not fits or not sized:
         raise SystemExit(f"{instance.name}: a plan breaks the rules: {faults or answer}")

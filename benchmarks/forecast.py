@@ -8,41 +8,39 @@ from pathlib import Path
 
 from benchmarks.buffers import WUHAN
 from benchmarks.generated import write_project
+from floorcycle.baselining import lay_out
 from floorcycle.buffering import place_buffers
 from floorcycle.engines.search import Search
-from floorcycle.model.baseline import Baseline
 from floorcycle.model.revision import Revision
+from floorcycle.model.situation import Situation
 from floorcycle.planning import plan_static
 from floorcycle.readers import read_project
-from floorcycle.rescheduling.history import situation_on
 from floorcycle.rescheduling.push import push
 from floorcycle.risk import forecast
-from floorcycle.risk.course import lay_out
-from floorcycle.risk.montecarlo import play, simulate
+from floorcycle.simulation.montecarlo import play, simulate
+from floorcycle.simulation.trial import TrialLayout
 
 
 def planned(folder: Path) -> Revision:
     project = read_project(folder).project
-    static = plan_static(project.typical, Search(20))
-    baseline = Baseline.of(place_buffers(project.typical, static), project.floors)
-    plan = {place: floor.baseline for place, floor in baseline.tower().items()}
-    return Revision(0, "baseline", project, project.calendar, baseline, plan, static.outcome)
+    cycle = place_buffers(project.typical, plan_static(project.typical, Search(20)))
+    return Revision.of_baseline(project, lay_out(project, cycle))
+
+
+def laid_out(revision: Revision) -> TrialLayout:
+    return TrialLayout(Situation.before_any_work(revision.problem))
 
 
 def python_seconds_per_run(revision: Revision, runs: int) -> float:
-    course, _ = lay_out(revision.tower, revision.plan, None)
-    first_day, seconds = min(min(timing.starts) for timing in revision.plan.values()), 0.0
+    layout, problem, seconds = laid_out(revision), revision.problem, 0.0
     for number in range(runs):
-        run = play(course, 0, range(number, number + 1)).last
-        overruns = iter(run.overruns.tolist())
-        drawn = {
-            place: replace(floor, durations=tuple(days + next(overruns) for days in floor.durations))
-            for place, floor in revision.tower.items()
-        }
+        run = play(layout.trial, 0, range(number, number + 1)).last
+        overruns = zip(problem.tasks, run.overruns.tolist(), strict=True)
+        drawn = replace(problem, tasks=[task._replace(duration=task.duration + more) for task, more in overruns])
         began = time.perf_counter()
-        plan = push(situation_on(drawn, revision.plan, first_day))
+        pushed, _ = push(replace(layout.situation, problem=drawn))
         seconds += time.perf_counter() - began
-        if [start for timing in plan.values() for start in timing.starts] != run.starts.tolist():
+        if pushed.starts != layout.starts(run.times):
             raise SystemExit(f"The simulator and push disagree on run {number}")
     return seconds / runs
 
@@ -50,17 +48,17 @@ def python_seconds_per_run(revision: Revision, runs: int) -> float:
 def measure(revision: Revision, runs: int, python_runs: int) -> None:
     python = python_seconds_per_run(revision, python_runs) * runs
     began = time.perf_counter()
-    course, _ = lay_out(revision.tower, revision.plan, None)
-    simulate(course, runs, 0)
+    simulate(laid_out(revision), runs, 0)
     tower_done = time.perf_counter()
     points = len(forecast(revision, runs).frontier)
     all_done = time.perf_counter()
     tracemalloc.start()
-    simulate(lay_out(revision.tower, revision.plan, None)[0], runs, 0)
+    simulate(laid_out(revision), runs, 0)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
+    activities = sum(len(floor.work) for floor in revision.problem.floors)
     print(
-        f"| {revision.project.name} | {len(course.slots):,} | {runs:,} | {tower_done - began:.2f} | {peak / 1e6:.1f} "
+        f"| {revision.project.name} | {activities:,} | {runs:,} | {tower_done - began:.2f} | {peak / 1e6:.1f} "
         f"| {all_done - tower_done:.2f} | {points} of {len(revision.cycle.static.frontier)} "
         f"| {python:,.0f} (from {python_runs} runs) |",
         flush=True,

@@ -8,8 +8,9 @@ from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
-from floorcycle.engines.serial import Builder
+from floorcycle.engines.builder import first_fit
 from floorcycle.model.project import Activity, Link, LinkKind, Resource, Zone
+from floorcycle.planning.network import Network
 
 SITE_TRADES = ("labour", "crane", "fixers", "carpenters", "grouters")
 FACTORY_TRADES = ("labour", "moulds", "fixers", "gantry", "finishers")
@@ -19,7 +20,7 @@ PARTS = ("wall panels", "columns", "beams", "slabs", "stairs", "balconies", "cor
 LINK_KINDS: tuple[LinkKind, ...] = ("FS", "SS", "FF", "SF")
 # The cycle is what a plain schedule needs with crews of this share of `max`, and then a little.
 USUAL_CREW_SHARE = 0.75
-SPARE_SHARE = 0.05
+SPARE_SHARE, OVERLAP_SPARE_SHARE = 0.05, 0.15
 
 SETTINGS = """\
 name = "generated-{seed}"
@@ -42,16 +43,22 @@ supplier_weight = 0.4
 """
 
 
-def write_project(folder: Path, seed: int, floors: int, suppliers: int, activities: int, resources: int = 2) -> Path:
+def write_project(
+    folder: Path, seed: int, floors: int, suppliers: int, activities: int, resources: int = 2, open_floors: int = 1
+) -> Path:
     """Write a project that has a plan, with `activities` in each zone and an empty inbox. Returns the folder.
 
     The site's id is Z, the suppliers' are S1, S2 and so on, and activities are numbered from 1.
+    With several `open_floors`, every zone overlaps, and the cycle is as short as the usual crews' workload allows.
     """
     rng, folder = random.Random(seed), Path(folder)
     site = _zone(rng, "Z", activities, resources, SITE_TRADES, SITE_WORK)
     site = replace(site, end_penalty=Decimal(rng.randrange(100, 301, 50)))
     factories = [_supplier(rng, f"S{n + 1}", site, resources) for n in range(suppliers)]
     cycle_days = math.ceil(max(map(_usual_days, (site, *factories))) * (1 + SPARE_SHARE))
+    if open_floors > 1:
+        site, *factories = (_overlapping(rng, zone, open_floors) for zone in (site, *factories))
+        cycle_days = max(math.ceil(_usual_cycle(zone) * (1 + OVERLAP_SPARE_SHARE)) for zone in (site, *factories))
 
     (folder / "reports").mkdir(parents=True, exist_ok=True)
     sections = [SETTINGS.format(seed=seed, floors=floors, cycle_days=cycle_days)]
@@ -66,7 +73,7 @@ def _supplier(rng: random.Random, name: str, site: Zone, resources: int) -> Zone
     return replace(
         _zone(rng, name, len(site.activities), resources, FACTORY_TRADES, FACTORY_WORK),
         transit_days=rng.randint(0, 3),
-        needed_by=rng.choice(first_half).id if rng.random() < 0.7 else None,
+        needed_by=(rng.choice(first_half).id,) if rng.random() < 0.7 else (),
     )
 
 
@@ -112,9 +119,22 @@ def _links(rng: random.Random, position: int, fronts: int) -> tuple[Link, ...]:
 
 def _usual_days(zone: Zone) -> int:
     crew = [math.ceil((resource.max or 0) * USUAL_CREW_SHARE) for resource in zone.resources]
-    builder = Builder(zone, crew, zone.durations)
-    builder.place_all(range(len(zone.activities)), [0] * len(zone.activities))
-    return max(builder.finishes.values())
+    return Network(zone).length(first_fit(zone, crew, range(len(zone.activities))))
+
+
+def _overlapping(rng: random.Random, zone: Zone, open_floors: int) -> Zone:
+    """Some work waits for work a little further on in the floor below."""
+    rows, reach = list(zone.activities), max(len(zone.activities) // (2 * open_floors), 1)
+    for n in rng.sample(range(len(rows)), max(len(rows) // 8, 1)):
+        below = Link(rows[min(n + rng.randrange(reach), len(rows) - 1)].id, floors_up=-1)
+        rows[n] = replace(rows[n], links=(*rows[n].links, below))
+    return replace(zone, activities=tuple(rows), open_floors=open_floors)
+
+
+def _usual_cycle(zone: Zone) -> float:
+    network = Network(zone)
+    workloads = (work / ((r.max or 1) * USUAL_CREW_SHARE) for work, r in zip(network.work, zone.resources, strict=True))
+    return float(max(network.chain_days, _usual_days(zone) / zone.open_floors, *workloads))
 
 
 def _write_zone(folder: Path, zone: Zone, heading: str, file: str) -> str:
@@ -126,24 +146,27 @@ def _write_zone(folder: Path, zone: Zone, heading: str, file: str) -> str:
         for a in zone.activities:
             table.writerow([a.id, a.name, a.duration, ",".join(map(_link_text, a.links)), a.penalty, *a.needs])
     lines = [heading, f'id = "{zone.id}"', f'activities = "{file}"', f"end_penalty = {zone.end_penalty}"]
+    if zone.open_floors > 1:
+        lines.append(f"open_floors = {zone.open_floors}")
     if zone.transit_days:
         lines.append(f"transit_days = {zone.transit_days}")
     if zone.needed_by:
-        lines.append(f'needed_by = "{zone.needed_by}"')
+        lines.append(f'needed_by = "{zone.needed_by[0]}"')
     lines += [f"resources.{r.name} = {{ cost = {r.cost}, max = {r.max} }}" for r in zone.resources]
     return "\n".join(lines) + "\n"
 
 
 def _link_text(link: Link) -> str:
     if link.kind == "FS" and not link.lag:
-        return link.predecessor
+        return link.predecessor + (f"@{link.floors_up:+}" if link.floors_up else "")
     return f"{link.predecessor}{link.kind}" + (f"{link.lag:+}" if link.lag else "")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Write a made-up project.")
     parser.add_argument("folder", type=Path)
-    for name, default in {"seed": 0, "floors": 20, "suppliers": 3, "activities": 20, "resources": 2}.items():
+    defaults = {"seed": 0, "floors": 20, "suppliers": 3, "activities": 20, "resources": 2, "open-floors": 1}
+    for name, default in defaults.items():
         parser.add_argument(f"--{name}", type=int, default=default)
     print(write_project(**vars(parser.parse_args())))
 

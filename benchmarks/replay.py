@@ -13,13 +13,13 @@ import floorcycle
 from benchmarks.process import example
 from floorcycle.engines.cpsat import new_solver, solve
 from floorcycle.engines.search import cores
-from floorcycle.model.goal import Goal
 from floorcycle.model.revision import Revision
-from floorcycle.rescheduling.best import Best
-from floorcycle.rescheduling.bounds import latest_ends
+from floorcycle.rescheduling.bounds import latest
+from floorcycle.rescheduling.cpsat_model import TowerModel
+from floorcycle.rescheduling.goal import Goal
 from floorcycle.rescheduling.history import situation_on
+from floorcycle.rescheduling.incumbent import Incumbent
 from floorcycle.rescheduling.push import push
-from floorcycle.rescheduling.window import Window
 from floorcycle.store.folder import Store
 
 ANNEAL_SECONDS = 3
@@ -27,12 +27,12 @@ ANNEAL_SECONDS = 3
 
 def flat_model(previous: Revision, revision: Revision) -> str:
     """Q alone, with no tie-break, on all cores."""
-    assert revision.today is not None
+    assert revision.now is not None
     began = time.perf_counter()
-    situation = situation_on(revision.tower, previous.plan, revision.today)
-    best = Best(situation, False, push(situation))
-    latest = latest_ends(situation, best.soonest, best.leader.cost)
-    window = Window(situation, Goal(), set(revision.tower), best.soonest, latest, best.unit)
+    situation = situation_on(revision.problem, previous.schedule, revision.now)
+    best = Incumbent(situation, False, push(situation)[0])
+    last, floors = latest(situation, best.soonest, best.leader.cost, {}), set(range(len(revision.tower)))
+    window = TowerModel(best, Goal(), floors, last, best.leader.schedule, len(floors))
     window.model.minimize(window.cost())
     solver = new_solver(60, 0, cores())
     status = "optimal" if solve(solver, window.model) == cp_model.OPTIMAL else "feasible"

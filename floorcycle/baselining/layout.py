@@ -82,9 +82,7 @@ class _Layout:
             begins = None
             for floor, dispatches, end in reversed(list(zip(floors, called, ends, strict=True))):
                 named = {id: step for id, step in dispatches.items() if id}
-                ready = (
-                    (step, finishes[zone.position[id]] + spare) for id, step in named.items() if id in zone.position
-                )
+                ready = ((step, leads[id]) for id, step in named.items() if id in leads)
                 latest = min(site_time.convert(step, time) - lead for step, lead in [(end, span), *ready])
                 begins = latest if begins is None else min(latest, begins - period)
                 steps = tuple(begins + step for step in _on_floor(zone, floor, starts, span))

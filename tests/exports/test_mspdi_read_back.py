@@ -40,15 +40,15 @@ def test_activities_links_and_dates_are_the_plans(read_back, case):
             task = tasks[here + activity.id]
             assert (task["name"], task["days"]) == (activity.name, floor.durations[n])
             assert task["under"] == [place.zone, f"Floor {place.floor}"]
-            dates = calendar.date(start), calendar.last_date(start, floor.finish(n, start))
+            dates = calendar.date(start), revision.time.last_date(start, floor.finish(n, start))
             assert [moment[:10] for moment in task["dates"]] == list(map(str, dates))
             assert task["baseline_start"][:10] == str(calendar.date(floor.baseline.starts[n]))
             needs = zip(floor.zone.resources, activity.needs, strict=True)
             assert task["crew"] == {f"{place.zone} {resource.name}": need for resource, need in needs if need}
             inside = sorted(link for link in task["links"] if link[0].startswith(here))
             assert inside == sorted([here + link.predecessor, link.kind, link.lag] for link in activity.links)
-        if floor.delivery:
-            arrival = calendar.date(timing.end + floor.delivery.transit_days)
+        if not floor.is_site:
+            arrival = calendar.date(floor.deliveries[0].arrival(revision.plan))
             assert tasks[f"{here}Floor {place.floor} delivered"]["dates"][0][:10] == str(arrival)
         else:
             assert tasks[f"{here}Floor {place.floor} handed over"]["dates"][0][:10] == str(

@@ -14,6 +14,7 @@ from floorcycle.planning import first_floors, plan_static
 from floorcycle.readers import read_project
 from tests.builders import DATA, RATES, activity, baseline_revision, floor_faults, resource, typical, zone
 from tests.planning import brute_force
+from tests.planning.crowded import crowded_zone
 from tests.strategies import overlapping_zones, zones
 
 PROVE = Search(30)

@@ -1,23 +1,29 @@
 """Reschedules without files."""
 
+import datetime as dt
 from dataclasses import replace
+from decimal import Decimal
 
+from hypothesis import reject
 from hypothesis import strategies as st
 
 from floorcycle.buffering import place_buffers
 from floorcycle.engines.search import Search
+from floorcycle.errors import NoPlanError
+from floorcycle.model.calendar import Calendar
 from floorcycle.model.ledger import take_in
+from floorcycle.model.project import Milestone
 from floorcycle.model.reports import Report
 from floorcycle.planning import plan_static
 from floorcycle.rescheduling.revise import RescheduleRequest, revise
-from tests.builders import EVERY_DAY, RATES, baseline_revision, typical
-from tests.strategies import zones
+from tests.builders import EVERY_DAY, MONDAY, RATES, baseline_revision, typical
+from tests.strategies import overlapping_zones, zones
 
 EXACT = Search(20, "exact")
 
 
-def planned(floor, floors):
-    return baseline_revision(place_buffers(floor, plan_static(floor, EXACT)), floors)
+def planned(floor, floors, *calendar, **settings):
+    return baseline_revision(place_buffers(floor, plan_static(floor, EXACT)), floors, *calendar, **settings)
 
 
 def report(id, day, zone=None, floor=None, activity=None, days=None, kind="overrun", on_day=None):
@@ -26,8 +32,8 @@ def report(id, day, zone=None, floor=None, activity=None, days=None, kind="overr
 
 
 def after(previous, day, *reports, option=None, search=EXACT):
-    """The revision that follows, as of a day."""
-    as_of = previous.calendar.date(day)
+    """The revision that follows, as of so many dates after the tower's first Monday."""
+    as_of = EVERY_DAY.date(day)
     news = take_in(previous.ledger, reports, previous.baseline.cycles, as_of, previous.number + 1)
     assert not news.rejected
     return revise(RescheduleRequest(previous, previous.project, previous.baseline, news, as_of, option), search)
@@ -66,20 +72,58 @@ def towers(draw, notice=(0, 0, 2)):
 
 
 @st.composite
+def real_towers(draw, **offers):
+    """As `towers`, mixing overlap, half days, own calendars, curing, call-offs, special floors and a contract date."""
+    steps, notice = draw(st.sampled_from([1, 1, 2])), st.sampled_from([0, 0, 1])
+    site = draw(overlapping_zones("Z", steps_per_day=steps, notice_days=draw(notice)))
+    weeks = st.sampled_from([7, 6, 5]).map(lambda days: frozenset(range(days)))
+    holidays = st.frozensets(st.integers(-9, 12).map(EVERY_DAY.date), max_size=2)
+    calendar, suppliers, own = Calendar(MONDAY, draw(weeks), draw(holidays)), [], {}
+    for id in "A"[: draw(st.integers(0, 3))]:
+        z = draw(overlapping_zones(id, 3, 2, False, steps_per_day=steps, notice_days=draw(notice)))
+        rows, called = list(z.activities), st.sampled_from([(), *((id,) for id in site.position)])
+        if draw(st.booleans()):
+            rows = [replace(row, needed_by=draw(called)) for row in rows]
+        for n, row in enumerate(rows):
+            curing = (replace(k, elapsed=k.lag) if k.lag > 0 and not k.lapses else k for k in row.links)
+            rows[n] = replace(row, links=tuple(curing))
+        z = replace(z, activities=tuple(rows), open_floors=z.open_floors + draw(st.sampled_from([1, 2, 0])))
+        z = replace(z, transit_days=draw(st.integers(0, 2)) / steps, max_early_days=draw(st.sampled_from([None, 0, 2])))
+        suppliers.append(z if z.names_deliveries else replace(z, needed_by=draw(called)))
+        if draw(st.booleans()):
+            own[id] = Calendar(MONDAY, draw(weeks), draw(holidays))
+    if draw(st.integers(0, 3)) == 3:
+        row = draw(st.sampled_from(site.activities))
+        site = replace(site, special=(replace(row, duration=draw(st.integers(0, 3)), floors=(2,)),))
+    floor = typical(20, site, *suppliers, rates=replace(RATES, window_ratio=Decimal("0.4")))
+    cycle_days, floors = (
+        plan_static(floor, EXACT).frontier[0].work_days + draw(st.integers(0, 1)),
+        draw(st.integers(2, 4)),
+    )
+    special = draw(st.dictionaries(st.integers(1, floors), st.integers(cycle_days, cycle_days + 2), max_size=1))
+    due = st.integers(3, 20).map(lambda day: Milestone("Roof", floors, MONDAY + dt.timedelta(day), Decimal(9)))
+    settings = {"special_floors": special, "milestones": tuple(draw(st.lists(due, max_size=1))), **offers}
+    try:
+        return planned(replace(floor, cycle_days=cycle_days), floors, calendar, supplier_calendars=own, **settings)
+    except NoPlanError:
+        reject()
+
+
+@st.composite
 def reports(draw, revision, day, id, timely=False):
     """Any kind of report. A `timely` one concerns only what has not begun."""
     places = [p for p, timing in revision.plan.items() if not timely or min(timing.starts) >= day]
     place = draw(st.sampled_from(places))
     floor, timing = revision.tower[place], revision.plan[place]
     n = draw(st.integers(0, len(timing.starts) - 1))
-    activity = floor.zone.activities[n].id
+    activity, begins = floor.zone.activities[n].id, EVERY_DAY.day(floor.time.date(timing.starts[n]))
     match draw(st.sampled_from(["overrun", "overrun", "hold", "stoppage", *["transport"] * (not floor.is_site)])):
         case "overrun":
             days = draw(st.sampled_from([1, 2, 4, -1, -5])) if can_take_time(floor, n) else -1
             return report(id, day, *place, activity, days)
         case "hold":
-            return report(id, day, *place, activity, kind="hold", on_day=timing.starts[n] + draw(st.integers(0, 3)))
+            return report(id, day, *place, activity, kind="hold", on_day=begins + draw(st.integers(0, 3)))
         case "stoppage":
-            first = timing.starts[n] + draw(st.integers(0, 2))
+            first = begins + draw(st.integers(0, 2))
             return report(id, day, place.zone, days=draw(st.integers(1, 3)), kind="stoppage", on_day=first)
     return report(id, day, *place, days=draw(st.integers(1, 4)), kind="transport")

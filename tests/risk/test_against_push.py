@@ -6,24 +6,25 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from floorcycle.engines.serial import Builder
-from floorcycle.model.baseline import Baseline
-from floorcycle.model.costs import deviation_cost
+from floorcycle.engines.arrays import EVENTS
+from floorcycle.model.costs import total_cost
 from floorcycle.model.delays import Delays
-from floorcycle.rescheduling.history import situation_on
+from floorcycle.model.formulation import formulate
+from floorcycle.model.situation import Situation
+from floorcycle.rescheduling.blocks import blocks
+from floorcycle.rescheduling.history import situation_on, with_periods_on_offer
 from floorcycle.rescheduling.push import hurry, push
-from floorcycle.risk.course import lay_out
-from floorcycle.risk.montecarlo import calm_run, play
-from floorcycle.risk.tracing import PARTS_PER_DAY
-from tests.builders import activity, agreed_cycle, resource, typical, zone
+from floorcycle.simulation.montecarlo import calm_run, play
+from floorcycle.simulation.tracing import PARTS_PER_STEP
+from floorcycle.simulation.trial import TrialLayout
+from tests.builders import activity, agreed_cycle, baseline_revision, continued, placed, resource, typical, zone
+from tests.rescheduling.support import real_towers
 from tests.strategies import zones
-
-BEFORE_ANY_WORK = -1000
 
 
 def agreed(z, gaps):
     crew = (3,) * len(z.resources)
-    starts = Builder(z, crew, z.durations).place_all(z.in_order(gaps), gaps)
+    starts = placed(z, crew, z.in_order(gaps), gaps)
     activities = [
         replace(a, planned_start=s, risk=0.3, risk_days=2.5) for a, s in zip(z.activities, starts, strict=True)
     ]
@@ -40,7 +41,7 @@ def cycles(draw):
                 most=3,
                 notice_days=draw(st.integers(0, 3)),
                 transit_days=draw(st.integers(0, 2)),
-                needed_by=draw(st.sampled_from([None, *site.position])),
+                needed_by=draw(st.sampled_from([(), *((id,) for id in site.position)])),
                 max_early_days=draw(st.sampled_from([None, 0, 2])),
             )
         )
@@ -54,49 +55,56 @@ def cycles(draw):
 @st.composite
 def mornings(draw):
     """A tower with reports of every kind, a plan that answers them, and a day from which to look ahead."""
-    baseline = Baseline.of(draw(cycles()), 3)
-    if draw(st.booleans()):
-        baseline = baseline.continued(2, draw(cycles()), 4)
-    calm, days = baseline.tower(), st.integers(-10, 30)
+    revision = draw(st.one_of(real_towers(), cycles().map(lambda cycle: baseline_revision(cycle, 3))))
+    baseline, calendars = revision.baseline, revision.calendars
+    if revision.time.steps_per_day == 1 and draw(st.integers(0, 2)) == 2:
+        baseline = continued(revision, 2, draw(cycles()), 4)
+    calm, days = baseline.tower(calendars), st.integers(-10, 30)
     places = st.sampled_from(list(calm))
     work = st.sampled_from([(*place, a.id) for place, floor in calm.items() for a in floor.zone.activities])
     delays = Delays(
         draw(st.dictionaries(work, st.integers(-2, 5), max_size=3)),
         draw(st.dictionaries(work, days, max_size=2)),
-        draw(st.dictionaries(places, st.integers(-1, 4), max_size=2)),
+        draw(st.dictionaries(places.map(lambda place: (*place, "")), st.integers(-1, 4), max_size=2)),
         draw(st.dictionaries(places.map(lambda place: place.zone), st.frozensets(days, max_size=12), max_size=2)),
     )
-    tower, as_of = baseline.tower(delays), draw(days)
-    situation = situation_on(tower, {place: floor.baseline for place, floor in calm.items()}, as_of)
-    plan = hurry(situation, may_hire=True) if draw(st.booleans()) else push(situation)
-    return tower, plan, draw(st.sampled_from([as_of, as_of + 1, as_of + 7]))
+    problem, as_of = formulate(baseline.tower(calendars, delays)), draw(days)
+    risky = [t._replace(risk=0.3, risk_steps=2.5) if t.kind == "work" else t for t in problem.tasks]
+    situation = situation_on(
+        replace(problem, tasks=risky), problem.schedule(baseline.plan), calendars.site.begins(as_of)
+    )
+    schedule, gave_way = push(situation)
+    if draw(st.booleans()):
+        hiring = with_periods_on_offer(situation.without_holdbacks(gave_way), max(schedule.starts))
+        if hurried := hurry(hiring, blocks(hiring), may_hire=True):
+            situation, schedule = hiring, hurried
+    now = calendars.site.begins(draw(st.sampled_from([as_of, as_of + 1, as_of + 7])))
+    return Situation.as_planned(situation.problem, schedule, now)
 
 
-def assert_as_push(tower, plan, today, runs):
-    course, _ = lay_out(tower, plan, today)
-    calm = calm_run(course)
+def assert_as_push(situation, runs):
+    layout, problem = TrialLayout(situation, 20_000), situation.problem
+    calm, top = calm_run(layout.trial), problem.site_ends[-1] * EVENTS
     for number in range(runs):
-        batch = play(course, 1, range(number, number + 1), calm)
-        overruns = iter(batch.last.overruns.tolist())
-        drawn = {p: replace(f, durations=tuple(d + next(overruns) for d in f.durations)) for p, f in tower.items()}
-        pushed = push(situation_on(drawn, plan, BEFORE_ANY_WORK if today is None else today))
-        assert batch.last.starts.tolist() == [start for timing in pushed.values() for start in timing.starts]
-        assert batch.last.ends.tolist() == [timing.end for timing in pushed.values()]
-        assert batch.cost == pytest.approx(float(deviation_cost(drawn, pushed)))
-        assert batch.blame.sum() == max(batch.last.ends[-1] - calm.ends[-1], 0) * PARTS_PER_DAY
+        batch = play(layout.trial, 1, range(number, number + 1), calm)
+        overruns = zip(problem.tasks, batch.last.overruns.tolist(), strict=True)
+        drawn = replace(problem, tasks=[task._replace(duration=task.duration + more) for task, more in overruns])
+        pushed, _ = push(replace(situation, problem=drawn))
+        assert layout.starts(batch.last.times) == pushed.starts
+        assert batch.cost + layout.fixed_cost == pytest.approx(float(total_cost(drawn, pushed)))
+        assert batch.blame.sum() == max(batch.last.times[top] - calm.times[top], 0) * PARTS_PER_STEP
         assert batch.blame.min() >= 0
 
 
-@settings(max_examples=60)
+@settings(max_examples=80)
 @given(mornings())
 def test_reports_history_and_changed_data(morning):
-    assert_as_push(*morning, runs=5)
+    assert_as_push(morning, runs=5)
 
 
 @given(cycles())
 def test_a_tower_not_yet_begun(cycle):
-    tower = Baseline.of(cycle, 3).tower()
-    assert_as_push(tower, {place: floor.baseline for place, floor in tower.items()}, None, runs=5)
+    assert_as_push(Situation.before_any_work(baseline_revision(cycle, 3).problem), runs=5)
 
 
 def test_many_large_crews_and_a_floor_of_thousands_of_days():
@@ -106,5 +114,5 @@ def test_many_large_crews_and_a_floor_of_thousands_of_days():
         activity(str(n), 900, needs=needs[n], planned_start=start, risk=0.5, risk_days=300)
         for n, start in enumerate((0, 0, 900))
     ]
-    tower = Baseline.of(agreed_cycle(typical(1900, zone("Z", *work, resources=trades))), 2).tower()
-    assert_as_push(tower, {place: floor.baseline for place, floor in tower.items()}, None, runs=6)
+    revision = baseline_revision(agreed_cycle(typical(1900, zone("Z", *work, resources=trades))), 2)
+    assert_as_push(Situation.before_any_work(revision.problem), runs=6)
