@@ -29,7 +29,7 @@ def weekday(name: str) -> int | None:
 
 def _workdays(value: Any) -> frozenset[int]:
     days: set[int] = set()
-    for entry in value if isinstance(value, list) else [value]:
+    for entry in _listed(value):
         for name in re.findall(r"[^,;，、\s]+", re.sub(r"\s*[-–]\s*", "-", str(entry))):
             first, last = weekday(name.partition("-")[0]), weekday(name.rpartition("-")[2])
             if first is None or last is None:
@@ -86,6 +86,10 @@ def _text(value: Any) -> Any:
     return str(value) if type(value) in (int, Decimal) else value
 
 
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
 def _lower(value: Any) -> Any:
     return re.sub(r"[ -]", "_", value.strip().lower()) if isinstance(value, str) else value
 
@@ -93,9 +97,13 @@ def _lower(value: Any) -> Any:
 Number = BeforeValidator(_number)
 Word = BeforeValidator(_lower)
 Text = Annotated[str, Field(min_length=1, max_length=limits.ID_CHARACTERS), BeforeValidator(_text)]
+Ids = Annotated[str, Field(min_length=1, max_length=limits.CELL_CHARACTERS), BeforeValidator(_text)]
 FileName = Annotated[str, Field(min_length=1, max_length=1000)]
 Date = Annotated[dt.date, Field(strict=True, ge=limits.FIRST_DATE, le=limits.LAST_DATE)]
 Days = Annotated[int, Field(ge=0, le=limits.DAYS), Number]
+Cycle = Annotated[int, Field(ge=1, le=limits.DAYS), Number]
+Floor = Annotated[int, Field(ge=1, le=limits.FLOORS), Number]
+Workdays = Annotated[frozenset[int], BeforeValidator(_workdays)]
 Crew = Annotated[int, Field(ge=0, le=limits.CREW), Number]
 Money = Annotated[Decimal, Field(ge=0, le=limits.MONEY), Number]
 Weight = Annotated[Decimal, Field(ge=0, le=limits.WEIGHT), Number]
@@ -105,11 +113,17 @@ class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, str_strip_whitespace=True, defer_build=True)
 
 
-class CalendarSettings(Section):
-    workdays: Annotated[frozenset[int], BeforeValidator(_workdays)]
-    holidays: list[Date]
-    extra_workdays: list[Date]
+class DaysWorked(Section):
+    """A supplier's calendar. Without `workdays` it has the site's."""
+
+    workdays: Workdays | None = None
+    holidays: list[Date] = []
+    extra_workdays: list[Date] = []
     country: Text | None = None
+
+
+class CalendarSettings(DaysWorked):
+    workdays: Workdays
     day_starts: Annotated[dt.time, BeforeValidator(_time)]
     hours_per_day: Annotated[Decimal, Field(ge=1, le=24), Number] | None = None
     steps_per_day: Annotated[int, Field(ge=1, le=limits.STEPS_PER_DAY), Number]
@@ -138,12 +152,28 @@ class ZoneSettings(Section):
     notice_days: Days
     open_floors: Annotated[int, Field(ge=1, le=limits.OPEN_FLOORS), Number]
     resources: Annotated[dict[Text, ResourceSettings], Field(max_length=limits.RESOURCES)] = {}
+    overtime_per_day: Money | None = None
 
 
 class SupplierSettings(ZoneSettings):
-    transit_days: Days
-    needed_by: Text | None = None
+    transit_days: Annotated[Decimal, Field(ge=0, le=limits.DAYS), Number]
+    needed_by: Annotated[list[Ids], Field(max_length=limits.ACTIVITIES), BeforeValidator(_listed)] = []
     max_early_days: Days | None = None
+    cycle_days: Cycle | None = None
+    may_hire: bool
+    calendar: DaysWorked | None = None
+
+
+class SpecialFloorSettings(Section):
+    floors: list[Floor]
+    cycle_days: Cycle
+
+
+class MilestoneSettings(Section):
+    name: Text
+    floor: Floor
+    date: Date
+    per_day: Money
 
 
 class BufferSettings(Section):
@@ -169,8 +199,8 @@ class PublishSettings(Section):
 
 class Settings(Section):
     name: Text
-    floors: Annotated[int, Field(ge=1, le=limits.FLOORS), Number]
-    cycle_days: Annotated[int, Field(ge=1, le=limits.DAYS), Number]
+    floors: Floor
+    cycle_days: Cycle
     start_date: Date
     timezone: Annotated[Text, AfterValidator(timezone_named)]
     components: FileName | None = None
@@ -180,6 +210,8 @@ class Settings(Section):
     costs: CostSettings
     site: ZoneSettings
     suppliers: Annotated[list[SupplierSettings], Field(max_length=limits.SUPPLIERS)] = []
+    special_floors: Annotated[list[SpecialFloorSettings], Field(max_length=limits.FLOORS)] = []
+    milestones: Annotated[list[MilestoneSettings], Field(max_length=limits.MILESTONES)] = []
     buffers: BufferSettings
     risk: RiskSettings
     reschedule: RescheduleSettings

@@ -8,11 +8,13 @@ from decimal import Decimal
 from floorcycle.config import defaults, limits
 from floorcycle.config.settings import RiskSettings
 from floorcycle.model.project import Activity, Link, Resource, natural_key
+from floorcycle.readers import deliveries, special_rows
 from floorcycle.readers.conventions import Conventions
 from floorcycle.readers.duration_units import apply_units
 from floorcycle.readers.extra_columns import Extra, extra_columns, is_active_flag
 from floorcycle.readers.findings import UnreadableError
 from floorcycle.readers.formats import cells
+from floorcycle.readers.formats.floors import floor_numbers
 from floorcycle.readers.formats.grid import Grid
 from floorcycle.readers.formats.table_spec import NEED, fold
 from floorcycle.readers.formats.tables import Table, has_columns
@@ -21,7 +23,7 @@ from floorcycle.readers.left_out import leave_out_rows
 from floorcycle.readers.link_columns import LINK_ROLES, join_rows_of_one_activity, links_in_columns
 from floorcycle.readers.link_sheets import links_on_sheets
 from floorcycle.readers.links import Ids, LinkReader
-from floorcycle.readers.network import Network
+from floorcycle.readers.network import Network, RowKey
 from floorcycle.readers.records import Numbers, Record, parse, validate
 from floorcycle.readers.unread_columns import report_unread
 
@@ -43,6 +45,7 @@ def read_activities(
         has_columns(table, [*ACTIVITIES.required, *needs], ACTIVITIES)
         return []
     _undo_floats(table)
+    special_rows.blank_the_typical(table)
     links, ids, unread = _settle_rows(table, zone, conventions, sheets)
     in_doubt = [] if links else _predecessors_if_in_doubt(table)
     report_unread(table, unread, ids, links_are_missed=bool(in_doubt))
@@ -53,7 +56,9 @@ def read_activities(
         if table.units.get(need):
             table.fault("must give the crew at work each day, not days, hours or a share", table.header_row, need)
 
-    numbers = Numbers(table, ["duration", "penalty", "planned_start", "risk", "risk_days", *needs], conventions.units)
+    deliveries.keep_their_quantities(table)
+    numeric = ["duration", "penalty", "planned_start", "risk", "risk_days", "pieces", "volume_m3", *needs]
+    numbers = Numbers(table, numeric, conventions.units)
     parsers = {
         "activity": cells.plain,
         "name": cells.text,
@@ -63,19 +68,23 @@ def read_activities(
         "planned_start": numbers.days("planned_start"),
         "risk": numbers.share("risk"),
         "risk_days": numbers.days("risk_days", whole=False),
+        "floors": floor_numbers,
+        "needed_by": lambda cell: None if cells.is_blank(cell) else cells.identifier(cell),
+        "pieces": numbers.whole,
+        "volume_m3": numbers.real,
     }
     records = parse(table, parsers | dict.fromkeys(needs, numbers.whole))
     validate(records, SCHEMA)
     _round_penalties(records)
-    for record in records:
-        if record["activity"] in links:
-            record.values["links"] = links.pop(record["activity"])
+    for record, floors in zip(records, table.column("floors"), strict=True):
+        if (record["activity"], floors) in links:
+            record.values["links"] = links.pop((record["activity"], floors))
     return records
 
 
 def _settle_rows(
     table: Table, zone: str, conventions: Conventions, sheets: Sequence[Grid]
-) -> tuple[dict[str, tuple[Link, ...]], Ids, list[Extra]]:
+) -> tuple[dict[RowKey, tuple[Link, ...]], Ids, list[Extra]]:
     """Applies the further columns and sheets, so that each row left is an activity.
 
     Gives each activity's links, the ids of all rows, and the columns that are still unread.
@@ -93,26 +102,31 @@ def _settle_rows(
     for extra in extras:
         if extra.is_read and extra.role in LINK_ROLES:
             del table.others[extra.heading]
-    return network.by_successor(), ids, [extra for extra in extras if not extra.is_read]
+    rows = set(zip(map(cells.plain, table.column("activity")), table.column("floors"), strict=True))
+    return network.by_row(rows), ids, [extra for extra in extras if not extra.is_read]
 
 
 def build_activities(
-    records: Sequence[Record], resources: Sequence[Resource], risk: RiskSettings
+    records: Sequence[Record], resources: Sequence[Resource], risk: RiskSettings, steps_per_day: int
 ) -> tuple[Activity, ...]:
     penalty = Decimal(str(defaults()["activity"]["penalty"]))
     return tuple(
         Activity(
             record["activity"],
             record["name"] or record["activity"],
-            record["duration"],
+            round(record["duration"] * steps_per_day),
             record.values.get("penalty", penalty),
             tuple(record[NEED + resource.name] or 0 for resource in resources),
             record["links"] or (),
-            record["planned_start"],
+            None if record["planned_start"] is None else round(record["planned_start"] * steps_per_day),
             float(record.values.get("risk", risk.probability)),
             float(record.values.get("risk_days", risk.mean_days)),
+            record["needed_by"] or (),
+            record["pieces"],
+            None if record["volume_m3"] is None else float(record["volume_m3"]),
+            record["floors"] or (),
         )
-        for record in sorted(records, key=lambda record: natural_key(record["activity"]))
+        for record in sorted(records, key=lambda record: (natural_key(record["activity"]), record["floors"] or ()))
     )
 
 

@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 
 from floorcycle.config import limits
-from floorcycle.model.judge import typical_floor_faults
-from floorcycle.model.project import Activity, Resource, Zone
+from floorcycle.model.project import Resource
 from floorcycle.readers.findings import UnreadableError, quoted
 from floorcycle.readers.formats.table_spec import NEED
 from floorcycle.readers.records import Record
+from floorcycle.readers.special_rows import is_typical
 
 
 def ids_are_unique(records: Sequence[Record]) -> None:
@@ -43,48 +42,17 @@ def needs_fit_the_crew(records: Sequence[Record], resources: Sequence[Resource])
 
 
 def starts_are_all_or_none(records: Sequence[Record]) -> None:
+    """A row for special floors may go without."""
     if any(record["planned_start"] is not None for record in records):
-        for record in records:
+        for record in filter(is_typical, records):
             if record["planned_start"] is None:
                 record.fault("planned_start", "is empty, but an agreed cycle needs a start for every activity")
 
 
-def work_is_within_limits(records: Sequence[Record]) -> None:
-    """Crews are counted day by day, so this bounds the work of every later step."""
+def work_is_within_limits(records: Sequence[Record], steps_per_day: int) -> None:
+    """Crews are counted step by step, so this bounds the work of every later step."""
     used = (sum(name.startswith(NEED) and need > 0 for name, need in record.values.items()) for record in records)
-    total = sum((record["duration"] or 0) * max(count, 1) for record, count in zip(records, used, strict=True))
-    if total > limits.RESOURCE_DAYS:
-        raise UnreadableError(
-            f"has {total:,} days of a resource's work, more than the limit of {limits.RESOURCE_DAYS:,}"
-        )
-
-
-def agreed_cycle_holds(zone: Zone, records: Sequence[Record], cycle_days: int, is_site: bool) -> None:
-    if (starts := zone.agreed_starts) is None:
-        return
-    period, opens = zone.steps(cycle_days), 0 if is_site else min(starts)
-    broken = []
-    for n, (start, duration) in enumerate(zip(starts, zone.durations, strict=True)):
-        if start < opens:
-            broken.append((n, "starts before day 0"))
-        elif start + duration > opens + zone.open_floors * period:
-            finish, length = (
-                f"{steps / zone.steps_per_day:g}" for steps in (start + duration, start + duration - opens)
-            )
-            since = "" if is_site else f", {length} days after the first start"
-            room = f" and open_floors is {zone.open_floors}" * (zone.open_floors > 1)
-            broken.append((n, f"finishes on day {finish}{since}, but cycle_days is {cycle_days}{room}"))
-    unlimited = limits.CREW * limits.ACTIVITIES * limits.OPEN_FLOORS
-    capacity = [next(most for most in (r.size, r.max, unlimited) if most is not None) for r in zone.resources]
-    # A floor that is too long would be faulted all over again where it meets the next.
-    alone = replace(zone, open_floors=1, activities=tuple(map(_within_its_floor, zone.activities))) if broken else zone
-    span = max(map(sum, zip(starts, zone.durations, strict=True)))
-    broken += typical_floor_faults(alone, capacity, starts, period, span)
-    by_id = {record["activity"]: record for record in records}
-    for n, text in broken:
-        record = by_id[zone.activities[n].id]
-        record.table.fault(f"{quoted(record['activity'])} {text}", record.row, "planned_start")
-
-
-def _within_its_floor(activity: Activity) -> Activity:
-    return replace(activity, links=tuple(link for link in activity.links if not link.floors_up))
+    days = sum((record["duration"] or 0) * max(count, 1) for record, count in zip(records, used, strict=True))
+    if (total := round(days * steps_per_day)) > limits.RESOURCE_DAYS:
+        work = f"{total:,} {'days' if steps_per_day == 1 else 'steps'} of a resource's work"
+        raise UnreadableError(f"has {work}, more than the limit of {limits.RESOURCE_DAYS:,}")

@@ -17,9 +17,8 @@ class Conventions:
     @classmethod
     def of(cls, settings: Settings) -> "Conventions":
         calendar = settings.calendar
-        every_day = len(calendar.workdays) == 7 and not calendar.holidays and not calendar.country
         return cls(
             Locale(settings.encoding, calendar.country, settings.timezone),
             Dates(settings.timezone, settings.date_order, settings.start_date.year),
-            Units(len(calendar.workdays), calendar.hours_per_day, every_day, calendar.steps_per_day),
+            Units.of(calendar),
         )

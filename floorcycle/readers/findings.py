@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from decimal import Decimal
 from difflib import get_close_matches
 
 from floorcycle.errors import Fault
@@ -19,8 +20,11 @@ class UnreadableError(Exception):
 
 @dataclass
 class Findings:
+    """`part_steps` are those faults that more steps in a day might cure, each with its length in days."""
+
     faults: list[Fault] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    part_steps: dict[Fault, Decimal] = field(default_factory=dict)
 
     def fault(self, file: str, cause: str, row: int | None = None, column: str | None = None) -> None:
         self.faults.append(Fault(file, cause, row, column))

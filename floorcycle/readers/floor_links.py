@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from floorcycle.model.project import Link, natural_key
 from floorcycle.readers.findings import quoted
+from floorcycle.readers.formats.floors import floors_text
 from floorcycle.readers.records import Record
 
 LONGEST_CHAIN_SHOWN = 30
@@ -13,18 +14,65 @@ MOST_LOOPS_SHOWN = 10
 Links = Mapping[str, Sequence[Link]]
 
 
-def check(records: Sequence[Record], open_floors: int) -> None:
-    """Fault the rows at which a chain of links returns to its activity, or reaches `open_floors` floors up."""
-    by_id = {record["activity"]: record for record in reversed(records) if record["activity"]}
-    links: dict[str, list[Link]] = {name: [] for name in by_id}
-    for record in records:
-        if record["activity"]:
-            links[record["activity"]] += (link for link in record["links"] or () if link.predecessor in by_id)
-    faults = list(_loops({name: [link for link in each if not link.floors_up] for name, each in links.items()}))
-    if not faults and any(link.floors_up > 0 for each in links.values() for link in each):
-        faults = list(_faults_upward(links, open_floors))
-    for name, cause in faults:
-        by_id[name].table.fault(cause, by_id[name].row, "predecessors")
+def check(kinds: Mapping[tuple[int, ...], Sequence[Record]], open_floors: int) -> None:
+    """Fault the rows at which a chain of links returns to its activity, or reaches `open_floors` floors up.
+
+    `kinds` has the rows of the typical floor first, and then those of each set of special floors.
+    """
+    for floors, records in kinds.items():
+        by_id = {record["activity"]: record for record in reversed(records) if record["activity"]}
+        links: dict[str, list[Link]] = {name: [] for name in by_id}
+        for record in records:
+            if record["activity"]:
+                links[record["activity"]] += (link for link in record["links"] or () if link.predecessor in by_id)
+        faults = list(_loops({name: [link for link in each if not link.floors_up] for name, each in links.items()}))
+        if not faults and not floors and _reach_upward(records):
+            faults = list(_faults_upward(links, open_floors))
+        for name, cause in faults:
+            where = f"on floor {floors_text(floors)} " * bool(floors)
+            by_id[name].table.fault(where + cause, by_id[name].row, "predecessors")
+        if faults:
+            return
+    if len(kinds) > 1 and any(map(_reach_upward, kinds.values())):
+        _check_real_floors(kinds, open_floors)
+
+
+def _reach_upward(records: Sequence[Record]) -> bool:
+    return any(link.floors_up > 0 for record in records for link in record["links"] or ())
+
+
+def _check_real_floors(kinds: Mapping[tuple[int, ...], Sequence[Record]], open_floors: int) -> None:
+    """Where floors differ, a chain must be followed through the rows that each floor really has."""
+    rows = {floors: {r["activity"]: r for r in records if r["activity"]} for floors, records in kinds.items()}
+    on = {floor: each for floors, each in rows.items() for floor in floors}
+    tower = {
+        (floor, name): record
+        for floor in range(1, max(on) + open_floors + 1)
+        for name, record in on.get(floor, rows[()]).items()
+    }
+    waits = {
+        (floor, name): [at for k in record["links"] or () if (at := (floor + k.floors_up, k.predecessor)) in tower]
+        for (floor, name), record in tower.items()
+    }
+    # Work never overtakes itself, so a chain that returns on a higher floor is a loop too.
+    after_below = {at: [*each, *{(at[0] - 1, at[1])} & tower.keys()] for at, each in waits.items()}
+    try:
+        order = list(TopologicalSorter(after_below).static_order())
+    except CycleError as error:
+        loop = error.args[1]
+        record = next((tower[at] for at in loop if tower[at]["floors"]), tower[loop[0]])
+        shown = " -> ".join(f"{name} (floor {floor})" for floor, name in loop[:LONGEST_CHAIN_SHOWN])
+        record.table.fault(f"the links form a loop: {shown}", record.row, "predecessors")
+        return
+    highest: dict[tuple[int, str], tuple[int, str]] = {}
+    for at in order:
+        highest[at] = max([at, *(highest[before] for before in waits[at])], key=lambda each: each[0])
+    floor, name = at = max(order, key=lambda at: highest[at][0] - at[0])
+    if (reach := highest[at][0] - floor) >= open_floors:
+        cause = f"{quoted(name)} on floor {floor} waits for {quoted(highest[at][1])} on floor {floor + reach}"
+        cure = f"Set open_floors = {reach + 1} or more for this zone"
+        cause = f"{cause}, which cannot begin until floor {floor} has ended. {cure}"
+        tower[at].table.fault(cause, tower[at].row, "predecessors")
 
 
 def _faults_upward(links: Links, open_floors: int) -> Iterator[tuple[str, str]]:

@@ -8,7 +8,7 @@ from floorcycle.readers.extra_columns import AS_NOTE, NAMES, OF_PREDECESSORS, OF
 from floorcycle.readers.findings import listed
 from floorcycle.readers.formats import cells
 from floorcycle.readers.formats.durations import Units
-from floorcycle.readers.formats.table_spec import fold, unit_of
+from floorcycle.readers.formats.table_spec import unit_of
 from floorcycle.readers.formats.tables import Table
 from floorcycle.readers.link_types import items, type_and_lag
 from floorcycle.readers.links import Ids
@@ -19,10 +19,10 @@ LINK_ROLES = ("predecessors", "successors", "link_type", "lag")
 
 def links_in_columns(table: Table, extras: list[Extra]) -> list[WrittenLinks]:
     """What each column of predecessors or successors says, with the types and lags that belong to it."""
-    owners = list(table.column("activity"))
+    owners, floors = list(table.column("activity")), list(table.column("floors"))
     for n in range(1, len(owners)):
         if not owners[n] and _holds_only_links(table, n):
-            owners[n] = owners[n - 1]
+            owners[n], floors[n] = owners[n - 1], floors[n - 1]
     ids = Ids(map(cells.plain, filter(None, owners)))
     lists = [found for extra in extras if extra.role in LINK_ROLES[:2] and (found := _as_ids(table, extra, ids))]
     if "predecessors" in table.columns:
@@ -31,8 +31,9 @@ def links_in_columns(table: Table, extras: list[Extra]) -> list[WrittenLinks]:
     lists.sort(key=lambda column: column.place)
     details = take(extras, "link_type", "lag")
     belongs = {detail.place: _owner(table, detail, lists, details) for detail in details}
+    floors_of = dict(zip(table.rows, floors, strict=True))
     return [
-        written
+        replace(written, floors=floors_of[written.row])
         for column in lists
         for written in written_in(table, owners, column, [d for d in details if belongs[d.place] is column])
     ]
@@ -130,14 +131,14 @@ def join_rows_of_one_activity(table: Table, extras: list[Extra]) -> None:
     """Takes out each row that only gives a further link of an activity above it. Other repeated ids stay faults."""
     links = [table.column("predecessors"), *(e.cells for e in extras if e.role in LINK_ROLES and e.is_read)]
     own = [column for name, column in table.columns.items() if name not in ("activity", "predecessors", "name")]
-    own += [e.cells for e in extras if e.role in ("active", "inactive", "status") or fold(e.heading) == "floors"]
+    own += [e.cells for e in extras if e.role in ("active", "inactive", "status")]
     names, is_told_apart = table.column("name"), len(links) > 1 or "name" in table.columns
-    first: dict[str, int] = {}
+    first: dict[tuple[str, ...], int] = {}
     seen: set[tuple[str, ...]] = set()
     further = set()
-    for n, cell in enumerate(table.column("activity")):
-        said = (cells.plain(cell), *(column[n] for column in links))
-        top = first.setdefault(said[0], n)
+    for n, (cell, floors) in enumerate(zip(table.column("activity"), table.column("floors"), strict=True)):
+        said = (cells.plain(cell), floors, *(column[n] for column in links))
+        top = first.setdefault(said[:2], n)
         if not cell:
             is_further = n > 0 and _holds_only_links(table, n)
         else:
@@ -146,7 +147,7 @@ def join_rows_of_one_activity(table: Table, extras: list[Extra]) -> None:
             repeats = is_told_apart and not may_differ and all(column[n] == column[top] for column in own)
             is_same = names[n] in ("", names[top]) and (repeats or not any(column[n] for column in own))
             is_further = top < n and is_same and said not in seen
-        if is_further and any(said[1:]):
+        if is_further and any(said[2:]):
             further.add(n)
         seen.add(said)
     table.drop(further)

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from decimal import Decimal
 from typing import TypeAlias, cast
 
@@ -19,6 +20,7 @@ Chain: TypeAlias = "tuple[Chain, Entry] | None"  # the entries so far, shared be
 CLEARER = "Part links with commas and write each as ID: FS 0, or rename an id"
 SEPARATORS = ",;、 "
 UNIT = "|".join(map(re.escape, sorted(UNITS, key=len, reverse=True)))
+UNIT = re.sub("(calendar|elapsed|working)", r"\1 ?", UNIT)
 AMOUNT = r"\d{1,9}(?:\.\d{1,9}|,\d{1,9}(?= ?(?:" + UNIT + r")(?!\w)))?"
 KIND = r"(?P<kind>FS|SS|FF|SF)"
 LAG = rf"(?P<lag>[-+−–] ?{AMOUNT}(?: ?(?:{UNIT}))?\??)"
@@ -153,16 +155,25 @@ class LinkReader:
                         yield found.end() - len(last), (name, kind, amount, up)
 
     def link(self, name: str, kind: str, lag: str, floors_up: int = 0, unit: str | None = None) -> Link:
-        """`unit` is that of a lag written as a bare number."""
-        days = self._units.steps(re.sub(r"^(\W) ", r"\1", lag.strip()), "usual", unit) if lag else 0
-        if abs(days) > limits.DAYS:
+        """`unit` is that of a lag written as a bare number. An elapsed lag is yet to be fitted to a calendar."""
+        lag = re.sub(r"^(\W) ", r"\1", lag.strip())
+        is_elapsed = self._units.is_elapsed(lag, unit)
+        units = replace(self._units, works_every_day=True) if is_elapsed else self._units
+        steps = units.steps(lag, "usual", unit) if lag else 0
+        if abs(days := units.in_days(steps)) > limits.DAYS:
             raise ValueError(f"a lag of {days:,} days is more than the limit of {limits.DAYS:,}")
-        link = Link(name, cast(LinkKind, kind or "FS"), days, floors_up)
+        link = Link(name, cast(LinkKind, kind or "FS"), steps, floors_up, steps if is_elapsed and steps else None)
+        if link.elapsed and link.lapses:
+            cause = f"the elapsed lag {quoted(lag)} must be on an FS or SS link, and not negative"
+            raise ValueError(f"{cause}. Write it in working days")
         if abs(floors_up) > limits.OPEN_FLOORS:
             raise ValueError(f"{name}@{floors_up:+} reaches further than the limit of {limits.OPEN_FLOORS} floors")
         if floors_up > 0 and link.lapses:
             raise ValueError(f"a link to a floor above, as {name}@{floors_up:+}, must be FS or SS with no negative lag")
         return link
+
+    def lag_text(self, link: Link) -> str:
+        return f"{self._units.in_days(link.lag):g}{'ed' * bool(link.elapsed)}"
 
     def _unknown(self, written: str, at: int) -> str:
         if re.match(r"\d{4}[-/]\d\d?[-/]\d|\d\d?[-/]([A-Z][a-z]{2}\b|\d\d?[-/]\d\d)|\d+月\d+日", written):

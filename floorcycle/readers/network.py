@@ -2,18 +2,22 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from floorcycle.config import limits
 from floorcycle.model.project import Link, natural_key
+from floorcycle.readers import part_steps
 from floorcycle.readers.extra_columns import AS_NOTE
 from floorcycle.readers.findings import UnreadableError, quoted
 from floorcycle.readers.formats import cells
-from floorcycle.readers.formats.durations import Units
+from floorcycle.readers.formats.durations import PartStepError, Units
 from floorcycle.readers.formats.tables import Table
 from floorcycle.readers.link_types import items, type_and_lag
 from floorcycle.readers.links import Entry, LinkReader
+
+RowKey = tuple[str, str]  # an activity's id, and its `floors` cell
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,10 @@ class Detail:
 
 @dataclass(frozen=True)
 class WrittenLinks:
-    """A cell that lists the predecessors of the activity `owner`, or its successors."""
+    """A cell that lists the predecessors of the activity `owner`, or its successors.
+
+    `floors` is that cell of the owner's row. Links on another sheet have None.
+    """
 
     table: Table
     row: int
@@ -37,6 +44,7 @@ class WrittenLinks:
     cell: str
     lists_successors: bool = False
     details: tuple[Detail, ...] = ()
+    floors: str | None = None
 
     def fault(self, cause: str, heading: str | None = None) -> None:
         self.table.fault(cause, self.row, heading or self.heading)
@@ -51,24 +59,42 @@ class Edge:
     source: WrittenLinks
     is_bare: bool = False
 
+    @property
+    def floors(self) -> str | None:
+        """The `floors` cell of the row that waits. None if the link is written elsewhere, and so names no one row."""
+        return None if self.source.lists_successors else self.source.floors
+
 
 class Network:
     def __init__(self, written: Iterable[WrittenLinks], reader: LinkReader) -> None:
         self._reader = reader
-        pairs: defaultdict[tuple[str, str, int], list[Edge]] = defaultdict(list)
+        pairs: defaultdict[tuple[str, str, int, str], list[Edge]] = defaultdict(list)
         for source in written:
             try:
                 for edge in list(self._edges(source)):
-                    pairs[edge.link.predecessor, edge.successor, edge.link.floors_up].append(edge)
+                    pairs[*_pair(edge), edge.floors or ""].append(edge)
             except ValueError as error:
                 source.fault(*error.args)
-        self.edges = [edge for edges in pairs.values() for edge in _reconciled(edges)]
+        self._of_typical_rows = {_pair(edge) for edges in pairs.values() for edge in edges if edge.floors == ""}
+        self.edges = [edge for edges in pairs.values() for edge in _reconciled(edges, reader)]
 
-    def by_successor(self) -> dict[str, tuple[Link, ...]]:
-        links: defaultdict[str, set[Link]] = defaultdict(set)
+    def by_row(self, rows: Collection[RowKey]) -> dict[RowKey, tuple[Link, ...]]:
+        """A link written elsewhere holds for every row of its successor, unless it only repeats the typical row's."""
+        links: defaultdict[RowKey, set[Link]] = defaultdict(set)
+        shared: defaultdict[str, set[Link]] = defaultdict(set)
+        typical = {name for name, floors in rows if not floors}
+        everywhere = {_pair(edge) for edge in self.edges if not edge.source.floors}
         for edge in self.edges:
-            links[edge.successor].add(edge.link)
-        return {name: tuple(sorted(each, key=_link_key)) for name, each in links.items()}
+            links[edge.successor, edge.floors or ""].add(edge.link)
+            if edge.floors is not None:
+                continue
+            if edge.source.floors and edge.link.predecessor in typical and _pair(edge) not in everywhere:
+                cure = f"Give {quoted(edge.successor)} a row for these floors, with this predecessor"
+                edge.source.fault(f"a successor cannot be added on some floors only. {cure}")
+            elif _pair(edge) not in self._of_typical_rows:
+                shared[edge.successor].add(edge.link)
+        found = {row: links[row] | shared[row[0]] for row in rows}
+        return {row: tuple(sorted(each, key=_link_key)) for row, each in found.items() if each}
 
     def remove(self, names: set[str]) -> None:
         """Takes out these rows' links."""
@@ -137,13 +163,20 @@ class Network:
             return
         for (name, kind, lag, floors_up), unit in zip(entries, units, strict=True):
             before, after = (owner, name) if source.lists_successors else (name, owner)
-            link = self._reader.link(before, kind, lag, -floors_up if source.lists_successors else floors_up, unit)
-            yield Edge(after, link, source, not kind and not lag)
+            try:
+                link = self._reader.link(before, kind, lag, -floors_up if source.lists_successors else floors_up, unit)
+            except PartStepError as error:
+                source.fault(str(error), next((d.heading for d in source.details if d.is_lag), None))
+                part_steps.note(source.table.findings, error)
+            else:
+                yield Edge(after, link, source, not kind and not lag)
 
     def _completed(self, entry: Entry, kind: str, lag: str, unit: str | None) -> Entry:
         name, own_kind, own_lag, floors_up = entry
-        days = self._reader.link(name, kind, lag, 0, unit).lag
-        other_lag = own_lag and days and self._reader.link(*entry).lag != days
+        other_lag = False
+        with suppress(PartStepError):  # reported once the link is whole
+            beside = self._reader.link(name, own_kind or kind, lag, 0, unit)
+            other_lag = bool(own_lag and beside.lag) and _lag(self._reader.link(*entry)) != _lag(beside)
         if other_lag or (own_kind and kind and own_kind != kind):
             raise ValueError(
                 f"disagrees with the link {quoted(''.join(entry[:3]))}. Give its type and lag in one place"
@@ -180,23 +213,31 @@ def _listed(detail: Detail, links: int, source: WrittenLinks) -> list[tuple[str,
     return said
 
 
-def _reconciled(edges: list[Edge]) -> list[Edge]:
+def _reconciled(edges: list[Edge], reader: LinkReader) -> list[Edge]:
     """The links between one pair. A place that lists only the id yields to one that gives the type or lag."""
     if len(edges) == 1:
         return edges
     detailed = {_place(edge) for edge in edges if not edge.is_bare}
     edges = [edge for edge in edges if _place(edge) in detailed] or edges
     places: defaultdict[str, dict[tuple[str | None, str], Edge]] = defaultdict(dict)
-    for edge in sorted(edges, key=lambda edge: edge.link.lag):
+    for edge in sorted(edges, key=lambda edge: _lag(edge.link)):
         places[edge.link.kind][_place(edge)] = edge
     for first, *rest in (list(each.values()) for each in places.values()):
-        for edge in (edge for edge in rest if edge.link.lag != first.link.lag):
+        for edge in (edge for edge in rest if _lag(edge.link) != _lag(first.link)):
             edge.source.fault(
                 f"the link from {quoted(edge.link.predecessor)} to {quoted(edge.successor)} has the lag "
-                f"{edge.link.lag} here, but {first.link.lag} under {quoted(first.source.heading)} in row "
-                f"{first.source.row}. Make them agree"
+                f"{reader.lag_text(edge.link)} here, but {reader.lag_text(first.link)} under "
+                f"{quoted(first.source.heading)} in row {first.source.row}. Make them agree"
             )
     return edges
+
+
+def _pair(edge: Edge) -> tuple[str, str, int]:
+    return edge.link.predecessor, edge.successor, edge.link.floors_up
+
+
+def _lag(link: Link) -> tuple[int, int]:
+    return link.lag, link.elapsed or 0
 
 
 def _place(edge: Edge) -> tuple[str | None, str]:
@@ -209,4 +250,4 @@ def _check_count(links: int) -> None:
 
 
 def _link_key(link: Link) -> tuple[object, ...]:
-    return natural_key(link.predecessor), link.kind, link.lag, link.floors_up
+    return natural_key(link.predecessor), link.kind, _lag(link), link.floors_up

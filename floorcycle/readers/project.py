@@ -9,6 +9,7 @@ from floorcycle.errors import Fault, InputError
 from floorcycle.model.inputs import Inputs
 from floorcycle.model.project import Operation, Project, Rates, TypicalFloor, natural_key
 from floorcycle.model.reports import Report
+from floorcycle.readers import part_steps, tower
 from floorcycle.readers.calendar import read_calendar
 from floorcycle.readers.conventions import Conventions
 from floorcycle.readers.findings import Findings, UnreadableError
@@ -23,7 +24,8 @@ from floorcycle.readers.folder import (
 )
 from floorcycle.readers.formats import cells
 from floorcycle.readers.reports import ARCHIVE, ReportReader
-from floorcycle.readers.settings import SettingsFile, read_settings
+from floorcycle.readers.settings import read_settings
+from floorcycle.readers.settings_file import SettingsFile
 from floorcycle.readers.zones import ZoneReader
 
 
@@ -43,7 +45,9 @@ def read_reports(name: str, content: bytes, folder: Path) -> tuple[tuple[Report,
     """One file's good and bad rows, as that project's inbox would read them. Only a bad project.toml raises."""
     source = Folder(folder)
     settings, file = _sound_settings(source)
-    reader = ReportReader(Conventions.of(settings), ZoneReader(source, settings, file).read())
+    reader = ReportReader(
+        Conventions.of(settings), ZoneReader(source, settings, file, read_calendar(settings, file), {}).read()
+    )
     reader.add(name, content)
     return reader.finish()
 
@@ -77,12 +81,19 @@ def _sound_settings(folder: Folder) -> tuple[Settings, SettingsFile]:
 
 
 def _project(folder: Folder, settings: Settings, file: SettingsFile) -> Project:
-    if not file.findings.faults and settings.floors * settings.cycle_days > limits.TOWER_DAYS:
-        length = f"{settings.floors:,} floors of {settings.cycle_days:,} days"
-        file.fault(("floors",), f"{length} are more than the limit of {limits.TOWER_DAYS:,} days in all")
+    special_floors, milestones = tower.read_special_floors(settings, file), tower.read_milestones(settings, file)
+    if not file.findings.faults:
+        tower.check_length(settings, special_floors, file)
     calendar = read_calendar(settings, file)
     rates = Rates(**{key: file.money(("costs", key), amount) for key, amount in settings.costs})
-    zones = ZoneReader(folder, settings, file).read()
+    reader = ZoneReader(folder, settings, file, calendar, special_floors)
+    zones = reader.read()
+    overtime = {
+        cells.plain(entry.id): file.money((*key, "overtime_per_day"), entry.overtime_per_day)
+        for key, entry in reader.entries.items()
+        if entry.overtime_per_day is not None
+    }
+    part_steps.merge(file.findings, settings.calendar.steps_per_day)
     if file.findings.faults:
         raise InputError(file.findings.in_order())
     suppliers = tuple(sorted(zones[1:], key=lambda zone: natural_key(zone.id)))
@@ -99,6 +110,11 @@ def _project(folder: Folder, settings: Settings, file: SettingsFile) -> Project:
             settings.publish.mirror,
             settings.calendar.hours_per_day or Operation.hours_per_day,
         ),
+        {zone.id: reader.own_calendars[zone.id] for zone in suppliers if zone.id in reader.own_calendars},
+        special_floors,
+        milestones,
+        overtime,
+        frozenset(cells.plain(supplier.id) for supplier in settings.suppliers if supplier.may_hire),
     )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
+from floorcycle.readers import part_steps
 from floorcycle.readers.findings import quoted
 from floorcycle.readers.formats import cells
 from floorcycle.readers.formats.durations import Units
@@ -85,6 +86,7 @@ def parse(table: Table, parsers: Mapping[str, Parser]) -> list[Record]:
                     record.values[column] = value
             except ValueError as error:
                 record.fault(column, str(error))
+                part_steps.note(table.findings, error)
     return records
 
 

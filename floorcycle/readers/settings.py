@@ -1,21 +1,18 @@
 """project.toml to its typed model, with every fault named by line and key."""
 
-import datetime as dt
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
 from pydantic import ValidationError
 
-from floorcycle.config import defaults, limits
+from floorcycle.config import limits
 from floorcycle.config import settings as model
 from floorcycle.config.settings import Settings
 from floorcycle.readers.findings import Findings, did_you_mean, quoted
-from floorcycle.readers.folder import SETTINGS
-from floorcycle.readers.formats import cells
-from floorcycle.readers.formats.dates import ORDER_NAMES, Dates
-from floorcycle.readers.settings_text import Key, key_lines, parse, settings_text
+from floorcycle.readers.settings_file import SettingsFile
+from floorcycle.readers.settings_spellings import SOME_DATE, read_spellings
+from floorcycle.readers.settings_text import LISTS, Key, key_lines, parse, settings_text
 
 SECTIONS: dict[str, type[model.Section]] = {
     "": Settings,
@@ -23,6 +20,8 @@ SECTIONS: dict[str, type[model.Section]] = {
     "costs": model.CostSettings,
     "site": model.ZoneSettings,
     "suppliers": model.SupplierSettings,
+    "special_floors": model.SpecialFloorSettings,
+    "milestones": model.MilestoneSettings,
     "buffers": model.BufferSettings,
     "risk": model.RiskSettings,
     "reschedule": model.RescheduleSettings,
@@ -36,6 +35,7 @@ CAUSES = {
     "decimal_": "must be a number",
     "float_": "must be a number",
     "finite_": "must be a number",
+    "bool_": "must be true or false",
     "string_type": "must be text in quotes",
     "date_": "must be a date such as 2027-03-01",
     "list_type": "must be a list in [ ]",
@@ -43,30 +43,7 @@ CAUSES = {
     "dict_type": "must be a section of keys",
 }
 # Put in place of faulty values, so that the other files can be checked in the same go.
-STAND_INS = {"floors": 1, "cycle_days": limits.DAYS, "start_date": dt.date(2000, 1, 1), "cost": 0, "name": "project"}
-
-
-@dataclass
-class SettingsFile:
-    """Says things about a key, at its line."""
-
-    lines: Mapping[Key, int]
-    findings: Findings
-
-    def fault(self, key: Key, cause: str) -> None:
-        self.findings.fault(SETTINGS, cause, *self._place(key))
-
-    def warn(self, key: Key, cause: str) -> None:
-        self.findings.warn(SETTINGS, cause, *self._place(key))
-
-    def money(self, key: Key, amount: Decimal) -> Decimal:
-        if (rounded := cells.tidy_money(amount)) != amount:
-            self.warn(key, f"{amount} was rounded to {rounded:f}")
-        return rounded
-
-    def _place(self, key: Key) -> tuple[int | None, str]:
-        row = next((self.lines[key[:n]] for n in range(len(key), 0, -1) if key[:n] in self.lines), None)
-        return row, "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in key).lstrip(".")
+STAND_INS = {"floors": 1, "cycle_days": limits.DAYS, "start_date": SOME_DATE, "cost": 0, "name": "project"}
 
 
 def read_settings(content: bytes, name: str, findings: Findings) -> tuple[Settings | None, SettingsFile]:
@@ -74,7 +51,7 @@ def read_settings(content: bytes, name: str, findings: Findings) -> tuple[Settin
     text = settings_text(content)
     given = {"name": name} | parse(text)
     file = SettingsFile(key_lines(text), findings)
-    _read_dates(given, file)
+    read_spellings(given, file)
     try:
         return Settings.model_validate(given), file
     except ValidationError as error:
@@ -95,11 +72,11 @@ def _cause(error: Mapping[str, Any]) -> str:
     if _extra(error):
         homes = [name for name, section in SECTIONS.items() if key[-1] in section.model_fields]
         if homes:
-            home = {"": "at the top, above every [section]", "suppliers": "under [[suppliers]]"}
+            home = {"": "at the top, above every [section]"} | {name: f"under [[{name}]]" for name in LISTS}
             return f"is not a key here. It belongs {home.get(homes[0], f'under [{homes[0]}]')}"
         return "is not a known key" + did_you_mean(key[-1], _keys_beside(key))
-    if kind == "list_type" and key == ("suppliers",):
-        return "each supplier begins with [[suppliers]], in double brackets"
+    if kind == "list_type" and key[-1] in LISTS:
+        return f"each {LISTS[key[-1]]} begins with [[{key[-1]}]], in double brackets"
     if kind == "model_type" and "resources" in key:
         return "must be written as { cost = 100, max = 12 }"
     if kind == "value_error":
@@ -116,11 +93,15 @@ def _cause(error: Mapping[str, Any]) -> str:
 def _keys_beside(key: Key) -> list[str]:
     if "resources" in key[:-1]:
         return list(model.ResourceSettings.model_fields)
+    if key[0] == "suppliers" and "calendar" in key[:-1]:
+        return list(model.DaysWorked.model_fields)
     return list(SECTIONS.get(str(key[0]) if len(key) > 1 else "", Settings).model_fields)
 
 
 def _with_stand_ins(given: dict[str, Any], faulty: list[Key]) -> Settings | None:
     for key in faulty:
+        if key[0] in ("special_floors", "milestones"):
+            given.pop(str(key[0]), None)
         holder: Any = given
         try:
             for part in key[:-1]:
@@ -137,30 +118,3 @@ def _with_stand_ins(given: dict[str, Any], faulty: list[Key]) -> Settings | None
         return Settings.model_validate(given)
     except ValidationError:
         return None
-
-
-def _read_dates(given: dict[str, Any], file: SettingsFile) -> None:
-    """Dates in quotes take the same spellings as in a table."""
-    order = str(given.get("date_order")).strip().lower()
-    try:
-        timezone = model.timezone_named(str(given.get("timezone", defaults()["timezone"])))
-    except ValueError:
-        timezone = "UTC"  # the model reports it
-    dates = Dates(timezone, order if order in ORDER_NAMES else None)
-    if "start_date" in given:
-        start = next(_dates([given["start_date"]], ("start_date",), dates, file), STAND_INS["start_date"])
-        given["start_date"] = start
-        dates = replace(dates, year=getattr(start, "year", None))
-    calendar = given.get("calendar")
-    for key in ("holidays", "extra_workdays"):
-        if isinstance(calendar, dict) and key in calendar:
-            values = calendar[key] if isinstance(calendar[key], list) else [calendar[key]]
-            calendar[key] = list(_dates(values, ("calendar", key), dates, file))
-
-
-def _dates(values: list[Any], key: Key, dates: Dates, file: SettingsFile) -> Iterator[dt.date]:
-    for value in values:
-        try:
-            yield dates.read(str(value))
-        except ValueError as error:
-            file.fault(key, str(error))

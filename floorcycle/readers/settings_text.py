@@ -13,6 +13,7 @@ Key = tuple[str | int, ...]
 FILE_NAME = re.compile(r'(\b(?:activities|components)[ \t]*=[ \t]*")([^"\n]*)')
 BACKSLASH = re.compile(r"\\\\|\\(?!u[0-9a-fA-F]{4}|U000[0-9a-fA-F]{5})")
 TYPOGRAPHY = str.maketrans("“”„‘’\xa0\u3000＝，［］", '"""\'\'  =,[]', "\u200b\ufeff")
+LISTS = {"suppliers": "supplier", "special_floors": "entry", "milestones": "milestone"}  # [[...]], and one of each
 LONGEST_KEY = 20  # parts; the parser's time grows with their square
 
 
@@ -48,6 +49,8 @@ def _explained(message: str, lines: list[str]) -> UnreadableError:
         return UnreadableError(f"is not valid TOML: {message}")
     line = lines[int(place[1]) - 1].strip()
     hints = {
+        r"^floors\s*=\s*\d+\s*[-–,]\s*\d": 'Write several floors in quotes, as "1-3" or "12,24"',
+        r"=\s*[\d.]+ ?[a-z]+\s*(#|$)": 'Write a number with a unit in quotes, as "4h"',
         r"=\s*\d+,\d": "Write numbers with a decimal point and no separators",
         r"=[\s\[]*\d+[-/.]\d+[-/.]\d": "Write dates as YYYY-MM-DD",
         r"=\s*\d+:\d": 'Write a time in quotes, as "07:00"',
@@ -62,13 +65,14 @@ def key_lines(text: str) -> dict[Key, int]:
     """The line of each section and key that begins a line."""
     found: dict[Key, int] = {}
     section: Key = ()
-    suppliers = -1
+    entries = dict.fromkeys(LISTS, -1)
     for row, line in enumerate(text.split("\n"), 1):
         if heading := re.match(r"\s*(\[\[?)([^\[\]=,]+)\]", line):
             section = _parts(heading[2])
-            if section[0] == "suppliers":
-                suppliers += heading[1] == "[["
-                section = ("suppliers", suppliers, *section[1:])
+            if (name := str(section[0])) in entries:
+                entries[name] += heading[1] == "[[" and len(section) == 1
+                found.setdefault((name,), row)
+                section = (name, entries[name], *section[1:])
             found.setdefault(section, row)
         elif "=" in line and not line.lstrip().startswith("#"):
             found.setdefault(section + _parts(line.partition("=")[0]), row)

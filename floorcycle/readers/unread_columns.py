@@ -58,7 +58,6 @@ ELAPSED = re.compile(r"(?i)elapsed( time| days?)?|calendar( days?)?|日历天|�
 NO_CREW = re.compile(r"(?i)id$|%|complet|priority|quantity|qty|^[el][sf]$|号$|工程量")
 USUAL_CALENDARS = ("", "standard", "default", "none", "project", "projectcalendar", "标准", "无")
 NO_CONSTRAINT = ("assoonaspossible", "asap", "越早越好", "尽早")
-RESERVED = ("floors", "neededby", "pieces", "volumem3")
 
 
 def report_unread(table: Table, unread: list[Extra], ids: Ids, links_are_missed: bool = False) -> None:
@@ -111,7 +110,7 @@ def objection(extra: Extra, ids: Ids, owners: Sequence[str]) -> str | None:
     """How the column could change a row, by its heading and what it holds, and the cure. `owners` are the rows' ids."""
     heading, filled = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", extra.heading), extra.filled
     words = {fold(cell) or cell for cell in filled}
-    if not filled or fold(heading) in RESERVED:
+    if not filled:
         return None
     if extra.role == "calendar":
         if len({"" if cells.is_blank(c) or fold(c) in USUAL_CALENDARS else fold(c) for c in extra.cells}) == 1:
@@ -135,7 +134,7 @@ def objection(extra: Extra, ids: Ids, owners: Sequence[str]) -> str | None:
     if SWITCHES.search(heading) and len(heading.split()) == 1 and len(words) > 1 and words <= YES | NO:
         return 'it seems to switch rows off. Head it "Active", with Yes for each row that is to be planned'
     if any(map(ELAPSED.fullmatch, filled)) or (ELAPSED.fullmatch(heading) and words & YES):
-        return "it seems to mark elapsed time. Give those lengths in working days"
+        return "it seems to mark elapsed time. Write each such lag with its unit, as in 14ed"
     if not DESCRIPTIVE.search(heading) or re.search(r"(?i)type|category|status|类", heading):
         if words & INACTIVE:
             return 'it seems to switch rows off. Head it "Status"'

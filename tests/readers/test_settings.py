@@ -17,7 +17,7 @@ def test_as_windows_saves_it(tmp_path, encoding):
 def test_windows_paths(tmp_path, path):
     more = f'[[suppliers]]\nid = 7\nactivities = "{path}"\nneeded_by = 3\n'
     [supplier] = read(tmp_path, more=more, files={"suppliers/b.csv": CLEAN}).project.typical.suppliers
-    assert (supplier.id, supplier.needed_by, len(supplier.activities)) == ("7", "3", 3)
+    assert (supplier.id, supplier.needed_by, len(supplier.activities)) == ("7", ("3",), 3)
 
 
 def test_quoted_values_and_curly_quotes(tmp_path):

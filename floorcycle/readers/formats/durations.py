@@ -5,8 +5,10 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 
 from floorcycle.config import limits
+from floorcycle.config.settings import CalendarSettings, DaysWorked
 from floorcycle.readers.findings import quoted
 from floorcycle.readers.formats import cells
 
@@ -16,11 +18,24 @@ SPELLINGS = {
     "hours": "h hr hrs hour hours workinghours 小时 个小时 工时 std",
     "minutes": "min mins minute minutes 分钟",
     "weeks": "w wk wks week weeks workweeks workingweeks 周 星期 个星期 工作周",
-    "elapsed days": "ed edy eday edays cd calendarday calendardays elapseddays 日历天 自然日 日历日 日历天数",
-    "other": "m mo mon mons month months 月 个月 eh ehr ehrs ew ewk ewks emo emon emons % calendarweeks "
-    "shift shifts 班 台班 fortnight fortnights yr yrs year years 年",
+    "elapsed days": "ed edy edys eday edays cd calendarday calendardays caldays elapsedday elapseddays "
+    "日历天 个日历天 自然日 个自然日 日历日 日历天数",
+    "elapsed hours": "eh ehr ehrs ehour ehours elapsedhours",
+    "elapsed minutes": "em emin emins eminute eminutes",
+    "elapsed weeks": "ew ewk ewks eweek eweeks calendarweek calendarweeks elapsedweeks",
+    "elapsed months": "emo emon emons emonth emonths",
+    "other": "m mo mon mons month months 月 个月 % e% shift shifts 班 台班 fortnight fortnights yr yrs year years 年",
 }
 UNITS = {spelling: unit for unit, spellings in SPELLINGS.items() for spelling in spellings.split()}
+# In dates. Microsoft Project's elapsed month has 30.
+ELAPSED = {
+    "elapsed days": Fraction(1),
+    "elapsed hours": Fraction(1, 24),
+    "elapsed minutes": Fraction(1, 24 * 60),
+    "elapsed weeks": Fraction(7),
+    "elapsed months": Fraction(30),
+}
+USUAL_HOURS = Decimal(8)
 PART = r"(\d+(?:[.,]\d+)?) ?([^\W\d]+)[ ,]*"
 ISO = re.compile(r"(-?)P(-?)(?:(\d+)W)?(?:(\d+)D)?(?:T(?:([\d.]+)H)?(?:(\d+)M)?(?:0S)?)?")
 
@@ -81,14 +96,31 @@ class Units:
     works_every_day: bool = False
     steps_per_day: int = 1
 
+    @classmethod
+    def of(cls, site: CalendarSettings, own: DaysWorked | None = None) -> "Units":
+        """`own` is a supplier's calendar. A day that is divided into steps has eight hours, unless it says."""
+        days = own or site
+        week = len(days.workdays or site.workdays)
+        hours = site.hours_per_day or (USUAL_HOURS if site.steps_per_day > 1 else None)
+        return cls(week, hours, week == 7 and not days.holidays and not days.country, site.steps_per_day)
+
+    def is_elapsed(self, cell: str, unit: str | None = None) -> bool:
+        """Whether a length counts all dates, and that differs from counting the working ones."""
+        return not self.works_every_day and all(self.split(p, unit)[1] in ELAPSED for p in _parts(cell) or [cell])
+
     def days(self, cell: str, marks: str, unit: str | None = None) -> Decimal:
         """`unit` is that of a bare number, where the column's heading names one."""
         terms = [self.split(part, unit) for part in (not cell.isdigit() and _parts(cell)) or [cell]]
         return sum((self._in_days(cells.number(amount, marks), named, cell) for amount, named in terms), Decimal(0))
 
     def _in_days(self, value: Decimal, unit: str, cell: str) -> Decimal:
-        if unit == "days" or not value or (unit == "elapsed days" and self.works_every_day):
+        if unit == "days" or not value:
             return value
+        if unit in ELAPSED and self.works_every_day:
+            return value * ELAPSED[unit].numerator / ELAPSED[unit].denominator
+        if unit in ELAPSED:
+            cure = "Write the number of working days, or make a wait the lag of a link, as in castFS+14ed"
+            raise ValueError(f"{quoted(cell)} is not in working days. {cure}")
         if unit == "weeks":
             return value * self.days_per_week
         if unit not in ("hours", "minutes"):
