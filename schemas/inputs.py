@@ -13,11 +13,23 @@ from floorcycle.config import limits
 
 NEED = "need:"  # a resource's column, kept apart from the standard ones
 
+# What each kind of report must give, and what it may.
 REPORT_FIELDS = {
     "overrun": ("zone", "floor", "activity", "days"),
     "hold": ("zone", "floor", "activity", "date"),
     "transport": ("zone", "floor", "days"),
     "stoppage": ("zone", "date", "days"),
+    "progress": ("zone", "floor", "activity"),
+    "shortage": ("zone", "resource", "amount", "date"),
+    "rework": ("zone", "floor", "activity", "needed_by"),
+    "overtime": ("zone", "date"),
+    "pin": ("zone", "floor", "activity", "date"),
+}
+OPTIONAL_REPORT_FIELDS = {
+    "transport": ("activity",),
+    "progress": ("started", "finished", "remaining_days", "percent"),
+    "shortage": ("days",),
+    "rework": ("date", "days", "wait_days"),
 }
 
 
@@ -48,12 +60,17 @@ def _rule(column: str, error: str, broken: Callable[[pd.DataFrame], "pd.Series[b
     return Check(lambda table: ~broken(table).fillna(False).astype(bool), name=column, error=error, ignore_na=False)
 
 
+def _is_unnamed(reports: pd.DataFrame) -> "pd.Series[bool]":
+    return reports["report_id"].isna() & reports["kind"].isin(["progress"])
+
+
 def _needs(column: str) -> Check:
     kinds = [kind for kind, fields in REPORT_FIELDS.items() if column in fields]
     return _rule(
         column,
         "is empty, but every {kind} report needs it",
-        lambda table: table["kind"].isin(kinds) & table[column].isna() & table["days"].ne(0).fillna(True),
+        # A withdrawal needs only its id. Without one, it needs what the id would stand for.
+        lambda table: table["kind"].isin(kinds) & table[column].isna() & (table["days"].ne(0) | _is_unnamed(table)),
     )
 
 
@@ -87,26 +104,40 @@ COMPONENTS = DataFrameSchema(
 
 REPORTS = DataFrameSchema(
     {
-        "report_id": _id(),
+        "report_id": _id(nullable=True),
         "reported_on": _date(nullable=False),
         "kind": Column(
             "string",
-            Check.isin(list(REPORT_FIELDS), error="must be overrun, hold, transport or stoppage"),
+            Check.isin(list(REPORT_FIELDS), error=f"must be one of {', '.join(REPORT_FIELDS)}"),
             nullable=True,
         ),
         "zone": _id(nullable=True),
         "floor": _whole(1, limits.FLOORS),
         "activity": _id(nullable=True),
-        "days": _whole(-limits.REPORT_DAYS, limits.REPORT_DAYS),
+        "days": _real(-limits.REPORT_DAYS, limits.REPORT_DAYS),
         "date": _date(nullable=True),
         "cause": Column("string", nullable=True),
+        "resource": _id(nullable=True),
+        "amount": _whole(1, limits.CREW),
+        "started": _date(nullable=True),
+        "finished": _date(nullable=True),
+        "remaining_days": _real(0, limits.REPORT_DAYS),
+        "percent": _real(0, 100),
+        "needed_by": _id(nullable=True),
+        "wait_days": _real(0, limits.REPORT_DAYS),
     },
     checks=[
-        *map(_needs, ("zone", "floor", "activity", "days", "date")),
+        _rule("report_id", "is empty", lambda table: table["report_id"].isna() & ~table["kind"].isin(["progress"])),
+        *map(_needs, dict.fromkeys(column for fields in REPORT_FIELDS.values() for column in fields)),
         _rule(
             "days",
-            "a stoppage lasts at least 1 day (0 withdraws it)",
+            "a stoppage lasts at least 1 day, or a step of one (0 withdraws it)",
             lambda table: table["kind"].eq("stoppage") & table["days"].lt(0),
+        ),
+        _rule(
+            "days",
+            "cannot be negative in a {kind} report (0 withdraws it)",
+            lambda table: table["kind"].isin(["shortage", "rework"]) & table["days"].lt(0),
         ),
     ],
     name="reports",

@@ -29,13 +29,25 @@ def check(project: shared.ProjectFolder, out: shared.Out = None) -> None:
 
 def report(
     project: shared.ProjectFolder,
-    kind: Annotated[ReportKind | None, typer.Option(help="[default: overrun]")] = None,
-    zone: Annotated[str | None, typer.Option(metavar="ID", help="The site's or a supplier's id.")] = None,
-    floor: Annotated[str | None, typer.Option(metavar="N", help="Not for a stoppage.")] = None,
-    activity: Annotated[str | None, typer.Option(metavar="ID", help="For an overrun or a hold.")] = None,
-    days: Annotated[str | None, typer.Option(metavar="N", help="Working days lost. 0 withdraws a report.")] = None,
+    kind: Annotated[ReportKind | None, typer.Option(help="[default: overrun, or progress with its flags]")] = None,
+    zone: Annotated[str | None, typer.Option(metavar="ID", help="The site's or a supplier's id, A,B or all.")] = None,
+    floor: Annotated[str | None, typer.Option(metavar="N", help="One floor, or several: 3-5.")] = None,
+    activity: Annotated[str | None, typer.Option(metavar="ID", help="The activity, or a late delivery.")] = None,
+    days: Annotated[str | None, typer.Option(metavar="N", help="Working days: 2, 0.5, 4h. 0 withdraws.")] = None,
     date: Annotated[
-        str | None, typer.Option("--date", metavar="DATE", help="When a hold ends, or a stoppage begins.")
+        str | None, typer.Option("--date", metavar="DATE", help="When a hold ends, or any other kind begins.")
+    ] = None,
+    started: Annotated[str | None, typer.Option(metavar="DATE", help="Progress: the actual start.")] = None,
+    finished: Annotated[str | None, typer.Option(metavar="DATE", help="Progress: the actual finish.")] = None,
+    remaining: Annotated[
+        str | None, typer.Option("--remaining", "--remaining-days", metavar="N", help="Progress: working days left.")
+    ] = None,
+    percent: Annotated[str | None, typer.Option(metavar="N", help="Progress: how much is done. 0: not begun.")] = None,
+    resource: Annotated[str | None, typer.Option(metavar="NAME", help="Shortage: the crew that is short.")] = None,
+    amount: Annotated[str | None, typer.Option(metavar="N", help="Shortage: by how many.")] = None,
+    needed_by: Annotated[str | None, typer.Option(metavar="ID", help="Rework: the site activity that waits.")] = None,
+    wait_days: Annotated[
+        str | None, typer.Option(metavar="N", help="Rework: days to cure and deliver.  [default: the transit]")
     ] = None,
     cause: Annotated[str | None, typer.Option(metavar="TEXT", help="Why, in your own words.")] = None,
     report_id: Annotated[
@@ -48,7 +60,7 @@ def report(
     engine: shared.EngineName = SEARCH["engine"],
     seed: shared.Seed = SEARCH["seed"],
 ) -> None:
-    """Check a delay report and file it in the inbox."""
+    """Check a report and file it in the inbox."""
     with plain_failures():
         from floorcycle.service.signal import signal_report
         from floorcycle.views.printing import say
@@ -57,11 +69,12 @@ def report(
 
         fields = {"report_id": report_id, "reported_on": reported_on, "kind": kind, "zone": zone, "floor": floor}
         fields |= {"activity": activity, "days": days, "date": date, "cause": cause}
+        fields |= {"started": started, "finished": finished, "remaining_days": remaining, "percent": percent}
+        fields |= {"resource": resource, "amount": amount, "needed_by": needed_by, "wait_days": wait_days}
         folder = shared.out_folder(project, out)
         draft = draft_report(project, folder, fields)
-        unused = [
-            f"--{name}" for name in ("floor", "activity", "date") if fields[name] and not vars(draft.report)[name]
-        ]
+        dropped = [name for name in fields if fields[name] and getattr(draft.report, name) is None]
+        unused = [f"--{name.replace('_', '-')}" for name in dropped]
         if unused and not draft.report.withdraws:
             say(console(), f"Warning: the kind {draft.report.kind} has no use for {' or '.join(unused)}.", "yellow")
         if dry_run:
@@ -69,7 +82,11 @@ def report(
             run_and_show(request, Search(time_limit, engine, seed))
         path = file_report(project, draft)
         verb = "Corrected" if draft.corrects and draft.corrects != draft.report else "Filed"
-        say(console(), f"{verb} {draft.report.report_id}: {what_happened(draft.report)}. It is in {path}", "bold")
+        say(
+            console(),
+            f"{verb} {draft.report.report_id or 'progress'}: {what_happened(draft.report)}. It is in {path}",
+            "bold",
+        )
         if signal_report(draft.project):
             say(console(), "Prefect has been told.")
         waits = f" --as-of {draft.due}" if draft.due else ""

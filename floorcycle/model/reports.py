@@ -6,6 +6,7 @@ from itertools import product
 from typing import Literal
 
 ReportKind = Literal["overrun", "hold", "transport", "stoppage", "progress", "shortage", "rework", "overtime", "pin"]
+ALL_ZONES = "all"
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,9 @@ class Report:
     A field that the kind does not use is None. A withdrawal (`days` 0) needs only its id and date.
     A report about several zones or floors has the first in `zone` and `floor`, and the others in `more_zones` and
     `more_floors`. `started_time` and `finished_time` are local times of day, on the dates `started` and `finished`.
+
+    Progress may come with no id, which the ledger then gives it, and `undated`. Such a row is read with the latest
+    actual date of its sheet as `reported_on`, and is applied with the as-of date.
     """
 
     report_id: str
@@ -40,10 +44,20 @@ class Report:
     percent: int | float | None = None
     needed_by: str | None = None
     wait_days: int | float | None = None
+    undated: bool = False
 
     @property
     def withdraws(self) -> bool:
         return self.days == 0
+
+    @property
+    def says_not_begun(self) -> bool:
+        return self.percent == 0 and not self.started and not self.finished
+
+    @property
+    def says_how_far(self) -> bool:
+        """Whether it gives a finish, or the work that is left."""
+        return self.finished is not None or self.remaining_days is not None or self.percent is not None
 
     @property
     def parts(self) -> list["Report"]:

@@ -78,6 +78,18 @@ REPORTS = TableSpec(
         "days": "delay days, days late, delay, 延误天数, 延期天数, 天数",
         "date": "hold until, 日期",
         "cause": "reason, 延误原因, 原因",
+        "resource": "resource name, crew, trade, 资源, 工种",
+        "amount": "short by, 缺少数量, 数量",
+        "started": "actual start, actual start date, act start, act start date, started on, date started, "
+        "实际开始, 实际开始时间, 实际开始日期",
+        "finished": "actual finish, actual finish date, act finish, act end date, actual end, actual end date, "
+        "finished on, date finished, completed on, 实际完成, 实际完成时间, 实际完成日期",
+        "remaining_days": "remaining, remaining duration, rem dur, rem duration, remaining dur, days remaining, "
+        "days left, 尚需工期, 剩余工期, 剩余天数",
+        "percent": "% complete, percent complete, activity % complete, duration % complete, physical % complete, "
+        "complete %, % done, percent done, pct complete, complete pct, 完成百分比, 完成率",
+        "needed_by": "needed for, 需用工序",
+        "wait_days": "wait, curing days, 等待天数",
     },
     ("report_id", "reported_on"),
 )

@@ -10,6 +10,8 @@ from floorcycle.readers.formats.table_spec import fold
 from floorcycle.readers.formats.tables import Table
 from floorcycle.readers.headings import REPORTS
 
+AMOUNTS = ("floor", "days", "amount", "remaining_days", "percent", "wait_days")
+
 
 class Pairs(list[tuple[str, Any]]):
     """An object, with any key that it repeats."""
@@ -70,15 +72,17 @@ def _values(entry: Any, unread: dict[str, None]) -> dict[str, str]:
         best = found.get(heading.column)
         if value is None or (best and best[0] < heading.rank):
             continue
+        if heading.column in ("zone", "floor") and type(value) is list and all(isinstance(v, str) for v in value):
+            value = ",".join(value)
         if not isinstance(value, str) or len(value) > limits.CELL_CHARACTERS:
             if heading.rank:
                 continue
             raise ValueError(f"{quoted(key)} must be one number or a short text")
         if best and best[0] == heading.rank and best[1] != value:
             raise ValueError(f"{quoted(key)} is given twice")
-        if heading.unit not in (None, "days"):
+        if heading.unit not in (None, "days", "%" if heading.column == "percent" else None):
             raise ValueError(f"{quoted(key)} must be in working days")
         # JSON keeps a number's spelling, so as an id it is plain text.
-        is_amount = isinstance(value, Stored) and heading.column in ("floor", "days")
+        is_amount = isinstance(value, Stored) and heading.column in AMOUNTS
         found[heading.column] = heading.rank, value if is_amount else value.strip()
     return {column: value for column, (_, value) in found.items()}

@@ -132,13 +132,14 @@ def changes(revision: Revision) -> Rows:
 
 def reports(revision: Revision) -> Rows:
     for entry in revision.in_force:
-        report = entry.report
-        yield (
-            *(report.report_id, report.reported_on, report.kind, report.zone, report.floor, report.activity),
-            None if report.days is None else math.ceil(report.days),
-            *(report.date, report.cause, report.file, entry.revision, entry.absorbed, report.days),
-            *(None,) * 8,
-        )
+        for report in entry.report.parts:
+            yield (
+                *(report.report_id, report.reported_on, report.kind, report.zone, report.floor, report.activity),
+                None if report.days is None else math.ceil(report.days),
+                *(report.date, report.cause, report.file, entry.revision, entry.absorbed, report.days),
+                *(report.resource, report.amount, report.started, report.finished, report.remaining_days),
+                *(report.percent, report.needed_by, report.wait_days),
+            )
 
 
 OF_A_REVISION: dict[str, Callable[[Revision], Rows]] = {

@@ -3,7 +3,8 @@
 from decimal import Decimal
 
 from floorcycle.model.cycle import Outcome
-from floorcycle.model.reports import Report
+from floorcycle.model.floor_ranges import floors_text
+from floorcycle.model.reports import ALL_ZONES, Report
 from floorcycle.model.revision import PricedOption, Revision
 
 
@@ -50,17 +51,52 @@ def cycle(revision: Revision) -> str:
 
 
 def what_happened(report: Report) -> str:
-    where, days = f"{report.zone} floor {report.floor}", report.days or 0
     if report.withdraws:
         return "withdrawn"
+    zones, days = ", ".join(map(str, (report.zone, *report.more_zones))), report.days or 0
+    zones, s = "every zone" if zones == ALL_ZONES else zones, "" if report.more_zones else "s"
+    where = f"{zones} floor{'s' * bool(report.more_floors)} {floors_text((report.floor or 0, *report.more_floors))}"
+    work = f"{where}, activity {report.activity}"
     match report.kind:
         case "overrun":
-            change = "longer" if days > 0 else "less"
-            return f"{where}, activity {report.activity} takes {count(abs(days), 'day')} {change}"
+            return f"{work} takes {count(abs(days), 'day')} {'longer' if days > 0 else 'less'}"
         case "hold":
-            return f"{where}, activity {report.activity} cannot start before {report.date}"
+            return f"{work} cannot start before {report.date}"
         case "transport":
             where += f", delivery {report.activity}" * bool(report.activity)
-            return f"{where} is {count(abs(days), 'day')} {'longer' if days > 0 else 'less'} on the road"
+            verb = "is" if report.activity or (s and not report.more_floors) else "are"
+            return f"{where} {verb} {count(abs(days), 'day')} {'longer' if days > 0 else 'less'} on the road"
         case "stoppage":
-            return f"{report.zone} stops for {count(days, 'day')} from {report.date}"
+            return f"{zones} stop{s} for {count(days, 'day')} from {report.date}"
+        case "progress":
+            return f"{work} {_progress(report)}"
+        case "shortage":
+            length = f"for {count(days, 'day')}" if days else "for good"
+            return f"{zones} lack{s} {report.amount} of the {report.resource} {length} from {report.date}"
+        case "rework":
+            length, wait = f" for {count(days, 'day')}" * bool(days), report.wait_days
+            after = f" and {count(wait, 'day')} more" if wait else ""
+            since = report.date or report.reported_on
+            return f"{work} is done again{length} from {since}; {report.needed_by} waits for it{after}"
+        case "overtime":
+            return f"{zones} work{s} on {report.date:%A} {report.date}"
+        case "pin":
+            return f"{work} is to start on {report.date}"
+
+
+def _progress(report: Report) -> str:
+    if report.says_not_begun:
+        return f"had not begun by {report.reported_on}"
+    said = [
+        f"{verb} on {date}{f' at {time:%H:%M}' if time else ''}"
+        for verb, date, time in (
+            ("started", report.started, report.started_time),
+            ("finished", report.finished, report.finished_time),
+        )
+        if date
+    ]
+    if report.remaining_days is not None:
+        said.append(f"had {count(report.remaining_days, 'day')} left on {report.reported_on}")
+    elif report.percent is not None:
+        said.append(f"was {figure(report.percent)}% done on {report.reported_on}")
+    return " and ".join(said)

@@ -1,13 +1,17 @@
 """Reads and validates a project, and writes nothing."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from floorcycle.config import limits
 from floorcycle.config.cron import why_prefect_refuses
 from floorcycle.errors import Fault, InputError
 from floorcycle.model.inputs import Inputs
-from floorcycle.model.ledger import Floors, misfit, screen
+from floorcycle.model.ledger import take_in
 from floorcycle.model.project import Project
+from floorcycle.model.report_fit import Floors
+from floorcycle.model.reports import Report
 from floorcycle.model.revision import Revision
 from floorcycle.readers import read_project
 from floorcycle.readers.folder import SETTINGS
@@ -24,12 +28,16 @@ def check_project(folder: Path, out: Path) -> Inputs:
         lines = key_lines(settings_text(inputs.files[SETTINGS]))
         row = lines.get(("nightly", "cron"), lines.get(("nightly",)))
         raise InputError([Fault(SETTINGS, cause, row, "nightly.cron")])
-    current = Store(out).newest()
-    floors = floor_data(inputs.project, current)
-    usable, rejected = screen(inputs.reports, floors)
-    rejected += [fault for entry in (current.in_force if current else ()) if (fault := misfit(entry.report, floors))]
-    reports = tuple(report for versions in usable.values() for report in versions)
-    return replace(inputs, reports=reports, rejected=tuple(dict.fromkeys([*inputs.rejected, *rejected])))
+    faults = refusals(inputs.reports, inputs.project, Store(out).newest())
+    refused = {(fault.file, fault.row) for fault in faults}
+    reports = tuple(dict.fromkeys(report for report in inputs.reports if (report.file, report.row) not in refused))
+    return replace(inputs, reports=reports, rejected=tuple(dict.fromkeys([*inputs.rejected, *faults])))
+
+
+def refusals(inbox: Sequence[Report], project: Project, current: Revision | None) -> tuple[Fault, ...]:
+    """What a run would reject, of these rows and of those in force, once all are due."""
+    ledger, floors = current.ledger if current else (), floor_data(project, current)
+    return take_in(ledger, inbox, floors, limits.LAST_DATE, 0, limits.TOTAL_DELAY_DAYS, project.calendars).rejected
 
 
 def floor_data(project: Project, current: Revision | None) -> Floors:

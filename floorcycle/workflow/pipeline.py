@@ -266,7 +266,8 @@ class Pipeline:
         return RescheduleRequest(previous, self._project, previous.baseline, news, as_of, self.request.option)
 
     def _news(self, baseline: Baseline, as_of: dt.date, inbox: Sequence[Report]) -> News:
-        return take_in(self._standing.ledger, inbox, baseline.cycles, as_of, self._next_number, limits.TOTAL_DELAY_DAYS)
+        ledger, most, calendars = self._standing.ledger, limits.TOTAL_DELAY_DAYS, self._project.calendars
+        return take_in(ledger, inbox, baseline.cycles, as_of, self._next_number, most, calendars)
 
     def _summarise(self) -> Run:
         current, as_of = self._standing, self._final_as_of

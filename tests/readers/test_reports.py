@@ -50,7 +50,7 @@ def test_each_kind_keeps_only_its_fields(tmp_path):
         ("B,2027-03-09,,Z,1,3,,2027-04-01,", 'Did you mean "hold"?'),
         ("B,2027-03-09,stopage,Z,,,2,2027-04-01,", 'Did you mean "stoppage"?'),
         ("B,2027-03-09,stoppage,Z,,,-2,2027-04-01,", "at least 1 day"),
-        ("B,2027-03-09,,Z,0,3,1.5,,", 'under [calendar]; floor: must be from 1 to 1,000, not "0"'),
+        ("B,2027-03-09,,Z,0,3,1.5,,", 'under [calendar]; floor: a floor must be from 1 to 1,000, not "0"'),
         ("B,2027-03-09,,Z,1,3,1,5,", '"5" is not a date'),
         ("B,2027-03-09,,Z,1,3,99999999999,,", "days: must be from -3,650 to 3,650"),
         ("B,03/04/2027,,Z,1,3,2,,", "date_order"),

@@ -49,6 +49,20 @@ class Dates:
             )
         return dates[0]
 
+    def time_of_day(self, cell: str) -> dt.time | None:
+        """The local time beside a date that `read` accepts, if there is one."""
+        written = _bare(cell)
+        if re.fullmatch(r"[3-9]\d{4}[.,]\d*[1-9]\d*", written):
+            minutes = min(round(float(f"0.{written[6:]}") * 24 * 60), 24 * 60 - 1)
+            return dt.time(*divmod(minutes, 60))
+        if re.fullmatch(r"\d{8}T\d{4,6}(Z|[-+]\d{4})?", written):
+            moment = dt.datetime.fromisoformat(written)
+        elif clock := CLOCK.search(written):
+            moment = dt.datetime.combine(self.read(written[: clock.start()]), _time(clock))
+        else:
+            return None
+        return (moment.astimezone(ZoneInfo(self.timezone)) if moment.tzinfo else moment).time()
+
     def orders_shown(self, column: Iterable[str]) -> dict[str, str]:
         """Each order that some date can only be read in, with the first such date."""
         shown: dict[str, str] = {}
@@ -66,10 +80,8 @@ class Dates:
 
     def readings(self, cell: str) -> dict[str, dt.date]:
         """The date under each order of day, month and year that makes one of it."""
-        # Primavera marks an actual date with "A" and a constrained one with "*".
-        written = cells.plain(cell[:100]).translate(cells.DASHES).removesuffix(" A").rstrip("* ")
         try:
-            readings = self._readings(written)
+            readings = self._readings(_bare(cell))
         except (ValueError, OverflowError):
             readings = {}
         if not readings:
@@ -115,6 +127,11 @@ class Dates:
                 if is_likely and set(day_names.values()) <= {date.weekday()}:
                     found[order if len(orders) > 1 else ANY_ORDER] = date
         return found
+
+
+def _bare(cell: str) -> str:
+    """Primavera marks an actual date with "A" and a constrained one with "*"."""
+    return cells.plain(cell[:100]).translate(cells.DASHES).removesuffix(" A").rstrip("* ")
 
 
 def _day_name(word: str) -> int | None:

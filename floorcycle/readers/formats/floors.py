@@ -1,10 +1,9 @@
 """Floors and ranges of floors as people write them: "1-3", "12, 24", "F1-F3", "1至3层"."""
 
 import re
-from collections.abc import Iterable
-from itertools import groupby
 
 from floorcycle.config import limits
+from floorcycle.model.floor_ranges import floors_text as floors_text
 from floorcycle.readers.findings import quoted
 from floorcycle.readers.formats import cells
 
@@ -47,9 +46,3 @@ def _range(first: int, last: int) -> range:
     if first < 1 or last > limits.FLOORS:
         raise ValueError(f"a floor must be from 1 to {limits.FLOORS:,}, not {quoted(first if first < 1 else last)}")
     return range(first, last + 1)
-
-
-def floors_text(floors: Iterable[int]) -> str:
-    """Floors as they would be typed: "1-3,20"."""
-    runs = ([floor for _, floor in run] for _, run in groupby(enumerate(sorted(floors)), lambda at: at[1] - at[0]))
-    return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
