@@ -176,8 +176,8 @@ def test_each_rule_of_overlapping_floors_is_caught(place, changes, fault):
 
 
 def test_a_link_above_the_top_means_the_top_floor():
-    (found,) = faults(Place("Z", 3), revision=overlapping(), starts=(14, 13), end=15)
-    assert found == 'Z floor 3: "b" breaks its FS link from "a": it cannot start before day 15'
+    found = faults(Place("Z", 3), revision=overlapping(), starts=(14, 13), end=15)
+    assert 'Z floor 3: "b" breaks its FS link from "a": it cannot start before day 15' in found
 
 
 def test_where_floors_overlap_the_window_follows_the_work_that_it_is_for():

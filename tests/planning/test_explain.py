@@ -21,6 +21,7 @@ def test_a_chain_of_links_is_shown():
     assert why_not(typical(5, site)) == [
         "No plan fits cycle_days = 5.",
         'Z: the chain of links "a" -> "c" -> "d" takes 7 days, whatever the crews.',
+        "  open_floors = 2 for Z would do: its floors then overlap.",
         "With the crews allowed now, the shortest cycle_days that works is 7.",
     ]
 
