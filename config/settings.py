@@ -42,7 +42,7 @@ def _workdays(value: Any) -> frozenset[int]:
 
 def timezone_named(name: str) -> str:
     try:
-        if "/" in name and name.istitle():
+        if name == "UTC" or ("/" in name and name.istitle()):  # listing all zones is slow
             return zoneinfo.ZoneInfo(name).key
     except (KeyError, ValueError, OSError):
         pass

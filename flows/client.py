@@ -1,7 +1,9 @@
 """A client of the Prefect API."""
 
+import ssl
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -16,8 +18,18 @@ def quick_client(seconds: float = ANSWER_SECONDS) -> Iterator["SyncPrefectClient
     from prefect.client.orchestration import get_client
     from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
 
-    with (
-        temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 1}),
-        get_client(httpx_settings={"timeout": seconds}, sync_client=True) as client,
-    ):
-        yield client
+    with temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 1}) as settings:
+        verify = _ssl_context(settings.api.ssl_cert_file, settings.api.tls_insecure_skip_verify)
+        with get_client(httpx_settings={"timeout": seconds, "verify": verify}, sync_client=True) as client:
+            yield client
+
+
+@cache
+def _ssl_context(cert_file: str | None, skips_verifying: bool) -> ssl.SSLContext:
+    """The context that Prefect would make anew for each client. Each holds every root certificate in memory."""
+    import certifi
+
+    context = ssl.create_default_context(cafile=None if skips_verifying else cert_file or certifi.where())
+    if skips_verifying:
+        context.check_hostname, context.verify_mode = False, ssl.CERT_NONE
+    return context

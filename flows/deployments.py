@@ -2,7 +2,7 @@
 
 import datetime as dt
 import glob
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple, cast
@@ -11,26 +11,35 @@ from uuid import UUID
 from prefect import Flow
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.objects import VersionInfo
+from prefect.client.schemas.schedules import CronSchedule
 from prefect.deployments.runner import RunnerDeployment
 from prefect.events.actions import RunDeployment
 from prefect.events.schemas.automations import AutomationCore, EventTrigger
 from prefect.events.schemas.events import ResourceSpecification
 from prefect.exceptions import ObjectNotFound
-from prefect.schedules import Cron
+from prefect.schedules import Cron, Schedule
 from prefect.types.entrypoint import EntrypointType
 from prefect.utilities.annotations import freeze
+from pydantic import ValidationError
 
+from floorcycle.config.cron import why_prefect_refuses
 from floorcycle.errors import FloorcycleError
 from floorcycle.flows.client import quick_client
 from floorcycle.flows.planning import nightly, on_report
 from floorcycle.flows.portfolio import ProjectInfo, read_project_info
 from floorcycle.tasks import names
 
-# The payload travels as one JSON string, which nothing renders again. A flow run's parameters stop at 512 KiB,
-# so a longer one is cut off, to be rejected in the inbox and not dropped unseen.
-PAYLOAD = {"__prefect_kind": "jinja", "template": "{{ (event.payload | tojson | string)[:250000] }}"}
+# The payload travels as one JSON string, which nothing renders again.
+FROM_THE_EVENT = {
+    "payload": f"{{{{ (event.payload | tojson | string)[:{names.MOST_PAYLOAD_CHARACTERS}] }}}}",
+    "event_id": "{{ event.id }}",
+}
 SERVED_LATELY = dt.timedelta(seconds=10)
 LONG_TIMEOUT_SECONDS = 30.0
+
+
+class ScheduleError(FloorcycleError):
+    """Prefect cannot run the project's nightly schedule."""
 
 
 class Deployments(NamedTuple):
@@ -47,10 +56,10 @@ def deploy(folder: str | Path, work_pool: str, out: str | Path | None = None, **
 
 
 def register(info: ProjectInfo, out: Path, parameters: Mapping[str, Any], work_pool: str | None = None) -> Deployments:
-    """Make or update. Whoever may start a run cannot aim it at other folders or another cluster."""
-    fixed = {"folder": str(info.folder), "out": str(out), "dask": parameters.get("dask")}
+    """Make or update a project's deployments. Raises ScheduleError before it has changed anything."""
+    fixed = fixed_parameters(info, out, parameters)
     given = {**parameters, **{name: freeze(value) for name, value in fixed.items()}}
-    schedules = [Cron(info.cron, timezone=info.timezone, slug="nightly")] if info.cron else None
+    schedules = [_schedule(info.cron, info.timezone)] if info.cron else None
     with quick_client(LONG_TIMEOUT_SECONDS) as client:
         _refuse_a_name_in_use(client, info)
         ids = Deployments(
@@ -59,6 +68,19 @@ def register(info: ProjectInfo, out: Path, parameters: Mapping[str, Any], work_p
         )
         _fire_on_reports(client, info, ids.on_report)
     return ids
+
+
+def fixed_parameters(info: ProjectInfo, out: Path, parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the parameters that whoever starts a run may not choose: the folders and the cluster."""
+    return {"folder": str(info.folder), "out": str(out), "dask": parameters.get("dask")}
+
+
+def unschedule(ids: Deployments) -> None:
+    """Remove the nightly schedule."""
+    with quick_client(LONG_TIMEOUT_SECONDS) as client:
+        for schedule in client.read_deployment_schedules(ids.nightly):
+            if schedule.slug == "nightly":
+                client.delete_deployment_schedule(ids.nightly, schedule.id)
 
 
 def retire(info: ProjectInfo, ids: Deployments) -> None:
@@ -80,6 +102,21 @@ def missing(client: SyncPrefectClient, ids: Collection[UUID]) -> set[UUID]:
         except ObjectNotFound:
             gone.add(deployment_id)
     return gone
+
+
+def paused(client: SyncPrefectClient, ids: Iterable[UUID]) -> set[UUID]:
+    """Return those of the deployments that an operator has paused."""
+    return {deployment_id for deployment_id in ids if client.read_deployment(deployment_id).paused}
+
+
+def _schedule(cron: str, timezone: str) -> Schedule:
+    if cause := why_prefect_refuses(cron):
+        raise ScheduleError(cause)
+    try:
+        CronSchedule(cron=cron, timezone=timezone)
+    except ValidationError as error:
+        raise ScheduleError(f'Prefect cannot run the schedule "{cron}": {error.errors()[0]["msg"]}') from None
+    return Cron(cron, timezone=timezone, slug="nightly")
 
 
 def _apply(
@@ -111,7 +148,7 @@ def _refuse_a_name_in_use(client: SyncPrefectClient, info: ProjectInfo) -> None:
 def _fire_on_reports(client: SyncPrefectClient, info: ProjectInfo, deployment_id: UUID) -> None:
     """Not a trigger of the deployment: Prefect deletes and remakes those on each update, and misses events between."""
     about = glob.escape(names.resource(info.name)["prefect.resource.id"])
-    parameters = {"payload": PAYLOAD}
+    parameters = {name: {"__prefect_kind": "jinja", "template": text} for name, text in FROM_THE_EVENT.items()}
     action = RunDeployment(source="selected", deployment_id=deployment_id, parameters=parameters, job_variables=None)
     automation = AutomationCore(
         name=_automation_name(info),

@@ -80,8 +80,12 @@ def on_report(
     engine: Engine = SEARCH["engine"],
     seed: int = SEARCH["seed"],
     dask: str | None = None,
+    event_id: str = "",
 ) -> State[Any]:
-    """File the report that the event's payload carries, if any, and bring the plan up to date with the inbox."""
+    """File the report that the event's payload carries, if any, and bring the plan up to date with the inbox.
+
+    `event_id` names the event that started the run, if one did.
+    """
     request = Request(Path(folder), Path(out or Path(folder, "out")), refresh_forecast=True)
     with _open_pipeline(request, Search(time_limit, engine, seed), dask) as pipeline:
         return replan(file_report(pipeline, payload))

@@ -106,17 +106,23 @@ def read_finished(folder: Path) -> Inputs:
     )
 
 
-def file_posted(folder: Path, payload: str) -> Path | None:
-    """File an event's JSON payload, good or bad, under a name that depends on its content alone."""
+def posted_content(payload: str) -> bytes | None:
+    """Return the report file for an event's JSON payload, good or bad, or None if the payload is empty."""
     try:
         posted = json.loads(payload or "{}")
         if posted == {}:
             return None
         if isinstance(posted, dict) and "report" in posted:
             posted = posted["report"]
-        content = f"{json.dumps(posted, ensure_ascii=False, sort_keys=True, indent=1)}\n".encode(errors="replace")
+        return f"{json.dumps(posted, ensure_ascii=False, sort_keys=True, indent=1)}\n".encode(errors="replace")
     except (ValueError, RecursionError):
-        content = payload.encode(errors="replace")
+        return payload.encode(errors="replace")
+
+
+def file_posted(folder: Path, payload: str) -> Path | None:
+    """File an event's payload under a name that depends on its content alone."""
+    if (content := posted_content(payload)) is None:
+        return None
     path = inbox_of(folder) / f"posted-{hashlib.sha256(content).hexdigest()[:16]}.json"
     if not path.exists():  # someone may have mended it since it first came
         path.parent.mkdir(exist_ok=True)

@@ -8,6 +8,9 @@ PLAN_PUBLISHED = "floorcycle.plan.published"
 FINISH_SLIPPED = "floorcycle.finish.slipped"
 REPORTS_REJECTED = "floorcycle.reports.rejected"
 
+# A flow run's parameters stop at 512 KiB. A longer payload is cut off, so that it is rejected and not lost.
+MOST_PAYLOAD_CHARACTERS = 250_000
+
 WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 

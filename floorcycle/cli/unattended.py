@@ -1,5 +1,6 @@
 """The commands that run as Prefect flows."""
 
+import gc
 import os
 import signal
 import sys
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from floorcycle.service.api import Api
 
 SERVE = defaults()["serve"]
+PYTHONS_GC_THRESHOLD = gc.get_threshold()[0]
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 Projects = Annotated[list[Path], typer.Argument(metavar="PROJECT...", help="Folders that hold a project.toml.")]
@@ -130,6 +132,7 @@ def serve(
     """Stay up, and replan nightly and on each new report."""
     from floorcycle.service.api import Api
 
+    gc.set_threshold(PYTHONS_GC_THRESHOLD)  # the quick commands put off collecting garbage, which a service must not
     api = Api(host, port, is_temporary=False)
     with _shutting_down(api, "Stopped. Reports that come meanwhile are applied at the next start.", 0):
         _require_dask(dask)

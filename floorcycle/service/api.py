@@ -1,7 +1,6 @@
 """The Prefect API that a command works with: the one that is configured, or else a server of its own."""
 
 import errno
-import ipaddress
 import os
 import re
 import subprocess
@@ -9,6 +8,7 @@ import subprocess
 from floorcycle.errors import Fault, FloorcycleError, InputError
 from floorcycle.flows.client import quick_client
 from floorcycle.service.child import Child, ChildEndedError, Message
+from floorcycle.service.kernel_cache import keep_kernels_in
 from floorcycle.service.server_process import LOG
 
 LOOPBACK = "127.0.0.1"
@@ -25,11 +25,9 @@ def silence_prefect() -> None:
 
 
 def require_auth_beyond_loopback(host: str, auth_string: str | None) -> None:
-    try:
-        is_loopback = ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        is_loopback = host == "localhost"
-    if not is_loopback and not auth_string:
+    from floorcycle.service.guard import is_loopback
+
+    if not is_loopback(host) and not auth_string:
         cause = (
             f'"{host}" is open to other machines, and whoever reaches Prefect can run code here. '
             "Set PREFECT_SERVER_API_AUTH_STRING to user:password first."
@@ -68,6 +66,7 @@ class Api:
             settings = get_current_settings()
         except ValueError as error:
             raise FloorcycleError(f"Prefect's settings are not valid: {error}") from None
+        keep_kernels_in(settings.home / "floorcycle-kernels")
         if settings.api.url:
             self.close()
             self._server, self.url = None, settings.api.url

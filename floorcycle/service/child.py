@@ -8,6 +8,7 @@ import subprocess
 import sys
 import threading
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 Message = dict[str, Any]
@@ -76,6 +77,10 @@ class Parent:
         self._messages: queue.SimpleQueue[Message] = queue.SimpleQueue()
         self._pipe = os.fdopen(os.dup(1), "w")
         os.dup2(2, 1)
+        # On Windows, loading NumPy looks at stdin, and hangs if another thread is reading it (numpy/numpy#24290).
+        self._orders = os.fdopen(os.dup(0), "rb")
+        with Path(os.devnull).open("rb") as nothing:
+            os.dup2(nothing.fileno(), 0)
         threading.Thread(target=self._listen, daemon=True).start()
 
     def send(self, **message: Any) -> None:
@@ -86,7 +91,7 @@ class Parent:
 
     def _listen(self) -> None:
         try:
-            for line in os.fdopen(os.dup(0), "rb"):
+            for line in self._orders:
                 self._messages.put(json.loads(line))
         finally:
             os._exit(1)

@@ -1,37 +1,44 @@
-"""Looks after one served project, in a thread of its own, so that no project's trouble reaches another."""
+"""Starts one served project's runs. Each project has its own thread, so that its failures reach no other."""
 
+import json
 import math
 import threading
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 from uuid import UUID
 
+import httpx
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.responses import FlowRunResponse
 
 from floorcycle.errors import FloorcycleError
+from floorcycle.flows import deployments
 from floorcycle.flows.client import quick_client
-from floorcycle.flows.deployments import LONG_TIMEOUT_SECONDS, Deployments, register, retire
+from floorcycle.flows.deployments import LONG_TIMEOUT_SECONDS, Deployments, ScheduleError
 from floorcycle.flows.planning import nightly, on_report
 from floorcycle.flows.portfolio import ProjectInfo, read_project_info
 from floorcycle.readers.folder import SETTINGS
 from floorcycle.service import runs
 from floorcycle.service.child import Message
+from floorcycle.service.posted import PostedReports
 from floorcycle.service.signal import report_event
 from floorcycle.service.watching import InboxWatch
 from floorcycle.service.workers import Workers
-from floorcycle.tasks.inbox import Stamp, file_posted
+from floorcycle.store.folder import Store
+from floorcycle.tasks.inbox import Stamp
 from floorcycle.views.printing import LONG_LIST, shortened
 
 LOOK_SECONDS = 0.2
 FILES_SECONDS = 2.0
 AFTER_ERROR_SECONDS = 5.0
 LOST_EVENT_SECONDS = 4.0
+STORED_EVENTS_SECONDS = 600.0
 FIRST_RETRY_SECONDS, LAST_RETRY_SECONDS = 30.0, 3600.0
+NOTHING_NEW = "Failed, and nothing was published."
 
 
 @dataclass(frozen=True)
@@ -48,6 +55,8 @@ class ServeContext:
 
 
 class ProjectRunner:
+    """Keeps a project's deployments up to date, files its posted reports, and hands its due runs to a worker."""
+
     def __init__(self, info: ProjectInfo, context: ServeContext) -> None:
         self.info, self._context = info, context
         self.deployments: Deployments | None = None
@@ -59,7 +68,9 @@ class ProjectRunner:
         self._retry_seconds = FIRST_RETRY_SECONDS
         self._failed_on: list[Stamp | None] | None = None
         self._next_look_at_files = 0.0
-        self._unfiled: set[UUID] = set()
+        self._next_look_at_events = 0.0
+        self._skipped: set[UUID] = set()  # paused deployments that owe a run
+        self._filing_error = ""
         self._last_error = ""
         self._last_notes: list[str] = []
 
@@ -79,18 +90,29 @@ class ProjectRunner:
                 self._last_error, self.needs_resync, pause = cause, True, AFTER_ERROR_SECONDS
             time.sleep(min(pause, AFTER_ERROR_SECONDS))
 
+    def file_spooled(self) -> None:
+        """File the reports that floorcycle's own server has acknowledged."""
+        self._file(PostedReports.file_spooled)
+
+    @property
+    def _out(self) -> Path:
+        return self.info.out(self._context.out, self._context.has_several)
+
     def _poll(self, watch: InboxWatch) -> None:
         if self.needs_resync:
             self._resync()
         if time.monotonic() >= self._next_look_at_files:
+            self._next_look_at_files = time.monotonic() + FILES_SECONDS
+            self._file_overlooked_reports()
             self._follow_project_files()
+            self._catch_up_after_a_pause()
         has_news = watch.take_news()
         if not (has_news or self.has_due_runs or self._awaits_event or time.time() >= self._run_by):
             return
         assert self.deployments
         with quick_client(LONG_TIMEOUT_SECONDS) as client:
             if time.time() >= self._run_by:
-                client.create_flow_run_from_deployment(self.deployments.on_report)
+                runs.create(client, self.deployments.on_report)
                 self._run_by, self.has_due_runs = math.inf, True
             if self._due(client):
                 self._run_due(client, watch)
@@ -101,47 +123,90 @@ class ProjectRunner:
                 self.has_due_runs = False
 
     def _resync(self) -> None:
-        """At start, and after any trouble: whatever was missed meanwhile is on disk, and a run finds it."""
-        self.needs_resync = False
+        """Register again and start a run, at start and after any error. The run finds whatever was missed."""
+        self.needs_resync, self._next_look_at_events = False, 0.0
         self._register(self.info)
+        self._skipped.clear()
         assert self.deployments
+        self._file_overlooked_reports()
         with quick_client(LONG_TIMEOUT_SECONDS) as client:
             runs.close_abandoned(client, self.deployments)
             if not self._due(client):
-                client.create_flow_run_from_deployment(self.deployments.nightly, tags=["catch-up"])
+                is_paused = deployments.paused(client, [self.deployments.nightly])
+                runs.create(client, self.deployments.on_report if is_paused else self.deployments.nightly)
         self.has_due_runs = True
 
     def _register(self, info: ProjectInfo) -> None:
-        out = info.out(self._context.out, self._context.has_several)
-        old, self.deployments = self.deployments, register(info, out, self._context.parameters)
+        out, parameters = info.out(self._context.out, self._context.has_several), self._context.parameters
+        schedule = f'nightly at "{info.cron}" {info.timezone}' if info.cron else "nightly once it is mended"
+        try:
+            ids = deployments.register(info, out, parameters)
+        except ScheduleError as error:
+            ids = deployments.register(replace(info, cron=None), out, parameters)
+            deployments.unschedule(ids)
+            schedule = f"NOT nightly. {SETTINGS}, nightly.cron: {error}"
+        old, self.deployments = self.deployments, ids
         if old and info.label != self.info.label:
-            retire(self.info, old)
+            deployments.retire(self.info, old)
         is_new, self.info = not old or info != self.info, info
         if is_new:
-            schedule = f'nightly at "{info.cron}" {info.timezone}' if info.cron else "nightly once it is mended"
             self._log(f"Serving {info.folder}: on each report, and {schedule}. Plans go to {out}")
 
     def _follow_project_files(self) -> None:
         """Changed data wait for the night, unless they may mend a failure. A new schedule or name counts at once."""
-        self._next_look_at_files = time.monotonic() + FILES_SECONDS
         info = read_project_info(self.info.folder)
         if info.cron and info != self.info and not self._context.is_name_taken(info):
             self._register(info)
         if self._failed_on is not None and self._failed_on != self._project_files():
             self._failed_on, self._run_by = None, time.time()
 
-    def _due(self, client: SyncPrefectClient) -> list[FlowRunResponse]:
-        """A posted report is filed before its run is claimed or merged. Until it can be, Prefect keeps it."""
-        due = []
-        for run in runs.due(client, self.deployments or ()):
+    def _catch_up_after_a_pause(self) -> None:
+        if self._skipped:
+            with quick_client(LONG_TIMEOUT_SECONDS) as client:
+                for resumed in self._skipped - deployments.paused(client, self._skipped):
+                    runs.create(client, resumed)
+                    self._skipped.remove(resumed)
+
+    def _file_overlooked_reports(self) -> None:
+        """File posted reports whose event started no run. The inbox's watch then sees them."""
+        self.file_spooled()
+        if time.monotonic() >= self._next_look_at_events:
+            self._next_look_at_events = time.monotonic() + STORED_EVENTS_SECONDS
             try:
-                file_posted(self.info.folder, run.parameters.get("payload", ""))
-                due.append(run)
-            except OSError as error:
-                if run.id not in self._unfiled:
-                    self._unfiled.add(run.id)
-                    self._log(f"A posted report cannot be filed yet, and waits in flow run {run.id}. {error}")
-        return due
+                with quick_client(LONG_TIMEOUT_SECONDS) as client:
+                    self._file(lambda posted: posted.file_stored(client))
+            except httpx.HTTPError as error:  # a server may keep its events from us, and still run flows
+                self._log(f"Prefect's stored events cannot be read ({type(error).__name__}).")
+
+    def _due(self, client: SyncPrefectClient) -> list[FlowRunResponse]:
+        """Return the runs that can start. A run's report is filed first; until it can be, Prefect keeps the run."""
+        assert self.deployments
+        self.file_spooled()
+        due = [run for run in runs.due(client, self.deployments) if self._file_report_of(run)]
+        skipped = runs.skip_paused(client, due)
+        stopped = {run.deployment_id for run in skipped if run.deployment_id}
+        if stopped - self._skipped:
+            self._log("A deployment is paused in Prefect, so its runs are skipped. Reports wait in the inbox.")
+        if self.deployments.on_report in stopped:
+            self._run_by, self._awaits_event = math.inf, False
+        self._skipped |= stopped
+        return [run for run in due if run not in skipped]
+
+    def _file_report_of(self, run: FlowRunResponse) -> bool:
+        payload, event_id = run.parameters.get("payload") or "", str(run.parameters.get("event_id") or run.id)
+        text = payload if isinstance(payload, str) else json.dumps(payload)
+        return self._file(lambda posted: posted.file(event_id, text))
+
+    def _file(self, work: Callable[[PostedReports], object]) -> bool:
+        """Tell whether filing succeeded. An inbox that cannot be written is logged once, and stops nothing else."""
+        try:
+            work(PostedReports(self.info))
+        except OSError as error:
+            if self._filing_error != (cause := str(error.strerror)):
+                self._log(f"A posted report cannot be filed yet, and is kept until it can. {error}")
+            self._filing_error = cause
+            return False
+        return True
 
     def _run_due(self, client: SyncPrefectClient, watch: InboxWatch) -> None:
         assert self.deployments
@@ -152,26 +217,34 @@ class ProjectRunner:
                 self._run_by = time.time()  # someone else took it, perhaps before the news came
                 return
             self._run_by, self._awaits_event, self.has_due_runs = math.inf, False, len(due) > 1
-            files, self.flow_run_id = self._project_files(), run.id
+            files, store, self.flow_run_id = self._project_files(), Store(self._out), run.id
+            before = set(store.numbers())
             try:
-                result = runs.execute(worker, self._flow_name(run), run.id)
+                result = runs.execute(worker, self._flow_name(run), run.id, self._overrides(run))
             finally:
                 self.flow_run_id = None
-        self._handle_result(result, files)
+        self._handle_result(result, files, sorted(set(store.numbers()) - before))
         if result["status"] == 1:
             runs.close_abandoned(client, self.deployments)
 
-    def _handle_result(self, result: Message, files: list[Stamp | None]) -> None:
+    def _overrides(self, run: FlowRunResponse) -> Message:
+        """Whoever reaches the API can switch off its check of frozen parameters, so it is not relied on."""
+        fixed = deployments.fixed_parameters(self.info, self._out, self._context.parameters)
+        return fixed | ({"payload": "{}"} if "payload" in run.parameters else {})  # it has been filed
+
+    def _handle_result(self, result: Message, files: list[Stamp | None], published: list[int]) -> None:
         has_failed, notes = result["status"] not in (0, 4), result.get("notes", [])
-        self._failed_on = files if has_failed else None
-        if result["status"] == 1:  # neither bad input nor an impossible plan, so it may pass
-            self._run_by = time.time() + self._retry_seconds
+        self._failed_on, self._filing_error = files if has_failed else None, ""
+        if (due := result.get("due")) is not None:
+            self._run_by = max(due, time.time() + FIRST_RETRY_SECONDS)
+        if result["status"] == 1 or result.get("retry"):  # neither bad input nor an impossible plan, so it may pass
+            self._run_by = min(self._run_by, time.time() + self._retry_seconds)
             self._retry_seconds = min(2 * self._retry_seconds, LAST_RETRY_SECONDS)
         else:
             self._retry_seconds = FIRST_RETRY_SECONDS
-        if (due := result.get("due")) is not None:
-            self._run_by = max(due, time.time() + FIRST_RETRY_SECONDS)
-        lines = ["Failed, and nothing more was published."] if has_failed else []
+        lines = []
+        if has_failed:
+            lines = [f"Failed after publishing revision {published[-1]}, which stands." if published else NOTHING_NEW]
         lines += [*result["text"].splitlines(), *(note for note in notes if note not in self._last_notes)]
         self._last_notes = notes
         self._log("\n".join(shortened(lines, LONG_LIST)))

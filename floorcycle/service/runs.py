@@ -1,4 +1,4 @@
-"""A served project's flow runs in Prefect: which are due, claiming one, and seeing it through."""
+"""A served project's flow runs in Prefect: which are due, claiming one, and executing it."""
 
 import datetime as dt
 from collections.abc import Iterable, Sequence
@@ -19,16 +19,33 @@ from prefect.exceptions import ObjectNotFound
 from prefect.states import Cancelled, Crashed, Pending
 
 from floorcycle.flows.client import quick_client
+from floorcycle.flows.deployments import FROM_THE_EVENT, paused
 from floorcycle.service import history
 from floorcycle.service.child import Child, ChildEndedError, Message
 
 CANCEL_POLL_SECONDS = 2.0
+CATCH_UP = "catch-up"
 UNDER_WAY = [StateType.PENDING, StateType.RUNNING, StateType.CANCELLING]
 
 
 def due(client: SyncPrefectClient, deployment_ids: Iterable[UUID]) -> list[FlowRunResponse]:
     """Oldest first. Asking also tells Prefect that these deployments are being served."""
     return client.get_scheduled_flow_runs_for_deployments(list(deployment_ids), dt.datetime.now(dt.UTC))
+
+
+def create(client: SyncPrefectClient, deployment_id: UUID) -> None:
+    """Start a run that `serve` itself finds necessary."""
+    client.create_flow_run_from_deployment(deployment_id, tags=[CATCH_UP])
+
+
+def skip_paused(client: SyncPrefectClient, runs: Sequence[FlowRunResponse]) -> list[FlowRunResponse]:
+    """Cancel and return the runs that a paused deployment should not have. One that a person started may go ahead."""
+    automatic = [run for run in runs if run.auto_scheduled or run.parameters.get("event_id") or CATCH_UP in run.tags]
+    stopped = paused(client, {run.deployment_id for run in automatic if run.deployment_id})
+    skipped = [run for run in automatic if run.deployment_id in stopped]
+    for run in skipped:
+        client.set_flow_run_state(run.id, Cancelled(name="Skipped", message="Its deployment is paused."))
+    return skipped
 
 
 def claim(client: SyncPrefectClient, runs: Sequence[FlowRunResponse], nightly_id: UUID) -> FlowRunResponse | None:
@@ -42,8 +59,9 @@ def claim(client: SyncPrefectClient, runs: Sequence[FlowRunResponse], nightly_id
     return first
 
 
-def execute(worker: Child, flow_name: str, flow_run_id: UUID) -> Message:
-    worker.send({"flow": flow_name, "flow_run_id": str(flow_run_id)})
+def execute(worker: Child, flow_name: str, flow_run_id: UUID, overrides: Message) -> Message:
+    """Have a worker run a flow, and wait for its result. A run that is cancelled in Prefect ends its worker."""
+    worker.send({"flow": flow_name, "flow_run_id": str(flow_run_id), "overrides": overrides})
     try:
         while not (result := worker.receive(CANCEL_POLL_SECONDS)):
             if _is_cancelled(flow_run_id):
@@ -69,7 +87,7 @@ def close_abandoned(client: SyncPrefectClient, deployment_ids: Iterable[UUID]) -
 
 
 def _request(run: FlowRunResponse) -> dict[str, object]:
-    return {name: value for name, value in run.parameters.items() if value and name != "payload"}
+    return {name: value for name, value in run.parameters.items() if value and name not in FROM_THE_EVENT}
 
 
 def _is_cancelled(flow_run_id: UUID) -> bool:

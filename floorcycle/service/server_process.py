@@ -23,9 +23,13 @@ def main(host: str, port: int, is_temporary: bool) -> None:
         os.environ["PREFECT_SERVER_REGISTER_BLOCKS_ON_START"] = "false"
         # Or Prefect would note the blocks as registered, and a later full server would go without them.
         os.environ["PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION"] = "false"
+    from prefect.context import refresh_global_settings_context
     from prefect.settings import get_current_settings
 
     settings = get_current_settings()
+    if not settings.server.ui.static_directory:  # Prefect would copy the UI into its own installation
+        os.environ["PREFECT_SERVER_UI_STATIC_DIRECTORY"] = str(settings.home / "floorcycle-ui")
+        refresh_global_settings_context()
     parent.receive()  # the parent has found that no other API is configured
     try:
         settings.home.mkdir(parents=True, exist_ok=True)
@@ -35,17 +39,23 @@ def main(host: str, port: int, is_temporary: bool) -> None:
         parent.send(errno=error.errno, cause=f"{error.filename or f'{host}:{port}'}: {error.strerror}")
         return
     parent.send(port=listener.getsockname()[1])
-    asyncio.run(_serve(parent, listener, is_temporary))
+    asyncio.run(_serve(parent, host, listener, is_temporary))
 
 
-async def _serve(parent: Parent, listener: socket.socket, is_temporary: bool) -> None:
+async def _serve(parent: Parent, host: str, listener: socket.socket, is_temporary: bool) -> None:
     import uvicorn
     from prefect.server.api.server import create_app
+    from prefect.settings import get_current_settings
 
+    from floorcycle.service.guard import SameOriginGuard
     from floorcycle.service.server_database import prepare_database
+    from floorcycle.service.spool import SpoolReports
 
     await prepare_database()
-    app = create_app(ephemeral=is_temporary, final=True)
+    settings, prefect = get_current_settings(), create_app(ephemeral=is_temporary, final=True)
+    app = SameOriginGuard(
+        SpoolReports(prefect, settings.home), host, settings.server.api.cors_allowed_origins.split(",")
+    )
     server = uvicorn.Server(uvicorn.Config(app, log_level="warning", lifespan="on", timeout_graceful_shutdown=1))
 
     def stop_when_told() -> None:

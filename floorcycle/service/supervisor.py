@@ -21,6 +21,7 @@ from floorcycle.service.workers import Workers
 POLL_SECONDS = 1.0
 RESTART_SECONDS = 10.0
 POLLS_BETWEEN_CHECKS = 60
+STOP_SECONDS = 3.0
 HUNG_SECONDS = 300.0
 
 
@@ -115,4 +116,10 @@ class Supervisor:
             history.run_with_timeout(
                 0.7, lambda: history.set_final_state(ids, Cancelled(message="floorcycle serve was stopped."))
             )
-        self._api.close(grace_seconds=1)
+        self._api.close(grace_seconds=STOP_SECONDS)
+        # Whatever cannot be filed in time stays in the spool, for the next start.
+        history.run_with_timeout(STOP_SECONDS, self._file_spooled)
+
+    def _file_spooled(self) -> None:
+        for runner in self._runners:
+            runner.file_spooled()

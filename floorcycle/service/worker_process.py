@@ -1,6 +1,7 @@
 """Carries out flow runs for `serve`, one after another, with the solvers already loaded."""
 
 import datetime as dt
+import gc
 from typing import TYPE_CHECKING
 from uuid import UUID
 from zoneinfo import ZoneInfo
@@ -19,10 +20,12 @@ def main() -> None:
         load_the_steps()
     while True:
         order = parent.receive()
-        parent.send(**execute_flow_run(order["flow"], UUID(order["flow_run_id"])))
+        parent.send(**execute_flow_run(order["flow"], UUID(order["flow_run_id"]), order["overrides"]))
+        gc.collect()  # each of Prefect's clients leaves an SSL context, whose size Python does not see
 
 
-def execute_flow_run(flow_name: str, flow_run_id: UUID) -> Message:
+def execute_flow_run(flow_name: str, flow_run_id: UUID, overrides: Message) -> Message:
+    """Run a flow, with `overrides` in place of whatever the flow run gives for those parameters."""
     from prefect.flow_engine import run_flow
 
     from floorcycle.flows.client import quick_client
@@ -37,6 +40,7 @@ def execute_flow_run(flow_name: str, flow_run_id: UUID) -> Message:
     try:
         with quick_client() as client:
             flow_run = client.read_flow_run(flow_run_id)
+        flow_run.parameters = flow_run.parameters | overrides
         run_flow(nightly if flow_name == nightly.name else on_report, flow_run)
     except (FloorcycleError, OSError) as error:
         return {"status": getattr(error, "exit_status", 1), "text": str(error)}
@@ -47,7 +51,13 @@ def execute_flow_run(flow_name: str, flow_run_id: UUID) -> Message:
     if not (run := record.run):
         return {"status": 1, "text": "The flow run was stopped in Prefect."}
     notes = [*(f"Rejected: {fault}" for fault in run.rejected), *(f"Warning: {text}" for text in run.warnings)]
-    return {"status": run.exit_status, "text": headline(run), "notes": notes, "due": next_due(run)}
+    return {
+        "status": run.exit_status,
+        "text": headline(run),
+        "notes": notes,
+        "due": next_due(run),
+        "retry": run.needs_retry,
+    }
 
 
 def next_due(run: "Run") -> float | None:

@@ -14,7 +14,7 @@ ODD_NAME = "武汉 [1]/塔*"
 def served(tmp_path_factory):
     """One `floorcycle serve` with its own server, and a project for each test that needs one."""
     root = tmp_path_factory.mktemp("served")
-    for name in ("dropped", "slow", "lost", "renamed"):
+    for name in ("dropped", "slow", "lost", "renamed", "paused", "full"):
         project(root / name)
     project(root / "cron", cron="* * * * *")
     project(root / "odd", ODD_NAME)

@@ -1,5 +1,6 @@
 """Tiny projects, and floorcycle's commands as real processes on loopback."""
 
+import asyncio
 import datetime as dt
 import os
 import re
@@ -41,6 +42,20 @@ def project(folder, name=None, cron="0 2 29 2 *", cycle_days=6, site=SITE):
 
 def row(report_id, days=1, floor=1, reported_on=LONG_AGO):
     return f"{report_id},{reported_on},Z,{floor},b,{days}\n"
+
+
+def report(report_id):
+    return {"report_id": report_id, "reported_on": LONG_AGO, "zone": "Z", "floor": 1, "activity": "b", "days": 1}
+
+
+def event(name, report):
+    return {
+        "id": str(uuid.uuid4()),
+        "occurred": dt.datetime.now(dt.UTC).isoformat(),
+        "event": "floorcycle.report.filed",
+        "resource": {"prefect.resource.id": f"floorcycle.project.{name}"},
+        "payload": {"report": report},
+    }
 
 
 def drop(folder, name, *rows):
@@ -137,6 +152,16 @@ def alive(processes):
     return [process for process in processes if is_alive(process)]
 
 
+def post_to_app(app, path, **more):
+    """One request to an ASGI application, with no socket."""
+
+    async def post():
+        async with httpx.AsyncClient(transport=httpx.ASGITransport(app), base_url="http://127.0.0.1:4200") as client:
+            return await client.post(path, **more)
+
+    return asyncio.run(post())
+
+
 class Prefect:
     """The REST API, as an operator's own scripts would use it."""
 
@@ -163,11 +188,8 @@ class Prefect:
         return [each["payload"] for each in self.ask("events/filter", {"filter": wanted})["events"]]
 
     def post_report(self, name, report):
-        event = {
-            "id": str(uuid.uuid4()),
-            "occurred": dt.datetime.now(dt.UTC).isoformat(),
-            "event": "floorcycle.report.filed",
-            "resource": {"prefect.resource.id": f"floorcycle.project.{name}"},
-            "payload": {"report": report},
-        }
-        self.ask("events", [event])
+        self.ask("events", [event(name, report)])
+
+    def pause(self, folder, is_paused):
+        for deployment in self.deployments(folder).values():
+            self.ask(f"deployments/{deployment['id']}", {"paused": is_paused}, "PATCH")

@@ -8,7 +8,7 @@ import pytest
 
 from floorcycle.service.signal import signal_report
 from tests.service.conftest import ODD_NAME, SECRET
-from tests.service.harness import HEADER, LONG_AGO, applied, drop, project, revisions, row, table, until
+from tests.service.harness import HEADER, applied, drop, event, project, report, revisions, row, table, until
 
 
 def test_a_dropped_file_and_then_a_burst_with_a_duplicate_are_each_applied_once(served):
@@ -27,7 +27,7 @@ def test_a_dropped_file_and_then_a_burst_with_a_duplicate_are_each_applied_once(
     assert len(revisions(folder / "out")) <= 4  # a run already under way may have met part of the burst
 
     published = until(lambda: (found := api.events("dropped", "floorcycle.plan.published"))[2:] and found)
-    assert [event["revision"] for event in published[:3]] == [0, 1, 2]
+    assert [each["revision"] for each in published[:3]] == [0, 1, 2]
     slip = api.events("dropped", "floorcycle.finish.slipped")[0]
     assert (slip["revision"], slip["previous_finish_date"]) == (1, published[0]["finish_date"])
     assert slip["finish_date"] > slip["previous_finish_date"]
@@ -39,15 +39,15 @@ def test_a_dropped_file_and_then_a_burst_with_a_duplicate_are_each_applied_once(
 
 def test_a_posted_report_is_filed_once_and_a_bad_one_is_rejected_visibly(served):
     folder, cause = served.root / "odd", "{{ 7 * 7 }} {% raw %} <b>大雨</b>"
-    report = {"report_id": "../P", "reported_on": LONG_AGO, "zone": "Z", "floor": 1, "activity": "b", "days": 2}
-    for posted in (report | {"cause": cause}, {"cause": cause} | report, report | {"report_id": "Q", "days": "many"}):
+    good = report("../P")
+    for posted in (good | {"cause": cause}, {"cause": cause} | good, report("Q") | {"days": "many"}):
         served.api.post_report(ODD_NAME, posted)
     [rejected] = until(lambda: applied(folder) and table(folder / "out", "rejected"))
     assert [(r["report_id"], r["cause"]) for r in table(folder / "out", "reports")] == [("../P", cause)]
     assert json.loads((folder / rejected["file"]).read_text())["days"] == "many"
     assert len(list((folder / "reports").iterdir())) == 2
-    [event] = until(lambda: served.api.events(ODD_NAME, "floorcycle.reports.rejected"))
-    assert event["rows"][0]["file"] == rejected["file"]
+    [told] = until(lambda: served.api.events(ODD_NAME, "floorcycle.reports.rejected"))
+    assert told["rows"][0]["file"] == rejected["file"]
 
 
 def test_a_file_is_read_only_once_it_is_closed_and_holds_up_no_other(served, monkeypatch):
@@ -101,7 +101,62 @@ def test_the_server_is_on_loopback_and_wants_its_password(served):
     assert httpx.post(f"{served.api.url}/events", json=[], trust_env=False).status_code == 401
 
 
-def test_a_run_cannot_be_aimed_at_another_folder(served, tmp_path):
-    deployment = served.api.deployments(served.root / "cron")["on_report"]
+def test_a_web_page_cannot_post_but_the_ui_is_served_from_prefect_home(served):
+    root = served.api.url.removesuffix("/api")
+    with httpx.Client(base_url=root, auth=tuple(SECRET.split(":")), trust_env=False, timeout=60) as browser:
+        posted = [event("nobody", report("FOREIGN"))]
+        for foreign in ({"Origin": "https://other.example"}, {"Host": "other.example"}):
+            assert browser.post("/api/events", json=posted, headers=foreign).status_code == 403
+        assert browser.post("/api/events", json=[], headers={"Origin": root}).status_code == 204
+        page = browser.get("/", headers={"Accept": "text/html"}, follow_redirects=True)
+    assert page.content in [path.read_bytes() for path in served.root.glob("home/floorcycle-ui/*/index.html")]
+
+
+def test_a_run_cannot_be_aimed_at_another_folder_or_cluster(served, tmp_path):
+    folder, api = served.root / "cron", served.api
+    start = f"deployments/{api.deployments(folder)['on_report']['id']}/create_flow_run"
+    parameters = {"folder": str(project(tmp_path / "other")), "out": str(tmp_path / "out"), "dask": "no address"}
     with pytest.raises(httpx.HTTPStatusError, match="409"):
-        served.api.ask(f"deployments/{deployment['id']}/create_flow_run", {"parameters": {"out": str(tmp_path)}})
+        api.ask(start, {"parameters": parameters})
+    run = api.ask(start, {"parameters": parameters | {"payload": {}}, "enforce_parameter_schema": False})
+
+    def end_state():
+        state = api.ask(f"flow_runs/{run['id']}", method="GET")["state"]
+        return state["type"] not in ("SCHEDULED", "PENDING", "RUNNING") and state
+
+    assert until(end_state)["message"].startswith("No news: revision 0 stands")
+    assert not list(tmp_path.rglob("out"))
+
+
+def test_paused_deployments_publish_nothing_until_they_are_resumed(served):
+    folder, api = served.root / "paused", served.api
+    until(lambda: api.ended(folder, "Completed"))
+    api.pause(folder, True)
+    drop(folder, "a.csv", row("DROPPED"))
+    until(lambda: api.ended(folder, "Skipped"))
+    api.post_report("paused", report("POSTED"))
+    until(lambda: [run for run in api.ended(folder, "Skipped") if "POSTED" in run["parameters"]["payload"]])
+    assert (revisions(folder / "out"), len(list((folder / "reports").iterdir()))) == (["000000"], 2)
+    api.pause(folder, False)
+    assert until(lambda: applied(folder)) == ["DROPPED", "POSTED"]
+
+
+def test_a_failure_after_publishing_does_not_deny_the_revision(served):
+    folder = served.root / "full"
+    until(lambda: served.api.ended(folder, "Completed"))
+    (folder / "out/latest/report.html").unlink()
+    (folder / "out/latest/report.html").mkdir()  # fails the last write of a run, as a disk that fills up would
+    drop(folder, "a.csv", row("R1"))
+    served.serve.says("full: Failed after publishing revision 1, which stands")
+    (folder / "out/latest/report.html").rmdir()
+    assert revisions(folder / "out") == ["000000", "000001"]
+
+
+def test_a_schedule_that_prefect_refuses_is_logged_and_reports_are_still_applied(served):
+    folder = served.root / "lost"
+    settings = folder / "project.toml"
+    settings.write_text(settings.read_text().replace("0 2 29 2 *", "0 2 * * 5L"))
+    served.serve.says("lost: Serving .* NOT nightly. project.toml, nightly.cron: Prefect cannot run")
+    assert served.api.deployments(folder)["nightly"]["schedules"] == []
+    drop(folder, "b.csv", row("R2"))
+    until(lambda: "R2" in applied(folder))
