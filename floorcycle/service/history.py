@@ -29,7 +29,13 @@ def run_with_timeout(seconds: float, work: Callable[[], object]) -> None:
     thread.join(seconds)
 
 
+def wait_for_events() -> None:
+    """Wait until the queued events are sent. Logs follow within seconds, if the process lives."""
+    EventsWorker.instance().wait_until_empty()
+
+
 def flush() -> None:
+    """Send all events and logs, before the process ends. It stops Prefect's senders, whose memory is never freed."""
     EventsWorker.drain_all(at_exit=False)
     APILogWorker.drain_all(at_exit=False)
 

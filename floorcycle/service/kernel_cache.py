@@ -3,13 +3,11 @@
 import os
 from pathlib import Path
 
-import floorcycle
-
 
 def keep_kernels_in(fallback: Path) -> None:
     """Point Numba at `fallback` if it can write to neither of its own places. Call this before importing Numba."""
     user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111  (never raises)
-    if not any(map(_can_write, (Path(floorcycle.__file__).parent, user_cache / "numba"))):
+    if not any(map(_can_write, (Path(__file__).parent, user_cache / "numba"))):
         os.environ.setdefault("NUMBA_CACHE_DIR", str(fallback))
 
 

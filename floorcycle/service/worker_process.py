@@ -2,6 +2,7 @@
 
 import datetime as dt
 import gc
+import os
 from typing import TYPE_CHECKING
 from uuid import UUID
 from zoneinfo import ZoneInfo
@@ -18,10 +19,13 @@ def main() -> None:
     parent = Parent()
     with loading():
         load_the_steps()
-    while True:
-        order = parent.receive()
+    from floorcycle.service import history
+
+    while order := parent.receive():  # an empty one says to stop
         parent.send(**execute_flow_run(order["flow"], UUID(order["flow_run_id"]), order["overrides"]))
         gc.collect()  # each of Prefect's clients leaves an SSL context, whose size Python does not see
+    history.flush()
+    os._exit(0)
 
 
 def execute_flow_run(flow_name: str, flow_run_id: UUID, overrides: Message) -> Message:
@@ -47,7 +51,7 @@ def execute_flow_run(flow_name: str, flow_run_id: UUID, overrides: Message) -> M
     except BaseException as error:  # Prefect's own signals are no Exceptions
         return {"status": 1, "text": unexpected(error)}
     finally:
-        history.run_with_timeout(2, history.flush)
+        history.run_with_timeout(2, history.wait_for_events)
     if not (run := record.run):
         return {"status": 1, "text": "The flow run was stopped in Prefect."}
     notes = [*(f"Rejected: {fault}" for fault in run.rejected), *(f"Warning: {text}" for text in run.warnings)]

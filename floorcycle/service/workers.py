@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from floorcycle.service.child import Child
 
 MOST_USES = 100  # so that memory which a library keeps is given back
+RETIRE_SECONDS, CLOSE_SECONDS = 3.0, 0.3
 
 
 class Workers:
@@ -36,7 +37,7 @@ class Workers:
             if worker:
                 self._uses[worker] += 1
                 if self._uses[worker] >= MOST_USES or not worker.is_alive:
-                    worker.end()
+                    _stop([worker], RETIRE_SECONDS)
                     del self._uses[worker]
                     worker = self._start()
             self._idle.put(worker)
@@ -44,8 +45,7 @@ class Workers:
     def close(self) -> None:
         with self._lock:
             self._is_closed = True
-            for worker in self._all:
-                worker.end()
+            _stop(self._all, CLOSE_SECONDS)
 
     def _start(self) -> Child:
         with self._lock:
@@ -56,3 +56,11 @@ class Workers:
                 Child("floorcycle.service.worker_process"),
             ]
             return self._all[-1]
+
+
+def _stop(workers: list[Child], grace_seconds: float) -> None:
+    """Give idle workers a moment to send their last logs, and end them all."""
+    for worker in workers:
+        worker.send({})
+    for worker in workers:
+        worker.end(grace_seconds / len(workers))
