@@ -14,12 +14,13 @@ ANSWER_SECONDS = 10.0
 
 @contextmanager
 def quick_client(seconds: float = ANSWER_SECONDS) -> Iterator["SyncPrefectClient"]:
-    """Open a client that gives up on a server after one more try, where Prefect would go on for a minute."""
+    """Open a client that gives up on a server after one more try."""
     from prefect.client.orchestration import get_client
-    from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
 
-    with temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 1}) as settings:
-        verify = _ssl_context(settings.api.ssl_cert_file, settings.api.tls_insecure_skip_verify)
+    from floorcycle.tasks.one_retry import one_retry
+
+    with one_retry() as context:
+        verify = _ssl_context(context.settings.api.ssl_cert_file, context.settings.api.tls_insecure_skip_verify)
         with get_client(httpx_settings={"timeout": seconds, "verify": verify}, sync_client=True) as client:
             yield client
 

@@ -9,12 +9,12 @@ import pyarrow.parquet
 from prefect.artifacts import create_markdown_artifact
 from prefect.events import emit_event
 from prefect.logging import get_run_logger
-from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
 
 from floorcycle.model.revision import Revision
 from floorcycle.model.run import Run
 from floorcycle.store.folder import Store
 from floorcycle.tasks import names, pages
+from floorcycle.tasks.one_retry import one_retry
 
 MOST_ROWS_IN_AN_EVENT = 20
 
@@ -75,7 +75,7 @@ def _show(project: str, subject: str, markdown: str) -> None:
 def _best_effort() -> Iterator[None]:
     """The plan on disk is the product. Failing to tell Prefect of it must not fail the run, nor hold it up."""
     try:
-        with temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 1}):
+        with one_retry():
             yield
     except Exception as error:
         get_run_logger().warning("Prefect could not be told of the plan: %r", error)

@@ -21,8 +21,12 @@ class Stamps:
 
     def __init__(self, time: WorkingTime, site_time: WorkingTime, operation: Operation) -> None:
         self._time, self._site_time, self._day_starts = time, site_time, operation.day_starts
-        self._hours = float(operation.hours_per_day)
+        self._operation, self._hours = operation, float(operation.hours_per_day)
         self.start, self._finish = cache(self._start), cache(self._close)
+
+    def __reduce__(self) -> tuple[type["Stamps"], tuple[WorkingTime, WorkingTime, Operation]]:
+        """A revision travels to Dask's workers, and the caches cannot be pickled."""
+        return Stamps, (self._time, self._site_time, self._operation)
 
     def finish(self, start: int, finish: int) -> Stamp:
         """The close of the last step worked. Work of no length finishes as it starts."""

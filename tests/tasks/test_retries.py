@@ -1,8 +1,10 @@
 import errno
 
 import pytest
+from prefect.settings import PREFECT_CLIENT_MAX_RETRIES
 
 from floorcycle.errors import InputError, NoPlanError, StoreError
+from floorcycle.tasks.one_retry import one_retry
 from floorcycle.tasks.retries import is_transient
 
 
@@ -14,3 +16,10 @@ def test_a_stumbling_drive_is_worth_another_try(number):
 @pytest.mark.parametrize("error", [InputError([]), NoPlanError(), StoreError(), OSError(errno.ENOSPC, ""), KeyError()])
 def test_bad_input_a_full_disk_and_a_defect_are_not(error):
     assert not is_transient(error)
+
+
+def test_one_retry_holds_only_within_its_context():
+    usual = PREFECT_CLIENT_MAX_RETRIES.value()
+    with one_retry():
+        assert PREFECT_CLIENT_MAX_RETRIES.value() == 1
+    assert PREFECT_CLIENT_MAX_RETRIES.value() == usual > 1
