@@ -6,7 +6,7 @@ import os
 import sys
 import time
 import zipfile
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -17,7 +17,7 @@ import psutil
 from floorcycle.config import limits
 from floorcycle.model.inputs import Inputs
 from floorcycle.readers import read_project
-from floorcycle.readers.folder import INBOX, is_clutter, printable_name
+from floorcycle.readers.folder import INBOX, SETTINGS, inbox_of, is_clutter, printable_name
 from floorcycle.store import durable
 
 QUIET_SECONDS = 1.0
@@ -38,12 +38,14 @@ class Stamp(NamedTuple):
         return cls(status.st_size, status.st_mtime_ns, status.st_ctime_ns if os.name == "posix" else status.st_mtime_ns)
 
 
-def inbox_of(folder: Path) -> Path:
-    """In whichever case it is spelt, as for the readers."""
-    if not (folder / INBOX).exists():
-        with suppress(OSError):
-            return next((path for path in folder.iterdir() if path.name.casefold() == INBOX), folder / INBOX)
-    return folder / INBOX
+def project_stamps(folder: Path, names: Iterable[str]) -> list[Stamp | None]:
+    """The stamps of project.toml and of the named files, with None for one that is missing."""
+    found: list[Stamp | None] = []
+    for name in (SETTINGS, *names):
+        found.append(None)
+        with suppress(OSError, ValueError):
+            found[-1] = Stamp.of(folder / name)
+    return found
 
 
 def stamps(folder: Path) -> dict[Path, Stamp]:

@@ -30,6 +30,11 @@ def is_report_file(path: Path) -> bool:
     return not is_clutter(path.name) and path.suffix.lower() in REPORT_SUFFIXES
 
 
+def inbox_of(folder: Path) -> Path:
+    """Return a project's inbox, in whichever case it is spelt."""
+    return Folder.in_any_case(folder, INBOX)
+
+
 def check_size(size: int, most: int) -> None:
     if size > most:
         raise UnreadableError(f"is larger than the limit of {most // limits.MEGABYTE} MB")
@@ -72,7 +77,7 @@ class Folder:
 
     def inbox(self) -> list[Path]:
         try:
-            with os.scandir(self._in_any_case(self.path, INBOX)) as entries:
+            with os.scandir(inbox_of(self.path)) as entries:
                 return sorted(Path(e.path) for e in entries if not is_clutter(e.name) and not e.is_dir())
         except FileNotFoundError:
             return []
@@ -82,13 +87,13 @@ class Folder:
     def _find(self, name: str) -> Path:
         path = self.path
         for part in PurePosixPath(name).parts:
-            path = self._in_any_case(path, part)
+            path = self.in_any_case(path, part)
         if not os.path.lexists(path) and (beside := _names_in(path.parent)):
             raise MissingError("there is no such file" + did_you_mean(path.name, beside))
         return path
 
     @staticmethod
-    def _in_any_case(parent: Path, name: str) -> Path:
+    def in_any_case(parent: Path, name: str) -> Path:
         """A project written on Windows may spell a name in another case than the file has."""
         if os.path.lexists(parent / name):
             return parent / name

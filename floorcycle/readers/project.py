@@ -1,6 +1,7 @@
 """A project's folder to `Inputs`."""
 
 import datetime as dt
+from collections.abc import Callable
 from pathlib import Path
 
 from floorcycle.config import limits
@@ -43,13 +44,17 @@ def read_project(folder: Path) -> Inputs:
 
 def read_reports(name: str, content: bytes, folder: Path) -> tuple[tuple[Report, ...], tuple[Fault, ...]]:
     """One file's good and bad rows, as that project's inbox would read them. Only a bad project.toml raises."""
-    source = Folder(folder)
-    settings, file = _sound_settings(source)
-    reader = ReportReader(
-        Conventions.of(settings), ZoneReader(source, settings, file, read_calendar(settings, file), {}).read()
-    )
+    reader = report_readers(folder)()
     reader.add(name, content)
     return reader.finish()
+
+
+def report_readers(folder: Path) -> Callable[[], ReportReader]:
+    """Return a maker of readers for this project's reports. The project itself is read only once."""
+    source = Folder(folder)
+    settings, file = _sound_settings(source)
+    zones = ZoneReader(source, settings, file, read_calendar(settings, file), {}).read()
+    return lambda: ReportReader(Conventions.of(settings), zones)
 
 
 def read_date(text: str, folder: Path) -> dt.date:

@@ -5,7 +5,6 @@ import math
 import threading
 import time
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -29,7 +28,7 @@ from floorcycle.service.signal import report_event
 from floorcycle.service.watching import InboxWatch
 from floorcycle.service.workers import Workers
 from floorcycle.store.folder import Store
-from floorcycle.tasks.inbox import Stamp
+from floorcycle.tasks.inbox import Stamp, project_stamps
 from floorcycle.views.printing import LONG_LIST, shortened
 
 LOOK_SECONDS = 0.2
@@ -250,12 +249,7 @@ class ProjectRunner:
         self._log("\n".join(shortened(lines, LONG_LIST)))
 
     def _project_files(self) -> list[Stamp | None]:
-        found: list[Stamp | None] = []
-        for name in (SETTINGS, *self.info.files):
-            found.append(None)
-            with suppress(OSError, ValueError):
-                found[-1] = Stamp.of(self.info.folder / name)
-        return found
+        return project_stamps(self.info.folder, self.info.files)
 
     def _flow_name(self, run: FlowRunResponse) -> str:
         return nightly.name if self.deployments and run.deployment_id == self.deployments.nightly else on_report.name

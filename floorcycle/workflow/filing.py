@@ -1,4 +1,4 @@
-"""Checks one report and files it in the inbox."""
+"""Checks reports and files them in the inbox, each in a file of its own."""
 
 import csv
 import datetime as dt
@@ -6,7 +6,7 @@ import hashlib
 import io
 import re
 import uuid
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -15,7 +15,9 @@ from floorcycle.model.floor_ranges import floors_text
 from floorcycle.model.inputs import Inputs
 from floorcycle.model.reports import Report
 from floorcycle.model.revision import Revision
-from floorcycle.readers import read_project, read_reports
+from floorcycle.readers.folder import INBOX, inbox_of
+from floorcycle.readers.project import read_project, report_readers
+from floorcycle.readers.reports import ReportReader
 from floorcycle.store import durable
 from floorcycle.store.folder import Store
 from floorcycle.workflow.checking import refusals
@@ -25,6 +27,7 @@ COLUMNS = ("report_id", "reported_on", "kind", "zone", "floor", "activity", "day
 MORE_COLUMNS = ("resource", "amount", "started", "finished", "remaining_days", "percent", "needed_by", "wait_days")
 HOW_FAR = {"finished", "remaining_days", "percent"}
 SUBJECT = "the report"
+PROGRESS_ID = re.compile(r"P\d{6}-\d{6}-[0-9A-F]{5}")
 
 
 @dataclass(frozen=True)
@@ -38,51 +41,98 @@ class Draft:
 
 
 def draft_report(folder: Path, out: Path, fields: Mapping[str, object]) -> Draft:
-    """`fields` go by column name. A known `report_id` makes a correction, which keeps the fields that it leaves out."""
+    """Make one report of `fields`, as `compose_report` does, and check it."""
     inputs, current = read_project(folder), Store(out).newest()
+    report = compose_report(fields, inputs, current, report_readers(folder))
+    return draft_reports([report], inputs, current)[0]
+
+
+def compose_report(
+    fields: Mapping[str, object], inputs: Inputs, current: Revision | None, new_reader: Callable[[], ReportReader]
+) -> Report:
+    """`fields` go by column name. A known `report_id` makes a correction, which keeps the fields that it leaves out."""
     given = {name: value for name, value in fields.items() if value is not None}
     moment = now(inputs.project)
     today = moment.date()
-    corrects = _newest_version(str(given.get("report_id", "")), inputs, current)
+    corrects = newest_version(str(given.get("report_id", "")), inputs.reports, current)
     row: dict[str, object] = {"report_id": _new_id(given, moment), "reported_on": today}
     if corrects:
         if given.get("kind", corrects.kind) == corrects.kind:
             stale = {*["days"] * corrects.withdraws, *(HOW_FAR if HOW_FAR & given.keys() else ())}
-            row |= {name: value for name, value in _cells(corrects).items() if name not in stale}
+            row |= {name: value for name, value in cells_of(corrects).items() if name not in stale}
         row["reported_on"] = today
         if corrects.reported_on > today:  # an earlier date would count as the older version
             row["reported_on"] = max(corrects.reported_on, (current and current.as_of) or today)
-    report = _parsed(row | given, folder)
-    stem = _file_stem(report.report_id)
+    report = _parsed(row | given, new_reader())
     if report.withdraws and report.kind == "progress" and "report_id" not in given:
-        report = _parsed(row | given | {"report_id": None}, folder)  # withdraws all that was said of the activity
-    elif report.withdraws and not corrects:
-        raise InputError([Fault(SUBJECT, "0 days withdraws a report, so name a filed one by its id.", column="days")])
-    report = replace(report, file=f"reports/{report.reported_on}_{stem}.csv", row=2)
-    others = [other for other in inputs.reports if not other.report_id or other.report_id != report.report_id]
-    if faults := [fault for fault in refusals([*others, report], inputs.project, current) if fault.file == report.file]:
-        raise InputError([replace(faults[0], file=SUBJECT, row=None)])
-    _refuse_a_clash(report, corrects, inputs)
-    waits = report.reported_on > as_of_date(inputs.project, current, None)
-    return Draft(inputs.project.name, report, corrects, report.reported_on if waits else None)
+        return _parsed(row | given | {"report_id": None}, new_reader())  # withdraws all that was said of the activity
+    return report
+
+
+def draft_reports(reports: Sequence[Report], inputs: Inputs, current: Revision | None) -> list[Draft]:
+    """Check reports as if all were filed. Raises InputError, whose faults name the file and row that each came with."""
+    project, inbox = inputs.project, list(inputs.reports)
+    moment, as_of = now(project), as_of_date(project, current, None)
+    drafts, faults, sources = [], [], dict[str, Report]()
+    for number, given in enumerate(reports):
+        corrects = newest_version(given.report_id, inbox, current)
+        report = replace(given, file=_file_for(given, corrects, moment + dt.timedelta(microseconds=number)), row=2)
+        if (twin := sources.setdefault(report.file, given)) != given:
+            cause = f'"{given.report_id}" of {given.reported_on} says something else in row {twin.row}.'
+            faults.append(Fault(given.file, cause, given.row, "report_id"))
+        elif fault := _clash(given, report.file, corrects, inbox):
+            faults.append(fault)
+        else:
+            inbox.append(report)
+            due = report.reported_on if report.reported_on > as_of else None
+            drafts.append(Draft(project.name, report, corrects, due))
+    ids = {draft.report.report_id for draft in drafts} - {""}
+    others = [other for other in inputs.reports if other.report_id not in ids]
+    for fault in refusals([*others, *(draft.report for draft in drafts)], project, current):
+        if source := sources.get(fault.file):
+            faults.append(replace(fault, file=source.file, row=source.row))
+    if faults:
+        raise InputError(sorted(dict.fromkeys(faults), key=lambda fault: fault.row or 0))
+    return drafts
 
 
 def file_report(folder: Path, draft: Draft) -> Path:
     """The file appears whole. Filing the same draft again changes nothing."""
-    path = folder / draft.report.file
+    path = inbox_of(folder) / Path(draft.report.file).name
     path.parent.mkdir(exist_ok=True)
-    durable.write_file(path, _as_csv(_cells(draft.report)), path.parent)
+    durable.write_file(path, _as_csv(cells_of(draft.report)), path.parent)
     return path
 
 
+def has_own_file(report: Report) -> bool:
+    """Whether it was filed from here, so that a correction of the same date can take its place."""
+    is_dated = report.file.startswith(f"{INBOX}/{report.reported_on}_")
+    return is_dated and report.file.endswith(f"_{_file_stem(report.report_id)}.csv")
+
+
+def _file_for(report: Report, corrects: Report | None, moment: dt.datetime) -> str:
+    """The progress of one date merges in the order of its files' names, so those begin with the time."""
+    if corrects and corrects.reported_on == report.reported_on and has_own_file(corrects):
+        return corrects.file
+    parts = [str(report.reported_on)]
+    if report.kind == "progress" and not PROGRESS_ID.fullmatch(report.report_id):
+        parts.append(_progress_id(moment))
+    if report.report_id:
+        parts.append(_file_stem(report.report_id))
+    return f"{INBOX}/{'_'.join(parts)}.csv"
+
+
+def _progress_id(moment: dt.datetime) -> str:
+    return f"P{moment:%y%m%d-%H%M%S}-{moment.microsecond:05X}"
+
+
 def _new_id(given: Mapping[str, object], moment: dt.datetime) -> str:
-    """The progress of one date merges in the order of its files' names, so its id tells the time."""
     if given.get("kind") == "progress" or given.keys() & {"started", *HOW_FAR}:
-        return f"P{moment:%y%m%d-%H%M%S}-{moment.microsecond:05X}"
+        return _progress_id(moment)
     return f"R{moment:%y%m%d}-{uuid.uuid4().hex[:6]}"
 
 
-def _cells(report: Report) -> dict[str, object]:
+def cells_of(report: Report) -> dict[str, object]:
     """The row that reads as this report."""
     row = {name: getattr(report, name) for name in (*COLUMNS, *MORE_COLUMNS)}
     if report.more_zones:
@@ -98,14 +148,16 @@ def _cells(report: Report) -> dict[str, object]:
     return row
 
 
-def _newest_version(report_id: str, inputs: Inputs, current: Revision | None) -> Report | None:
+def newest_version(report_id: str, inbox: Sequence[Report], current: Revision | None) -> Report | None:
+    """Return the version of a report that a further one would correct. Of one date, the inbox's is the newer."""
     applied = [entry.report for entry in current.ledger] if current else []
-    versions = [report for report in (*inputs.reports, *applied) if report_id and report.report_id == report_id]
+    versions = [report for report in (*inbox, *applied) if report_id and report.report_id == report_id]
     return max(versions, key=lambda report: report.reported_on, default=None)
 
 
-def _parsed(row: Mapping[str, object], folder: Path) -> Report:
-    reports, faults = read_reports("report.csv", _as_csv(row), folder)
+def _parsed(row: Mapping[str, object], reader: ReportReader) -> Report:
+    reader.add("report.csv", _as_csv(row))
+    reports, faults = reader.finish()
     if faults:
         raise InputError(Fault(SUBJECT, fault.cause, column=fault.column) for fault in faults)
     if not reports:
@@ -113,17 +165,22 @@ def _parsed(row: Mapping[str, object], folder: Path) -> Report:
     return replace(reports[0], file=SUBJECT, row=None)
 
 
-def _refuse_a_clash(report: Report, corrects: Report | None, inputs: Inputs) -> None:
+def _clash(report: Report, file: str, corrects: Report | None, inbox: Sequence[Report]) -> Fault | None:
+    """Why a report cannot go to this file, beside those that are filed."""
+    if report.withdraws and report.report_id and not corrects:
+        return Fault(report.file, "0 days withdraws a report, so name a filed one by its id.", report.row, "days")
     if corrects and report.reported_on < corrects.reported_on:
         cause = f'"{report.report_id}" has a newer version, of {corrects.reported_on}, so this one would not count.'
-        raise InputError([Fault(SUBJECT, cause, column="reported_on")])
-    for other in inputs.reports:
+        return Fault(report.file, cause, report.row, "reported_on")
+    for other in inbox:
         is_rival = other.report_id and (other.report_id, other.reported_on) == (report.report_id, report.reported_on)
-        if is_rival and other.file != report.file and other != report:
-            cause = f'"{other.report_id}" of {other.reported_on} stands here. Edit this row, or give a later date.'
-            raise InputError([Fault(other.file, cause, other.row)])
-        if not is_rival and other.file == report.file:
-            raise InputError([Fault(other.file, "this row would be overwritten. Rename its file.", other.row)])
+        where = f"{other.file}, row {other.row}"
+        if is_rival and other.file != file and other != report:
+            cause = f'"{other.report_id}" of {other.reported_on} is in {where}. Edit that row, or give a later date.'
+            return Fault(report.file, cause, report.row)
+        if not is_rival and other.file == file:
+            return Fault(report.file, f"{where} would be overwritten. Rename that file.", report.row)
+    return None
 
 
 def _file_stem(report_id: str) -> str:
