@@ -67,11 +67,14 @@ def encoding_named(name: str) -> str:
 
 
 def _time(value: Any) -> Any:
-    if isinstance(value, str) and (clock := re.fullmatch(r"(\d?\d):(\d\d)(:00)?", value.strip())):
-        return dt.time(int(clock[1]), int(clock[2]))
-    if not isinstance(value, dt.time):
+    if isinstance(value, dt.time):
+        return value
+    pattern = r"([01]?\d|2[0-3])(?:[:.h：点时]?([0-5]\d)(?::00|分)?|[h点时])? ?(?:([ap])\.?m\.?)?"
+    clock = re.fullmatch(pattern, str(value).strip().lower())
+    if not clock or (clock[3] and int(clock[1]) > 12):
         raise ValueError('must be a time of day such as "07:00"')
-    return value
+    hour = int(clock[1]) % 12 + 12 * (clock[3] == "p") if clock[3] else int(clock[1])
+    return dt.time(hour, int(clock[2] or 0))
 
 
 def _number(value: Any) -> Any:

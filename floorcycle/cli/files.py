@@ -19,7 +19,7 @@ from floorcycle.workflow import exporting
 def check(project: shared.ProjectFolder, out: shared.Out = None) -> None:
     """Read and validate the project's files, and write nothing."""
     with plain_failures():
-        from floorcycle.views.terminal import show_check
+        from floorcycle.views.terminal_check import show_check
         from floorcycle.workflow.checking import check_project
 
         inputs = check_project(project, shared.out_folder(project, out))

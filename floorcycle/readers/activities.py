@@ -97,7 +97,8 @@ def _settle_rows(
         raise UnreadableError(f"has {len(table.rows):,} activities, more than the limit of {limits.ACTIVITIES:,}")
     ids = Ids(filter(None, [*map(cells.plain, table.column("activity")), *table.left_out]))
     written += links_on_sheets(table, sheets, ids)
-    network = Network(written, LinkReader(ids.all, zone, conventions.units))
+    decimal_comma = cells.decimal_marks(table.column("duration"), table.delimiter) == ","
+    network = Network(written, LinkReader(ids.all, zone, conventions.units, decimal_comma))
     leave_out_rows(table, extras, network, conventions.units)
     for extra in extras:
         if extra.is_read and extra.role in LINK_ROLES:

@@ -1,9 +1,11 @@
 """What a supplier delivers, and which of the site's activities wait for it."""
 
+import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 from floorcycle.model.project import natural_key
+from floorcycle.readers.extra_columns import AS_NOTE, NOTE
 from floorcycle.readers.findings import quoted
 from floorcycle.readers.formats import cells
 from floorcycle.readers.formats.dates import Dates
@@ -11,6 +13,8 @@ from floorcycle.readers.formats.durations import Units
 from floorcycle.readers.formats.tables import Table
 from floorcycle.readers.links import Ids, LinkReader
 from floorcycle.readers.records import Record
+
+FOR_WHAT = re.compile(r"(?i)need|requir|\buse|deliver|call|site|for\b|用于|供应|现场")
 
 
 def drop_other_uses(table: Table, is_site: bool, dates: Dates) -> None:
@@ -58,6 +62,15 @@ class SiteActivities:
                     raise ValueError(f"{quoted(name)} cannot have a link type, lag or floor here. {cure}")
                 names.add(name)
         return tuple(sorted(names, key=natural_key))
+
+    def refuse_unread(self, table: Table) -> None:
+        """Passed over, a supplier's column of the site's activities would leave one delivery in place of several."""
+        for heading, column in table.others.items():
+            filled = [cells.plain(cell) for cell in column if not cells.is_blank(cell)]
+            is_named_so = FOR_WHAT.search(heading) and not NOTE.match(heading) and "needed_by" not in table.columns
+            if is_named_so and not all(map(str.isdigit, filled)) and all(map(self._ids.named_in, filled)):
+                cause = f'it names activities of {self._site}. If they wait for these rows, head it "needed_by"'
+                table.fault(f"is not read, but {cause}. {AS_NOTE}", table.header_row, heading)
 
     def resolve(self, records: Sequence[Record]) -> None:
         """Turn each row's `needed_by` from text into ids."""

@@ -27,7 +27,7 @@ ACTIVITIES = TableSpec(
         "risk": "risk probability, 风险, 风险概率, 延误概率",
         "risk_days": "risk mean days, 风险天数, 平均延误天数",
         "floors": "on floors, only on floors, special floors, 适用楼层",
-        "needed_by": "delivered for, called off for, 用于工序",
+        "needed_by": "needed for, delivered for, delivery for, called off for, call off for, 用于工序, 需用工序",
         "pieces": "pcs, piece count, 件数, 块数",
         "volume_m3": "m3, 方量",
     },

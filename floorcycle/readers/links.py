@@ -11,7 +11,7 @@ from floorcycle.config import limits
 from floorcycle.model.project import Link, LinkKind
 from floorcycle.readers.findings import SUGGESTED_FAULTS, UnreadableError, did_you_mean, listed, quoted
 from floorcycle.readers.formats import cells
-from floorcycle.readers.formats.durations import UNITS, Units
+from floorcycle.readers.formats.durations import UNITS, Units, whole_steps
 from floorcycle.readers.link_types import ANY_KIND, kind_named
 
 Entry = tuple[str, str, str, int]  # id, link type, lag and floors up; type and lag are empty where none is written
@@ -20,13 +20,14 @@ Chain: TypeAlias = "tuple[Chain, Entry] | None"  # the entries so far, shared be
 CLEARER = "Part links with commas and write each as ID: FS 0, or rename an id"
 SEPARATORS = ",;、 "
 UNIT = "|".join(map(re.escape, sorted(UNITS, key=len, reverse=True)))
-UNIT = re.sub("(calendar|elapsed|working)", r"\1 ?", UNIT)
-AMOUNT = r"\d{1,9}(?:\.\d{1,9}|,\d{1,9}(?= ?(?:" + UNIT + r")(?!\w)))?"
+UNIT = re.sub("(calendar|elapsed|working|cal(?=d)|days(?=e))", r"\1[. ]{0,2}", UNIT)
+AMOUNT = r"(?:\d{0,5}[¼½¾]|\d{1,9}(?:\.\d{1,9}|,\d{1,9}(?= ?(?:" + UNIT + r")(?!\w)))?)"
 KIND = r"(?P<kind>FS|SS|FF|SF)"
 LAG = rf"(?P<lag>[-+−–] ?{AMOUNT}(?: ?(?:{UNIT}))?\??)"
 LOOSE_LAG = rf"(?P<lag>[-+−–]? ?{AMOUNT}(?: ?(?:{UNIT}))?\??)"
 FLOOR = re.compile(r" ?@ ?([-+−–]) ?(\d{1,9})|")
 END = rf"(?=[{SEPARATORS}]|$)"
+DECIMALS = re.compile(r",\d{1,3}" + END)
 SUFFIXES = [
     re.compile(pattern + END, re.IGNORECASE)
     for pattern in (
@@ -84,7 +85,10 @@ def _likeness(name: str) -> str | Decimal:
 
 
 class LinkReader:
-    def __init__(self, ids: Iterable[str], zone: str, units: Units) -> None:
+    """Where the table's numbers have a `decimal_comma`, "3FS+1,5" may be one link, and not two."""
+
+    def __init__(self, ids: Iterable[str], zone: str, units: Units, decimal_comma: bool = False) -> None:
+        self._decimal_comma = decimal_comma
         self._ids, self._zone, self._units = Ids(ids), zone, units
         self._lengths = sorted({len(name) + more for name in self._ids.all for more in (0, len(".0"))})
         self._faults = self._entries = 0
@@ -153,6 +157,13 @@ class LinkReader:
                     amount, _, last = lag.rpartition(" ")
                     if last in self._ids.all and amount[-1:].isdigit():
                         yield found.end() - len(last), (name, kind, amount, up)
+                    decimals = DECIMALS.match(written, found.end()) if re.fullmatch(r"\W* ?\d+", lag) else None
+                    if decimals and (suffixes is not SUFFIXES or self._may_be_a_lag(lag + decimals[0])):
+                        yield decimals.end(), (name, kind, lag.strip() + decimals[0], up)
+
+    def _may_be_a_lag(self, number: str) -> bool:
+        days = Units.amount(number.replace(" ", "")) if self._decimal_comma else None
+        return days is not None and whole_steps(days, self._units.steps_per_day) is not None
 
     def link(self, name: str, kind: str, lag: str, floors_up: int = 0, unit: str | None = None) -> Link:
         """`unit` is that of a lag written as a bare number. An elapsed lag is yet to be fitted to a calendar."""
@@ -182,7 +193,7 @@ class LinkReader:
         name = re.sub(r"(?i)(?<=.)[- :(]*(FS|SS|FF|SF)([-+ =>)].*)?$", "", entry[:300])
         if (start := re.match(r"(\w*?\d)(?: ?[^\W\d]{2,3})? ?[+(]", name)) and name not in self._ids.all:
             name = start[1] if start[1] in self._ids.all else name
-        if (other := name.rpartition("@")[0].strip()) in self._ids.all:
+        if (other := name.rpartition("@")[0].strip() or name * ("@" in entry)) in self._ids.all:
             return f"{quoted(entry)} is no link. Write the floor below as {other}@-1, or with a lag {other}@-1FS+2"
         name = re.sub(r"(?<=.) ?@ ?[-+]\d+$", "", name)
         if name in self._ids.all:

@@ -65,7 +65,8 @@ class Outline:
 
     def _signs(self) -> list[Tree]:
         """What may be an outline, or only a storey, a way of numbering or a way of typing."""
-        levels = [_levels(extra.cells) for extra in take(self._extras, "level")]
+        # With gaps in it, the column is no outline, and may name the floors of some rows.
+        levels = [_levels(extra.cells) for extra in take([e for e in self._extras if all(e.cells)], "level")]
         for column in map(self._table.column, ("name", "activity")):
             levels.append([cell.indent if isinstance(cell, cells.Indented) else 0 for cell in column])
         levels.append([0 if SECTION.fullmatch(name) else 1 for name in self._ids])

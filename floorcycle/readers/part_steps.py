@@ -17,6 +17,11 @@ def note(findings: Findings, error: ValueError) -> None:
         findings.part_steps[findings.faults[-1]] = error.days
 
 
+def drop(findings: Findings) -> None:
+    """While `steps_per_day` itself is wrong, nobody knows which lengths are."""
+    findings.faults[:] = [fault for fault in findings.faults if fault not in findings.part_steps]
+
+
 def merge(findings: Findings, steps_per_day: int) -> None:
     """A length that no setting would make whole keeps its own fault."""
     lengths = findings.part_steps

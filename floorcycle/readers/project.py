@@ -98,6 +98,8 @@ def _project(folder: Folder, settings: Settings, file: SettingsFile) -> Project:
         for key, entry in reader.entries.items()
         if entry.overtime_per_day is not None
     }
+    if file.is_faulty(("calendar", "steps_per_day")):
+        part_steps.drop(file.findings)
     part_steps.merge(file.findings, settings.calendar.steps_per_day)
     if file.findings.faults:
         raise InputError(file.findings.in_order())

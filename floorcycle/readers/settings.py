@@ -70,15 +70,13 @@ def _extra(error: Mapping[str, Any]) -> bool:
 def _cause(error: Mapping[str, Any]) -> str:
     kind, key, context = error["type"], error["loc"], error.get("ctx", {})
     if _extra(error):
-        homes = [name for name, section in SECTIONS.items() if key[-1] in section.model_fields]
-        if homes:
-            home = {"": "at the top, above every [section]"} | {name: f"under [[{name}]]" for name in LISTS}
-            return f"is not a key here. It belongs {home.get(homes[0], f'under [{homes[0]}]')}"
-        return "is not a known key" + did_you_mean(key[-1], _keys_beside(key))
+        return _unknown_key(key)
     if kind == "list_type" and key[-1] in LISTS:
         return f"each {LISTS[key[-1]]} begins with [[{key[-1]}]], in double brackets"
     if kind == "model_type" and "resources" in key:
         return "must be written as { cost = 100, max = 12 }"
+    if kind == "model_type" and key[0] == "suppliers" and key[-1] == "calendar":
+        return "must be a section of keys that begins with [suppliers.calendar], in single brackets"
     if kind == "value_error":
         return str(context["error"])
     if kind.endswith("too_long"):
@@ -88,6 +86,18 @@ def _cause(error: Mapping[str, Any]) -> str:
     cause = next((cause for start, cause in CAUSES.items() if kind.startswith(start)), None)
     shown = {name: f"{value:,}" if isinstance(value, int | Decimal) else value for name, value in context.items()}
     return f"{cause.format(**shown)}, not {quoted(error['input'])}" if cause else str(error["msg"])
+
+
+def _unknown_key(key: Key) -> str:
+    name, beside = str(key[-1]), _keys_beside(key)
+    homes = [home for home, section in SECTIONS.items() if name in section.model_fields]
+    if key[0] == "suppliers" and len(key) == 3 and name in model.DaysWorked.model_fields:
+        return "is not a key here. It belongs under [suppliers.calendar], below this supplier's other keys"
+    if homes and not {f"{name}s", name.removesuffix("s")} & set(beside):
+        places = {"": "at the top, above every [section]"} | {home: f"under [[{home}]]" for home in LISTS}
+        for_all = ", and holds for all zones" * (key[0] == "suppliers" and homes[0] == "calendar")
+        return f"is not a key here. It belongs {places.get(homes[0], f'under [{homes[0]}]')}{for_all}"
+    return "is not a known key" + (did_you_mean(name, beside) or f". The keys here are {', '.join(beside)}")
 
 
 def _keys_beside(key: Key) -> list[str]:

@@ -1,8 +1,9 @@
-"""Dates, lengths and floors that project.toml gives in quotes. They take the same spellings as in a table."""
+"""Dates, lengths, money and floors that project.toml gives in quotes. They take the same spellings as in a table."""
 
 import datetime as dt
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +12,7 @@ from pydantic import ValidationError
 from floorcycle.config import defaults, limits
 from floorcycle.config.settings import CalendarSettings, timezone_named
 from floorcycle.readers.findings import quoted
+from floorcycle.readers.formats import cells
 from floorcycle.readers.formats.dates import ORDER_NAMES, Dates
 from floorcycle.readers.formats.durations import USUAL_HOURS, Units
 from floorcycle.readers.formats.floors import floor_numbers
@@ -20,6 +22,7 @@ from floorcycle.readers.settings_text import Key
 SOME_DATE = dt.date(2000, 1, 1)  # in place of a faulty one
 UNTIL = re.compile(r"\.\.+|…|[~～至到]| (?:to|until|through|[-–—]) ")
 WHOLE_DAYS = ("cycle_days", "notice_days", "max_early_days")
+MONEY = ("per_day", "overtime_per_day", "end_penalty")
 Entry = dict[str, Any]
 
 
@@ -31,13 +34,16 @@ def read_spellings(given: Entry, file: SettingsFile) -> None:
         if isinstance(calendar := zone.get("calendar"), dict):
             for name in (name for name in ("holidays", "extra_workdays") if name in calendar):
                 calendar[name] = _listed_dates(calendar[name], (*key, "calendar", name), dates, file)
-    for key, entry in [((), given), (("site",), given.get("site")), *suppliers, *special]:
+    _hours_per_day(given.get("calendar"))
+    milestones = list(_entries(given, "milestones"))
+    for key, entry in [((), given), (("site",), given.get("site")), *suppliers, *special, *milestones]:
         if isinstance(entry, dict):
             _lengths(entry, key, given, file)
+            _money(entry, key, file)
     for key, entry in special:
         if "floors" in entry:
             entry["floors"] = _floors(entry["floors"], (*key, "floors"), file)
-    for key, entry in _entries(given, "milestones"):
+    for key, entry in milestones:
         if "date" in entry:
             entry["date"] = _date(entry["date"], (*key, "date"), dates, file)
         if isinstance(entry.get("floor"), str):
@@ -100,6 +106,23 @@ def _lengths(entry: Entry, key: Key, given: Entry, file: SettingsFile) -> None:
         except ValueError as error:
             file.fault((*key, name), str(error))
             del entry[name]
+
+
+def _hours_per_day(calendar: Any) -> None:
+    if isinstance(calendar, dict) and isinstance(calendar.get("hours_per_day"), str):
+        amount, unit = Units.split(calendar["hours_per_day"], "hours")
+        with suppress(ValueError):  # the model reports it
+            if unit == "hours":
+                calendar["hours_per_day"] = cells.number(amount, "usual")
+
+
+def _money(entry: Entry, key: Key, file: SettingsFile) -> None:
+    for name in (name for name in MONEY if isinstance(entry.get(name), str)):
+        try:
+            entry[name] = cells.money(entry[name], "usual")
+        except ValueError as error:
+            file.fault((*key, name), str(error))
+            entry[name] = 0
 
 
 def _units(given: Entry) -> Units:

@@ -53,6 +53,8 @@ def _explained(message: str, lines: list[str]) -> UnreadableError:
         r"=\s*[\d.]+ ?[a-z]+\s*(#|$)": 'Write a number with a unit in quotes, as "4h"',
         r"=\s*\d+,\d": "Write numbers with a decimal point and no separators",
         r"=[\s\[]*\d+[-/.]\d+[-/.]\d": "Write dates as YYYY-MM-DD",
+        r"(?i)=\s*(true|false|yes|no)\s*(#|$)": "Write true or false, in small letters",
+        r"^\[calendar\]": "A supplier's own calendar begins with [suppliers.calendar]",
         r"=\s*\d+:\d": 'Write a time in quotes, as "07:00"',
         r"=[\s\[]*[^\W\d]": "Text needs quotes around it",
     }
@@ -73,7 +75,8 @@ def key_lines(text: str) -> dict[Key, int]:
                 entries[name] += heading[1] == "[[" and len(section) == 1
                 found.setdefault((name,), row)
                 section = (name, entries[name], *section[1:])
-            found.setdefault(section, row)
+            for length in range(1, len(section) + 1):
+                found.setdefault(section[:length], row)
         elif "=" in line and not line.lstrip().startswith("#"):
             found.setdefault(section + _parts(line.partition("=")[0]), row)
     return found

@@ -7,12 +7,14 @@ from floorcycle.readers.extra_columns import AS_NOTE, Extra
 from floorcycle.readers.findings import listed, quoted
 from floorcycle.readers.formats import cells
 from floorcycle.readers.formats.durations import Units, unit_named
+from floorcycle.readers.formats.floors import floor_numbers
 from floorcycle.readers.formats.table_spec import fold
 from floorcycle.readers.formats.tables import Table, near_miss
 from floorcycle.readers.headings import ACTIVITIES
 from floorcycle.readers.left_out import INACTIVE, LEVEL_OF_EFFORT, NO, SUMMARY, YES
 from floorcycle.readers.link_types import holds_link_types
 from floorcycle.readers.links import Ids
+from floorcycle.readers.special_rows import TYPICAL
 
 
 def _any_of(english: str, chinese: str) -> re.Pattern[str]:
@@ -54,6 +56,7 @@ CONSTRAINTS = _any_of(
 )
 REPEATS = _any_of(r"repe(at|tition) times$ multiplier occurrences", "次数 重复 遍数")
 SWITCHES = _any_of(r"optional required$ applicable scope used?$ ignore", "可选 纳入 适用 实施 采用")
+FLOORS = re.compile(r"(?i)(on |only )?(floor|level|storey|stor(y|ie))s?( no\.?| number)?|楼层|層|层|层号")
 ELAPSED = re.compile(r"(?i)elapsed( time| days?)?|calendar( days?)?|日历天|自然日")
 NO_CREW = re.compile(r"(?i)id$|%|complet|priority|quantity|qty|^[el][sf]$|号$|工程量")
 USUAL_CALENDARS = ("", "standard", "default", "none", "project", "projectcalendar", "标准", "无")
@@ -129,6 +132,8 @@ def objection(extra: Extra, ids: Ids, owners: Sequence[str]) -> str | None:
         return f'{quoted(lengths[0])} may be a wait or an overlap. If it is the lag of the row\'s link, head it "Lag"'
     if LINK_WORDS.search(heading) and any(map(ids.named_in, filled)):
         return 'it seems to hold links. Head it "Predecessors" or "Successors"'
+    if FLOORS.fullmatch(heading) and _names_some_floors(extra):
+        return 'it seems to keep rows to some floors. Head it "floors"'
     if REPEATS.search(heading) and any(Units.amount(cell) != 1 for cell in lengths):
         return "it seems to repeat the work. Give the whole duration, or one row for each time"
     if SWITCHES.search(heading) and len(heading.split()) == 1 and len(words) > 1 and words <= YES | NO:
@@ -141,6 +146,15 @@ def objection(extra: Extra, ids: Ids, owners: Sequence[str]) -> str | None:
         if words & (LEVEL_OF_EFFORT | SUMMARY - {"group", "phase"}):
             return 'it seems to mark rows that are no activities. Head it "Activity type"'
     return None if DESCRIPTIVE.search(heading) else _objection_to_cells(extra, ids, owners, words)
+
+
+def _names_some_floors(extra: Extra) -> bool:
+    """Filled in every row, the column only says where the work is."""
+    floors = [cell for cell in extra.filled if fold(cell) not in TYPICAL]
+    try:
+        return bool([floor_numbers(cell) for cell in floors]) and not set(extra.cells) <= set(floors)
+    except ValueError:
+        return False
 
 
 def _objection_to_cells(extra: Extra, ids: Ids, owners: Sequence[str], words: set[str]) -> str | None:

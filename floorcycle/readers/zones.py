@@ -148,6 +148,8 @@ class ZoneReader:
             self._site = deliveries.SiteActivities(ids + table.left_out, entry.id)
         elif supplier.needed_by and any(record["needed_by"] for record in records):
             self._file.fault((*key, "needed_by"), f"{entry.activities} has a needed_by column too. Keep one of them")
+        else:
+            self._site.refuse_unread(table)
         self._site.resolve(records)
         checks.ids_are_unique(list(filter(special_rows.is_typical, records)))
         special_rows.check(records, tower.top_floor(self._settings, self._file))

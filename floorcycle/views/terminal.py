@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from rich.console import Console
 from rich.table import Table
 
-from floorcycle.model.inputs import Inputs
 from floorcycle.model.revision import Revision
 from floorcycle.model.run import Run
 from floorcycle.views import wording
@@ -33,20 +32,6 @@ def show_run(console: Console, run: Run) -> None:
     else:
         latest = run.request.out / "latest"
         say(console, f"Tables in {latest}. Open {latest / 'report.html'}")
-
-
-def show_check(console: Console, inputs: Inputs) -> None:
-    project, typical = inputs.project, inputs.project.typical
-    floors = f"{count(project.floors, 'floor')} of {count(typical.cycle_days, 'day')} from {project.calendar.date(0)}"
-    say(console, f"{project.name} is valid: {floors}", "bold")
-    for zone in typical.zones:
-        resources = ", ".join(resource.name for resource in zone.resources) or "no resources"
-        agreed = "; an agreed cycle" if zone.agreed_starts else ""
-        agreed += f"; {zone.open_floors} floors open" * (zone.open_floors > 1)
-        work = f"{count(len(zone.activities), 'activity', 'activities')}, {count(len(zone.all_arcs), 'link')}"
-        say(console, f"  {'site' if zone is typical.site else 'supplier'} {zone.id}: {work}; {resources}{agreed}")
-    say(console, f"  inbox: {count(len(inputs.reports), 'usable report row')}")
-    show_notes(console, inputs.warnings, inputs.rejected)
 
 
 def _headline(run: Run) -> str:

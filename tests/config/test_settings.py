@@ -44,7 +44,7 @@ def test_a_time_zone_in_any_case():
         {"timezone": "../../etc"},
         {"encoding": "base64"},
         {"calendar": {"workdays": [1, 2]}},
-        {"calendar": {"day_starts": 7}},
+        {"calendar": {"day_starts": 25}},
         {"nightly": {"cron": "0 25 * * *"}},
         {"nightly": {"cron": "0 0 2 * * *"}},
         {"risk": {"mean_days": 0.5}},

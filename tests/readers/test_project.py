@@ -65,7 +65,8 @@ def test_faults_of_every_file_come_at_once(tmp_path):
         'parts.csv, row 2, zone: there is no zone "C", only "Z", "A"',
         'project.toml, row 14, suppliers[1].needed_by: there is no activity "33" in Z. Did you mean "3"?',
         'project.toml, row 5, flors: is not a known key. Did you mean "floors"?',
-        'site.csv, row 2, duration: "2.5" is not a whole number of days. Write 2 or 3',
+        'site.csv, row 2, duration: "2.5" is not a whole number of days. Write 2 or 3, '
+        "or set steps_per_day = 2 under [calendar]",
         "site.csv, row 4, labour: needs 9, but the max of labour is 8",
         'site.csv, row 4, penalty: must be from 0 to 10,000,000,000, not "-1"',
         'site.csv, row 4, predecessors: there is no activity "13" in Z. Did you mean "3"?',

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass
 from decimal import Decimal
@@ -18,7 +19,7 @@ SPELLINGS = {
     "hours": "h hr hrs hour hours workinghours 小时 个小时 工时 std",
     "minutes": "min mins minute minutes 分钟",
     "weeks": "w wk wks week weeks workweeks workingweeks 周 星期 个星期 工作周",
-    "elapsed days": "ed edy edys eday edays cd calendarday calendardays caldays elapsedday elapseddays "
+    "elapsed days": "ed dayselapsed edy edys eday edays cd calendarday calendardays caldays elapsedday elapseddays "
     "日历天 个日历天 自然日 个自然日 日历日 日历天数",
     "elapsed hours": "eh ehr ehrs ehour ehours elapsedhours",
     "elapsed minutes": "em emin emins eminute eminutes",
@@ -37,11 +38,24 @@ ELAPSED = {
 }
 USUAL_HOURS = Decimal(8)
 PART = r"(\d+(?:[.,]\d+)?) ?([^\W\d]+)[ ,]*"
+FRACTION = r"(?:(\d{1,5})[ -](?=\d)|(\d{1,5}) ?(?=\D))?([¼½¾⅓⅔⅛⅜⅝⅞]|[1-9]/[2-9](?![\d/]))"
+HALF = re.compile(r"(?i)half(?:[ -]a)?(?:[ -]?days?)?|半[天日]")
 ISO = re.compile(r"(-?)P(-?)(?:(\d+)W)?(?:(\d+)D)?(?:T(?:([\d.]+)H)?(?:(\d+)M)?(?:0S)?)?")
 
 
 def unit_named(word: str) -> str | None:
     return UNITS.get(re.sub(r"[ .]|\(s\)", "", word.lower()))
+
+
+def _as_decimal(written: str) -> str:
+    """A length that begins with a fraction, such as "1½ d", "1/2" or "half a day", with a decimal in its place."""
+    if HALF.fullmatch(written):
+        return "0.5 days"
+    if not (found := re.match(rf"([-+]?){FRACTION}", written)):
+        return written
+    part = Fraction(unicodedata.normalize("NFKC", found[4]).replace("⁄", "/"))
+    amount = f"{int(found[2] or found[3] or 0) + float(part):.9f}"
+    return found[1] + amount + written[found.end() :] if part < 1 else written
 
 
 def _parts(cell: str) -> list[str]:
@@ -154,7 +168,7 @@ class Units:
     @staticmethod
     def split(cell: str, unit: str | None = None) -> tuple[str, str]:
         # Microsoft Project marks an estimate with "?", and Primavera a computed value with "*".
-        written = cells.plain(cell).rstrip("?* ")
+        written = _as_decimal(cells.plain(cell).rstrip("?* "))
         parts = re.fullmatch(r"([-+−–\d., ]*\d(?:[eE][-+]?\d+)?) ?(\D+)", written[:80])
         if parts and (named := unit_named(parts[2])):
             return parts[1], named
