@@ -7,7 +7,7 @@ BYTECODE := @$(BIN)/python -m compileall -q floorcycle config flows schemas task
 .PHONY: demo test lint compile wheel
 
 demo: .venv/.installed
-	$(BIN)/floorcycle run data/wuhan --replay
+	$(BIN)/floorcycle run data/hongkong --replay
 
 test: compile
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup --durations 10

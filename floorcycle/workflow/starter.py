@@ -9,11 +9,12 @@ from typing import Literal
 
 from floorcycle.errors import Fault, InputError
 
-ExampleName = Literal["wuhan", "wuhan-published", "modular"]
+ExampleName = Literal["wuhan", "wuhan-published", "modular", "hongkong"]
 EXAMPLES: dict[ExampleName, str] = {
     "wuhan": "the Wuhan tower, with two factories and six delay reports",
     "wuhan-published": "the Wuhan tower on the cycle that its paper gives",
     "modular": "a tower of finished modules, whose factory has four floors under way",
+    "hongkong": "a Hong Kong block on a six-day cycle, with half days, curing and call-offs",
 }
 
 
