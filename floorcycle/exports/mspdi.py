@@ -7,28 +7,25 @@ The file is written as text, a task at a time: a tree of a tall tower's millions
 import datetime as dt
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cache
-from xml.sax.saxutils import escape
 
-from floorcycle.exports.outline import Moment, Outline, Row, Span
-from floorcycle.exports.text import UniqueNames, clipped
-from floorcycle.model.calendar import Calendar
+from floorcycle.exports import mspdi_xml
+from floorcycle.exports.mspdi_calendar import DAY_SECONDS, NO_CALENDAR, WorkingDay, base_calendar
+from floorcycle.exports.mspdi_xml import NAME_LENGTH, fields, listed, time_of_day
+from floorcycle.exports.outline import Outline, Predecessor, Row, Span
+from floorcycle.exports.text import UniqueNames
+from floorcycle.model.plan import NO_STOPS
 from floorcycle.model.revision import Revision
+from floorcycle.views.work import Work
 
-HOURS_PER_DAY = 8
-MORNING, EVENING = "08:00:00", "17:00:00"
-WORKING_TIMES = (
-    f"<WorkingTimes><WorkingTime><FromTime>{MORNING}</FromTime><ToTime>12:00:00</ToTime></WorkingTime>"
-    f"<WorkingTime><FromTime>13:00:00</FromTime><ToTime>{EVENING}</ToTime></WorkingTime></WorkingTimes>"
-)
-NAME_LENGTH, CALENDAR_NAME_LENGTH = 255, 51
-# The schema's codes.
+CALENDAR_NAME_LENGTH = 51
+# The schema's codes. It counts a lag in tenths of a minute.
 LINK_TYPES = {"FF": 0, "FS": 1, "SF": 2, "SS": 3}
-LAG_PER_DAY = HOURS_PER_DAY * 60 * 10
-IN_DAYS, PER_DAY, FIXED_DURATION, WORK_RESOURCE = 7, 3, 1, 1
+LAG_SECONDS = 6
+IN_DAYS, IN_ELAPSED_DAYS, PER_DAY, FIXED_DURATION, WORK_RESOURCE = 7, 8, 3, 1, 1
 MUST_START_ON, START_NO_EARLIER_THAN = 2, 4
-PROJECT_CALENDAR, NO_CALENDAR = 1, -1
+PROJECT_CALENDAR = 1
 FIELDS = (
     (188743731, "Text1", "Activity ID"),
     (188743734, "Text2", "Zone"),
@@ -47,11 +44,14 @@ def mspdi(revision: Revision) -> bytes:
 class _Writer:
     def __init__(self, revision: Revision) -> None:
         self._revision, self._outline = revision, Outline(revision)
-        self._span = self._outline.span()
-        self._time = cache(self._timestamp)
-        self._text = cache(_text)
-        stopped = [zone for zone, floors in self._outline.zones.items() if floors[0].stopped]
-        self._stoppage_calendars = {zone: uid for uid, zone in enumerate(stopped, start=PROJECT_CALENDAR + 1)}
+        self._day = WorkingDay(revision.project.operation, revision.time.steps_per_day)
+        self._text, self._time = cache(mspdi_xml.text), cache(dt.datetime.isoformat)
+        self._hours = cache(lambda steps: mspdi_xml.duration(self._day.seconds(steps)))
+        zones = {zone: floors[0] for zone, floors in self._outline.zones.items()}
+        # By zone, and by whether the zone's stoppages are in it.
+        own = [(zone, False) for zone, floor in zones.items() if floor.time is not revision.time]
+        own += [(zone, True) for zone, floor in zones.items() if floor.stopped]
+        self._calendar_uids = {key: uid for uid, key in enumerate(own, start=PROJECT_CALENDAR + 1)}
         crews = dict.fromkeys(
             (zone, resource.name)
             for zone, floors in self._outline.zones.items()
@@ -64,24 +64,25 @@ class _Writer:
         self._resource_names = [names.take(re.sub(r"[\[\],;]", " ", " ".join(crew))) for crew in crews]
 
     def project(self) -> Iterator[str]:
-        revision = self._revision
-        status = {"StatusDate": f"{revision.as_of}T{MORNING}"} if revision.as_of else {}
+        revision, morning = self._revision, time_of_day(self._day.begins)
+        seconds, week = self._day.seconds(revision.time.steps_per_day), len(revision.calendar.workdays)
+        status = {"StatusDate": f"{revision.as_of}T{morning}"} if revision.as_of else {}
         yield '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>'
         yield '<Project xmlns="http://schemas.microsoft.com/project">'
-        yield _fields(
+        yield fields(
             SaveVersion=14,
-            Name=_text(revision.project.name),
-            Title=_text(revision.project.name),
-            Subject=f"Revision {revision.number} ({revision.kind})",
+            Name=self._text(revision.project.name),
+            Title=self._text(revision.project.name),
+            Subject=f"Revision {revision.number} ({revision.kind}){f' as of {revision.as_of}' * bool(status)}",
             ScheduleFromStart=1,
-            StartDate=self._time(self._span.start),
-            FinishDate=self._time(self._span.finish),
+            StartDate=self._time(self._outline.span.start),
+            FinishDate=self._time(self._outline.span.finish),
             CalendarUID=PROJECT_CALENDAR,
-            DefaultStartTime=MORNING,
-            DefaultFinishTime=EVENING,
-            MinutesPerDay=HOURS_PER_DAY * 60,
-            MinutesPerWeek=HOURS_PER_DAY * 60 * len(revision.calendar.workdays),
-            DaysPerMonth=4 * len(revision.calendar.workdays),
+            DefaultStartTime=morning,
+            DefaultFinishTime=time_of_day(self._day.begins + seconds),
+            MinutesPerDay=round(seconds / 60),
+            MinutesPerWeek=round(seconds / 60) * week,
+            DaysPerMonth=4 * week,
             DefaultTaskType=FIXED_DURATION,
             DurationFormat=IN_DAYS,
             HonorConstraints=1,
@@ -91,58 +92,72 @@ class _Writer:
             NewTasksAreManual=0,
             ProjectExternallyEdited=0,
         )
-        fields = (_fields(FieldID=code, FieldName=field, Alias=alias) for code, field, alias in FIELDS)
-        yield from _list("ExtendedAttribute", fields)
-        yield from _list("Calendar", self._calendars())
-        yield from _list("Task", map(self._task, self._outline.rows()))
-        yield from _list("Resource", self._resources())
-        yield from _list("Assignment", self._assignments())
+        named = (fields(FieldID=code, FieldName=field, Alias=alias) for code, field, alias in FIELDS)
+        yield from listed("ExtendedAttribute", named)
+        yield from listed("Calendar", self._calendars())
+        yield from listed("Task", map(self._task, self._outline.rows()))
+        yield from listed("Resource", self._resources())
+        yield from listed("Assignment", self._assignments())
         yield "</Project>"
 
     def _calendars(self) -> Iterator[str]:
-        calendar = self._revision.calendar
-        yield _base_calendar(PROJECT_CALENDAR, "Standard", calendar, ())
-        names = UniqueNames(CALENDAR_NAME_LENGTH)
-        for zone, uid in self._stoppage_calendars.items():
-            stopped = map(calendar.date, self._outline.zones[zone][0].stopped)
-            yield _base_calendar(uid, names.take(f"Stoppages of {zone}"), calendar, stopped)
-        for uid, name in enumerate(self._resource_names, start=1):
-            own = self._resource_calendar(uid)
-            yield _fields(UID=own, Name=_text(name), IsBaseCalendar=0, BaseCalendarUID=PROJECT_CALENDAR)
+        yield base_calendar(PROJECT_CALENDAR, "Standard", self._revision.time, self._day, NO_STOPS)
+        names = UniqueNames(CALENDAR_NAME_LENGTH, "Standard")
+        for (zone, with_stoppages), uid in self._calendar_uids.items():
+            floor, name = self._outline.zones[zone][0], f"Stoppages of {zone}" if with_stoppages else zone
+            stopped = floor.stopped if with_stoppages else NO_STOPS
+            yield base_calendar(uid, names.take(name), floor.time, self._day, stopped)
+        for (zone, _), uid in self._resource_uids.items():
+            name, base = self._resource_names[uid - 1], self._calendar_uids.get((zone, False), PROJECT_CALENDAR)
+            yield fields(
+                UID=self._resource_calendar(uid), Name=self._text(name), IsBaseCalendar=0, BaseCalendarUID=base
+            )
 
     def _resource_calendar(self, resource_uid: int) -> int:
-        return PROJECT_CALENDAR + len(self._stoppage_calendars) + resource_uid
+        return PROJECT_CALENDAR + len(self._calendar_uids) + resource_uid
 
     def _task(self, row: Row) -> str:
-        start, duration, path = self._time(row.span.start), _hours(row.days), ".".join(map(str, row.path))
+        path, work = ".".join(map(str, row.path)), row.work
         parts = [
             f"<UID>{row.number}</UID><ID>{row.number}</ID><Name>{self._text(row.name)}</Name>"
             f"<Active>1</Active><Manual>0</Manual><Type>{FIXED_DURATION}</Type>"
             f"<WBS>{path}</WBS><OutlineNumber>{path}</OutlineNumber><OutlineLevel>{len(row.path)}</OutlineLevel>"
-            f"{self._dates(row.span, row.days)}<EffortDriven>0</EffortDriven><Estimated>0</Estimated>"
-            f"<Milestone>{int(not row.days and not row.is_summary)}</Milestone><Summary>{int(row.is_summary)}</Summary>"
-            f"<ActualDuration>{_hours(0)}</ActualDuration><RemainingDuration>{duration}</RemainingDuration>"
+            f"{self._dates(row.span, row.steps)}<EffortDriven>0</EffortDriven><Estimated>0</Estimated>"
+            f"<Milestone>{int(not row.steps and not row.is_summary)}</Milestone><Summary>{int(row.is_summary)}</Summary>"
+            f"{self._progress(row)}"
         ]
         if not row.is_summary:
             # Project knows neither our buffers nor our crews' order: only a constraint keeps a start where it is.
+            calendar = self._calendar_uids.get((row.zone, work.pauses), NO_CALENDAR) if work else NO_CALENDAR
             parts.append(
                 f"<ConstraintType>{MUST_START_ON if row.pinned else START_NO_EARLIER_THAN}</ConstraintType>"
-                f"<CalendarUID>{self._stoppage_calendars[row.zone] if row.pauses else NO_CALENDAR}</CalendarUID>"
-                f"<ConstraintDate>{start}</ConstraintDate>"
+                f"<CalendarUID>{calendar}</CalendarUID><ConstraintDate>{self._time(row.span.start)}</ConstraintDate>"
             )
-        parts += (
-            f"<PredecessorLink><PredecessorUID>{link.row}</PredecessorUID><Type>{LINK_TYPES[link.kind]}</Type>"
-            f"<LinkLag>{link.lag * LAG_PER_DAY}</LinkLag><LagFormat>{IN_DAYS}</LagFormat></PredecessorLink>"
-            for link in row.predecessors
-        )
-        values = (row.activity and self._text(row.activity), self._text(row.zone), row.floor, row.buffer_days)
+        if row.milestones:
+            midnight = dt.datetime.combine(min(milestone.date for milestone in row.milestones), dt.time())
+            due = midnight + dt.timedelta(seconds=self._day.begins + self._day.seconds(len(self._day.steps)))
+            notes = "; ".join(f"{milestone.name}: {milestone.date}" for milestone in row.milestones)
+            parts.append(fields(Deadline=self._time(due), Notes=self._text(notes)))
+        parts += map(self._link, row.predecessors)
+        activity, buffer = (self._text(work.activity.id), work.floor.time.days(work.buffer)) if work else (None, None)
         parts += (
             f"<ExtendedAttribute><FieldID>{field[0]}</FieldID><Value>{value}</Value></ExtendedAttribute>"
-            for field, value in zip(FIELDS, values, strict=True)
+            for field, value in zip(FIELDS, (activity, self._text(row.zone), row.floor, buffer), strict=True)
             if value is not None
         )
-        parts.append(f"<Baseline><Number>0</Number>{self._dates(row.baseline, row.baseline.days)}</Baseline>")
+        parts.append(f"<Baseline><Number>0</Number>{self._dates(row.baseline, row.baseline_steps)}</Baseline>")
         return "".join(parts)
+
+    def _progress(self, row: Row) -> str:
+        return fields(ActualDuration=self._hours(0), RemainingDuration=self._hours(row.steps))
+
+    def _link(self, link: Predecessor) -> str:
+        seconds = DAY_SECONDS * link.lag / len(self._day.steps) if link.is_elapsed else self._day.seconds(link.lag)
+        return (
+            f"<PredecessorLink><PredecessorUID>{link.row}</PredecessorUID><Type>{LINK_TYPES[link.kind]}</Type>"
+            f"<LinkLag>{round(seconds / LAG_SECONDS)}</LinkLag>"
+            f"<LagFormat>{IN_ELAPSED_DAYS if link.is_elapsed else IN_DAYS}</LagFormat></PredecessorLink>"
+        )
 
     def _resources(self) -> Iterator[str]:
         """A crew that differs over time has its largest size, and its latest cost."""
@@ -153,90 +168,41 @@ class _Writer:
             for resource, size in zip(floor.zone.resources, capacity, strict=True):
                 crew = place.zone, resource.name
                 sizes[crew], costs[crew] = max(sizes[crew], size + booked.get(crew, 0)), resource.cost
+        hours = self._revision.project.operation.hours_per_day
         for crew, uid in self._resource_uids.items():
-            yield _fields(
+            yield fields(
                 UID=uid,
                 ID=uid,
-                Name=_text(self._resource_names[uid - 1]),
+                Name=self._text(self._resource_names[uid - 1]),
                 Type=WORK_RESOURCE,
-                Group=_text(crew[0]),
+                Group=self._text(crew[0]),
                 MaxUnits=sizes[crew],
-                StandardRate=f"{costs[crew] / HOURS_PER_DAY:f}",  # stored per hour, however it is shown
+                StandardRate=f"{costs[crew] / hours:f}",  # stored per hour, however it is shown
                 StandardRateFormat=PER_DAY,
                 CalendarUID=self._resource_calendar(uid),
             )
 
     def _assignments(self) -> Iterator[str]:
         uid = 0
-        for number, floor, n, span in self._outline.work():
-            for resource, need in zip(floor.zone.resources, floor.zone.activities[n].needs, strict=True):
-                if need and floor.durations[n]:
+        for number, work in self._outline.work():
+            for resource, need in zip(work.floor.zone.resources, work.activity.needs, strict=True):
+                if need and work.duration:
                     uid += 1
-                    work = _hours(need * floor.durations[n])
-                    yield (
-                        f"<UID>{uid}</UID><TaskUID>{number}</TaskUID>"
-                        f"<ResourceUID>{self._resource_uids[floor.place.zone, resource.name]}</ResourceUID>"
-                        f"<Finish>{self._time(span.finish)}</Finish><RegularWork>{work}</RegularWork>"
-                        f"<RemainingWork>{work}</RemainingWork><Start>{self._time(span.start)}</Start>"
-                        f"<Units>{need}</Units><Work>{work}</Work>"
+                    crew = self._resource_uids[work.floor.place.zone, resource.name]
+                    yield f"<UID>{uid}</UID><TaskUID>{number}</TaskUID><ResourceUID>{crew}</ResourceUID>" + (
+                        self._assigned(work, need)
                     )
 
-    def _dates(self, span: Span, days: int) -> str:
+    def _assigned(self, work: Work, need: int) -> str:
+        hours = self._hours(need * work.duration)
+        return (
+            f"<Finish>{self._time(work.finishes.at)}</Finish><RegularWork>{hours}</RegularWork>"
+            f"<RemainingWork>{hours}</RemainingWork><Start>{self._time(work.starts.at)}</Start>"
+            f"<Units>{need}</Units><Work>{hours}</Work>"
+        )
+
+    def _dates(self, span: Span, steps: int) -> str:
         return (
             f"<Start>{self._time(span.start)}</Start><Finish>{self._time(span.finish)}</Finish>"
-            f"<Duration>{_hours(days)}</Duration><DurationFormat>{IN_DAYS}</DurationFormat>"
+            f"<Duration>{self._hours(steps)}</Duration><DurationFormat>{IN_DAYS}</DurationFormat>"
         )
-
-    def _timestamp(self, moment: Moment) -> str:
-        if moment.morning:
-            return f"{self._revision.calendar.date(moment.day)}T{MORNING}"
-        return f"{self._revision.end_date(moment.day)}T{EVENING}"
-
-
-def _base_calendar(uid: int, name: str, calendar: Calendar, stopped: Iterable[dt.date]) -> str:
-    sunday_first = enumerate((6, 0, 1, 2, 3, 4, 5), start=1)
-    week = (_fields(DayType=code) + _working(weekday in calendar.workdays) for code, weekday in sunday_first)
-    changed = {
-        date: "Extra working day" if calendar.is_working(date) else "Holiday"
-        for date in calendar.holidays | calendar.extra_workdays
-        if calendar.is_working(date) != (date.weekday() in calendar.workdays)
-    } | dict.fromkeys(stopped, "Stoppage")
-    exceptions = (
-        _fields(
-            EnteredByOccurrences=0,
-            TimePeriod=_fields(FromDate=f"{date}T00:00:00", ToDate=f"{date}T23:59:00"),
-            Occurrences=1,
-            Name=why,
-            Type=1,
-        )
-        + _working(why == "Extra working day")
-        for date, why in sorted(changed.items())
-    )
-    head = _fields(UID=uid, Name=_text(name), IsBaseCalendar=1, BaseCalendarUID=NO_CALENDAR)
-    return "".join((head, *_list("WeekDay", week), *_list("Exception", exceptions)))
-
-
-def _working(works: bool) -> str:
-    return f"<DayWorking>1</DayWorking>{WORKING_TIMES}" if works else "<DayWorking>0</DayWorking>"
-
-
-def _list(tag: str, contents: Iterable[str]) -> Iterator[str]:
-    """`<Tasks><Task>...</Task></Tasks>`, or nothing: the schema allows no empty list."""
-    any_yet = False
-    for content in contents:
-        yield f"{'' if any_yet else f'<{tag}s>'}<{tag}>{content}</{tag}>"
-        any_yet = True
-    if any_yet:
-        yield f"</{tag}s>"
-
-
-def _fields(**values: object) -> str:
-    return "".join(f"<{tag}>{value}</{tag}>" for tag, value in values.items())
-
-
-def _hours(days: int) -> str:
-    return f"PT{days * HOURS_PER_DAY}H0M0S"
-
-
-def _text(text: str) -> str:
-    return escape(re.sub(r"[\t\r\n]+", " ", clipped(text, NAME_LENGTH)))

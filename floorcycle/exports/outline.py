@@ -1,52 +1,43 @@
-"""A revision as a Gantt chart's rows: zones, their floors, and in each the work, its end and its delivery."""
+"""A revision as a Gantt chart's rows: zones, their floors, and in each the work, its deliveries and its end."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import datetime as dt
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from floorcycle.model.plan import Delivery, Place, ZoneFloor, floors_by_zone
 from floorcycle.model.problem import Lag
-from floorcycle.model.project import LinkKind
+from floorcycle.model.project import LinkKind, Milestone
 from floorcycle.model.revision import Revision
-
-
-class Moment(NamedTuple):
-    """The morning of a working day, or the evening before it. No working time lies between the two."""
-
-    day: int
-    morning: bool
+from floorcycle.views.call_offs import agreed_arrival
+from floorcycle.views.work import Work, work_of
 
 
 class Span(NamedTuple):
-    start: Moment
-    finish: Moment
+    start: dt.datetime
+    finish: dt.datetime
 
     @classmethod
-    def of_work(cls, start_day: int, finish_day: int) -> "Span":
-        return cls(Moment(start_day, True), Moment(finish_day, finish_day == start_day))
-
-    @classmethod
-    def of_end(cls, day: int) -> "Span":
-        return cls(Moment(day, False), Moment(day, False))
-
-    @classmethod
-    def over(cls, spans: Sequence["Span"]) -> "Span":
-        return cls(min(span.start for span in spans), max(span.finish for span in spans))
-
-    @property
-    def days(self) -> int:
-        return self.finish.day - self.start.day
+    def over(cls, spans: Iterable["Span"]) -> "Span":
+        starts, finishes = zip(*spans, strict=True)
+        return cls(min(starts), max(finishes))
 
 
 class Predecessor(NamedTuple):
+    """`lag` counts steps: of all dates if it `is_elapsed`, and else working ones."""
+
     row: int
     kind: LinkKind = "FS"
     lag: int = 0
+    is_elapsed: bool = False
 
 
 @dataclass(frozen=True, slots=True)
 class Row:
-    """`path` is the row's outline number. A `pinned` row is one that its links would move if they could."""
+    """`path` is the row's outline number. A `pinned` row is one that its links would move if they could.
+
+    `steps` and `baseline_steps` are its durations. A row that is no `work` lies on the site's calendar.
+    """
 
     number: int
     path: tuple[int, ...]
@@ -55,78 +46,107 @@ class Row:
     floor: int | None
     span: Span
     baseline: Span
-    days: int
+    steps: int = 0
+    baseline_steps: int = 0
     is_summary: bool = False
-    activity: str | None = None
-    buffer_days: int | None = None
+    work: Work | None = None
     predecessors: tuple[Predecessor, ...] = ()
     pinned: bool = False
-
-    @property
-    def pauses(self) -> bool:
-        """Whether a stoppage interrupts the work."""
-        return self.span.days > self.days
+    milestones: tuple[Milestone, ...] = ()
 
 
 class Outline:
-    """Rows are numbered beforehand, so that they can be made one floor at a time and still link forwards."""
+    """Rows are numbered beforehand, so that they can be made one floor at a time and still link forwards.
+
+    A floor has a row for each of its tasks, in their order, and then one for the arrival of each delivery.
+    """
 
     def __init__(self, revision: Revision) -> None:
         self._revision = revision
         self.zones: Mapping[str, list[ZoneFloor]] = floors_by_zone(revision.tower)
-        self._first_work: dict[Place, int] = {}
         self._problem, self._starts = revision.problem, revision.schedule.starts
         self._finishes = self._problem.finishes(self._starts)
         self._tasks = {floor.place: floor for floor in self._problem.floors}
+        self._first_work: dict[Place, int] = {}
         number = 0
         for floors in self.zones.values():
             number += 1
             for floor in floors:
                 self._first_work[floor.place] = number + 2
-                number = self._end_row(floor.place) + len(_sent(floor))
-
-    def span(self) -> Span:
-        return Span.over([self._floor_spans(floor)[0] for floor in self._revision.tower.values()])
+                number += 1 + len(self._tasks[floor.place].tasks) + len(_sent(floor))
+        self._spans = {place: self._floor_spans(floor) for place, floor in revision.tower.items()}
+        self.span = Span.over(span for span, _ in self._spans.values())
 
     def rows(self) -> Iterator[Row]:
         for z, (zone, floors) in enumerate(self.zones.items(), start=1):
-            spans = [self._floor_spans(floor) for floor in floors]
-            span, agreed = (Span.over(each) for each in zip(*spans, strict=True))
-            number = self._first_work[floors[0].place] - 2
-            yield Row(number, (z,), zone, zone, None, span, agreed, span.days, is_summary=True)
-            for f, (floor, (span, agreed)) in enumerate(zip(floors, spans, strict=True), start=1):
+            spans = [self._spans[floor.place] for floor in floors]
+            whole, agreed = map(Span.over, zip(*spans, strict=True))
+            yield self._summary(self._first_work[floors[0].place] - 2, (z,), zone, zone, None, whole, agreed)
+            for f, floor in enumerate(floors, start=1):
                 number, name = self._first_work[floor.place] - 1, f"Floor {floor.place.floor}"
-                yield Row(number, (z, f), name, *floor.place, span, agreed, span.days, is_summary=True)
+                yield self._summary(number, (z, f), name, *floor.place, *self._spans[floor.place])
                 yield from self._work(floor, (z, f))
                 yield from self._milestones(floor, (z, f))
 
-    def work(self) -> Iterator[tuple[int, ZoneFloor, int, Span]]:
-        """Each activity's row number, floor, position and span, for a second pass that needs no more."""
+    def work(self) -> Iterator[tuple[int, Work]]:
+        """Each activity with its row's number, for a second pass that needs no more."""
         for floors in self.zones.values():
             for floor in floors:
-                for n, span in enumerate(self._work_spans(floor)):
-                    yield self._first_work[floor.place] + n, floor, n, span
+                yield from enumerate(work_of(self._revision, floor), self._first_work[floor.place])
+
+    def _summary(
+        self, number: int, path: tuple[int, ...], name: str, zone: str, floor: int | None, span: Span, agreed: Span
+    ) -> Row:
+        steps = (self._site_step(each.finish) - self._site_step(each.start) for each in (span, agreed))
+        return Row(number, path, name, zone, floor, span, agreed, next(steps), next(steps), is_summary=True)
+
+    def _site_step(self, at: dt.datetime) -> int:
+        operation, time = self._revision.project.operation, self._revision.time
+        since = at - dt.datetime.combine(dt.date.min, operation.day_starts)
+        part = round(since.seconds / 3600 / float(operation.hours_per_day) * time.steps_per_day)
+        return time.step((since.days + 1) * time.steps_per_day + part)
 
     def _work(self, floor: ZoneFloor, path: tuple[int, int]) -> Iterator[Row]:
-        spans, buffers = self._work_spans(floor), self._revision.buffers[floor.place]
-        for n, (task, activity) in enumerate(zip(self._tasks[floor.place].work, floor.zone.activities, strict=True)):
-            lags, agreed = self._problem.tasks[task].lags, floor.baseline.starts[n]
+        tasks = self._tasks[floor.place].work
+        for n, (task, work) in enumerate(zip(tasks, work_of(self._revision, floor), strict=True), start=1):
+            lags = self._problem.tasks[task].lags
             # Project counts the lags of paused work on the calendar with the stoppage, where ours run on.
-            pauses = spans[n].days > floor.durations[n]
-            is_loose = (pauses and (lag.minimum or lag.to_finish) and lag.rule == "link" for lag in lags)
+            is_loose = work.pauses and any((lag.minimum or lag.to_finish) and lag.rule == "link" for lag in lags)
             yield Row(
-                self._row_of(task),
-                (*path, n + 1),
-                activity.name or activity.id,
-                *floor.place,
-                spans[n],
-                Span.of_work(agreed, agreed + activity.duration),
-                floor.durations[n],
-                activity=activity.id,
-                buffer_days=buffers[n],
+                *(self._row_of(task), (*path, n), work.activity.name or work.activity.id, *floor.place),
+                Span(work.starts.at, work.finishes.at),
+                Span(work.baseline_starts.at, work.baseline_finishes.at),
+                *(work.duration, work.activity.duration),
+                work=work,
                 predecessors=self._predecessors(task),
-                pinned=any(self._slack(task, lag) < 0 for lag in lags) or any(is_loose),
+                pinned=is_loose or any(self._would_move(task, lag) for lag in lags),
             )
+
+    def _milestones(self, floor: ZoneFloor, path: tuple[int, int]) -> Iterator[Row]:
+        """A floor's named dispatches, its end, and its arrivals."""
+        tasks, sent, first = self._tasks[floor.place], _sent(floor), self._first_work[floor.place]
+
+        def row(number: int, what: str, spans: tuple[Span, Span], links: tuple[Predecessor, ...], task: int = 0) -> Row:
+            name, is_end = f"Floor {floor.place.floor} {what}", task == tasks.end
+            lags = self._problem.tasks[task].lags if task else ()
+            return Row(
+                *(number, (*path, number - first + 1), name, *floor.place, *spans),
+                predecessors=links,
+                pinned=any(self._would_move(task, lag) for lag in lags if lag.rule != "max_early"),
+                milestones=floor.milestones if is_end else (),
+            )
+
+        named = floor.zone.names_deliveries
+        for task in range(tasks.work.stop, tasks.end + 1):
+            what = f"{self._problem.tasks[task].id} dispatched"
+            if task == tasks.end:
+                what = "handed over" if floor.is_site else "complete" if named else "ready to dispatch"
+            now, agreed = (self._at(task, steps[task]) for steps in (self._starts, self._problem.baseline))
+            yield row(self._row_of(task), what, (Span(now, now), Span(agreed, agreed)), self._predecessors(task), task)
+        for number, delivery in enumerate(sent, start=self._row_of(tasks.end) + 1):
+            dispatch = tasks.end if delivery.number is None else tasks.work.stop + delivery.number
+            link = Predecessor(self._row_of(dispatch), "FS", delivery.transit)
+            yield row(number, f"{delivery.id} delivered".strip(), self._arrival(delivery), (link,))
 
     def _predecessors(self, task: int) -> tuple[Predecessor, ...]:
         """Project takes one link between two rows, the first that it meets, so the tightest comes first."""
@@ -142,59 +162,54 @@ class Outline:
         before = task - lag.back
         if lag.rule == "delivery":
             floor = self._problem.floor_of(before)
-            return Predecessor(self._end_row(floor.place) + 1 + before - floor.work.stop)
+            return Predecessor(self._row_of(floor.end) + 1 + before - floor.work.stop)
         kind = _KINDS[lag.from_finish or self._problem.tasks[before].kind != "work", lag.to_finish]
-        return Predecessor(self._row_of(before), kind, lag.minimum)
+        return Predecessor(self._row_of(before), kind, lag.elapsed or lag.minimum, bool(lag.elapsed))
 
     def _slack(self, task: int, lag: Lag) -> int:
-        """Steps by which a lag is kept. It is negative where one has lapsed under work that had begun."""
+        """Steps by which a lag is kept. It is negative where one has lapsed, or a fact broke it."""
         event = (self._finishes if lag.from_finish else self._starts)[task - lag.back]
         return (self._finishes if lag.to_finish else self._starts)[task] - self._problem.allowed_from(task, lag, event)
 
-    def _milestones(self, floor: ZoneFloor, path: tuple[int, int]) -> Iterator[Row]:
-        place, count, task = floor.place, len(floor.zone.activities), self._tasks[floor.place].end
-        number, end = self._end_row(place), self._starts[task]
-        yield Row(
-            number,
-            (*path, count + 1),
-            f"Floor {place.floor} {'handed over' if floor.is_site else 'ready to dispatch'}",
-            *place,
-            Span.of_end(end),
-            Span.of_end(floor.baseline.end),
-            0,
-            predecessors=self._predecessors(task),
-            pinned=end in self._revision.plan[place].starts,
-        )
-        for delivery in _sent(floor):
-            name, after = f"Floor {place.floor} delivered", Predecessor(number, "FS", delivery.transit)
-            yield Row(number + 1, (*path, count + 2), name, *place, *self._arrival(delivery), 0, predecessors=(after,))
+    def _would_move(self, task: int, lag: Lag) -> bool:
+        """Project also compares times of day, and counts an elapsed lag in hours of the clock."""
+        if self._slack(task, lag) < 0:
+            return True
+        if lag.minimum or lag.to_finish:
+            return False
+        before = task - lag.back
+        event = self._at(before, self._starts[before], self._finishes[before] if lag.from_finish else None)
+        wait = dt.timedelta((lag.elapsed or 0) / self._revision.time.steps_per_day)
+        return event + wait > self._at(task, self._starts[task])
+
+    def _at(self, task: int, start: int, finish: int | None = None) -> dt.datetime:
+        """The time of a task's start, or of its finish. The site hands over at the close of the last step worked."""
+        floor = self._problem.floor_of(task)
+        stamps = self._revision.stamps(floor.place.zone if task in floor.work else None)
+        if floor.is_site and task == floor.end:
+            return stamps.finish(start - 1, start).at
+        return stamps.finish(start, start if finish is None else finish).at
 
     def _row_of(self, task: int) -> int:
         floor = self._problem.floor_of(task)
-        return self._first_work[floor.place] + min(task, floor.work.stop) - floor.work.start
-
-    def _end_row(self, place: Place) -> int:
-        return self._row_of(self._tasks[place].end)
-
-    def _work_spans(self, floor: ZoneFloor) -> list[Span]:
-        timing = self._revision.plan[floor.place]
-        return list(map(Span.of_work, timing.starts, floor.finishes(timing)))
+        return self._first_work[floor.place] + task - floor.work.start
 
     def _arrival(self, delivery: Delivery) -> tuple[Span, Span]:
-        zone, day = self._revision.tower[delivery.supplier].zone, delivery.arrival(self._revision.plan)
-        agreed = delivery.dispatch(self._revision.baseline.plan) + zone.steps(zone.transit_days)
-        return Span.of_work(day, day), Span.of_work(agreed, agreed)
+        steps = delivery.arrival(self._revision.plan), agreed_arrival(self._revision, delivery)
+        now, agreed = (self._revision.stamps().start(step).at for step in steps)
+        return Span(now, now), Span(agreed, agreed)
 
     def _floor_spans(self, floor: ZoneFloor) -> tuple[Span, Span]:
         """From the first start to the last milestone, as planned and in the baseline."""
-        planned, agreed = (
-            [Span.of_work(min(t.starts), min(t.starts)), Span.of_work(max(t.starts), max(t.starts)), Span.of_end(t.end)]
-            for t in (self._revision.plan[floor.place], floor.baseline)
-        )
-        for delivery in _sent(floor):
-            for spans, arrival in zip((planned, agreed), self._arrival(delivery), strict=True):
-                spans.append(arrival)
-        return Span.over(planned), Span.over(agreed)
+        tasks, arrivals = self._tasks[floor.place], [self._arrival(delivery) for delivery in _sent(floor)]
+
+        def span(starts: list[int], arrivals: list[Span]) -> Span:
+            own = starts[tasks.work.start : tasks.work.stop]
+            first, last = (self._at(tasks.work.start, step) for step in (min(own), max(own)))
+            end = self._at(tasks.end, starts[tasks.end])
+            return Span.over([Span(first, last), Span(end, end), *arrivals])
+
+        return span(self._starts, [a for a, _ in arrivals]), span(self._problem.baseline, [a for _, a in arrivals])
 
 
 _KINDS: dict[tuple[bool, bool], LinkKind] = {

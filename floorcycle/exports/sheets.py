@@ -7,21 +7,25 @@ from collections.abc import Iterable, Sequence
 from typing import Any, Literal, NamedTuple
 
 from floorcycle.exports.text import UniqueNames, clipped, legal
+from floorcycle.model.stamps import Stamp
 
-Cell = str | int | float | dt.date | None
-Kind = Literal["text", "number", "volume", "shift", "date"]
+Fact = str | int | float | dt.date | None
+Cell = Fact | Stamp
+Kind = Literal["text", "number", "volume", "shift", "date", "time"]
 
 NAME_LENGTH = 31
 SHEET_ROWS = 1_048_576
 WIDEST_COLUMN = 60
 A4 = 9
-EXCEL_EPOCH = dt.date(1899, 12, 30).toordinal()
+EXCEL_EPOCH = dt.datetime(1899, 12, 30)
+LEAST_WIDTHS = {"date": 16, "time": 21}
 NUMBER_FORMATS: dict[Kind, str] = {
     "text": "@",
-    "number": "0",
+    "number": "General",
     "volume": "#,##0.00",
-    "shift": "[Red]+0;[Blue]-0;0",
+    "shift": "[Red]+General;[Blue]-General;0",
     "date": "ddd yyyy-mm-dd",
+    "time": "ddd yyyy-mm-dd hh:mm",
 }
 
 
@@ -31,10 +35,13 @@ class Column(NamedTuple):
 
 
 class Sheets:
-    """Adds sheets to an XlsxWriter workbook. Every page is printed under `heading`."""
+    """Adds sheets to an XlsxWriter workbook. Every page is printed under `heading`.
 
-    def __init__(self, book: Any, heading: str, own_names: Sequence[str]) -> None:
-        self._book = book
+    Unless it `shows_times`, a column of times holds their dates alone.
+    """
+
+    def __init__(self, book: Any, heading: str, own_names: Sequence[str], shows_times: bool) -> None:
+        self._book, self._shows_times = book, shows_times
         self._heading = clipped(heading, 100).replace("&", "&&")  # in a page header, & starts a code
         self._names = UniqueNames(NAME_LENGTH, "History", *own_names)  # Excel keeps "History" for itself
         self._formats = {kind: book.add_format({"num_format": code}) for kind, code in NUMBER_FORMATS.items()}
@@ -47,7 +54,7 @@ class Sheets:
         name = clipped(re.sub(r"[\[\]:*?/\\\t\r\n]", "_", wish), NAME_LENGTH)
         return self._names.take(name.strip("' ") or "Firm")
 
-    def facts(self, name: str, title: str, facts: Iterable[tuple[str, Cell]]) -> None:
+    def facts(self, name: str, title: str, facts: Iterable[tuple[str, Fact]]) -> None:
         """A title over labelled values. A fact with no value is left out."""
         sheet = self._add(name)
         sheet.hide_gridlines(2)
@@ -70,6 +77,7 @@ class Sheets:
     def table(self, name: str, columns: Sequence[Column], rows: Iterable[Sequence[Cell]], frozen: int) -> None:
         """`frozen` columns stay in view, as the header does. Rows past Excel's last go on to a further sheet."""
         rows = iter(rows)
+        columns = [c._replace(kind="date") if c.kind == "time" and not self._shows_times else c for c in columns]
         while self._fill(self._add(name), columns, rows, frozen) == SHEET_ROWS - 1:
             name = self._names.take(name)
 
@@ -82,8 +90,8 @@ class Sheets:
         count = 0
         for count, row in enumerate(rows, start=1):
             for n, value in enumerate(row):
-                if isinstance(value, dt.date):
-                    sheet.write_number(count, n, value.toordinal() - EXCEL_EPOCH, formats[n])
+                if isinstance(value, Stamp | dt.date):
+                    sheet.write_number(count, n, _serial(value, columns[n].kind), formats[n])
                 elif isinstance(value, str):
                     sheet.write_string(count, n, legal(value), formats[n])
                     texts[n].add(value)
@@ -110,8 +118,15 @@ class Sheets:
         return sheet
 
 
+def _serial(value: Stamp | dt.date, kind: Kind) -> float:
+    """Excel's number for a date or a time."""
+    if isinstance(value, Stamp) and kind == "time":
+        return (value.at - EXCEL_EPOCH) / dt.timedelta(1)
+    return (value.date if isinstance(value, Stamp) else value).toordinal() - EXCEL_EPOCH.toordinal()
+
+
 def _width(column: Column, texts: Iterable[str]) -> int:
     filter_button = 4
     title = max(map(len, column.title.split())) + filter_button
     longest = max((sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in text) for text in texts), default=0)
-    return min(max(title, longest + 2, 16 if column.kind == "date" else 0), WIDEST_COLUMN)
+    return min(max(title, longest + 2, LEAST_WIDTHS.get(column.kind, 0)), WIDEST_COLUMN)

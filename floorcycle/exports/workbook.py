@@ -5,27 +5,31 @@ from collections.abc import Iterator, Mapping
 
 import xlsxwriter
 
-from floorcycle.exports.sheets import Cell, Column, Sheets
+from floorcycle.exports.sheets import Cell, Column, Fact, Sheets
 from floorcycle.exports.text import clipped
-from floorcycle.model.plan import ZoneFloor, all_deliveries, floors_by_zone, recovered_by_floor
+from floorcycle.model.plan import ZoneFloor, floors_by_zone, recovered_by_floor
 from floorcycle.model.revision import Revision
+from floorcycle.views import wording
+from floorcycle.views.call_offs import call_offs
+from floorcycle.views.contract_dates import contract_dates
 from floorcycle.views.extra_crew import extra_crews
+from floorcycle.views.work import work_of
 
 Row = tuple[Cell, ...]
 
 SUMMARY, CALL_OFFS, FLOORS, BOOKINGS, REPORTS = "Summary", "Call-offs", "Floors", "Bookings", "Delay reports"
-WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+MILESTONES = "Milestones"
 FLOOR = Column("Floor", "number")
 SHIFT = Column("Shift (days)", "shift")
 WORK_COLUMNS = (
     FLOOR,
     Column("Activity"),
     Column("Name"),
-    Column("Start", "date"),
-    Column("Finish", "date"),
+    Column("Start", "time"),
+    Column("Finish", "time"),
     Column("Duration (days)", "number"),
-    Column("Baseline start", "date"),
-    Column("Baseline finish", "date"),
+    Column("Baseline start", "time"),
+    Column("Baseline finish", "time"),
     SHIFT,
     Column("Buffer (days)", "number"),
     Column("Crew"),
@@ -33,14 +37,16 @@ WORK_COLUMNS = (
 CALL_OFF_COLUMNS = (
     Column("Supplier"),
     FLOOR,
+    Column("Delivery"),
     Column("Ready by", "date"),
-    Column("Arrives", "date"),
-    Column("Window opens", "date"),
-    Column("Window closes", "date"),
+    Column("Leaves", "time"),
+    Column("Arrives", "time"),
+    Column("Window opens", "time"),
+    Column("Window closes", "time"),
     Column("In window"),
-    Column("Baseline arrival", "date"),
+    Column("Baseline arrival", "time"),
     SHIFT,
-    Column("First used", "date"),
+    Column("First used", "time"),
     Column("Waits (days)", "number"),
     Column("Needed by"),
     Column("Pieces", "number"),
@@ -49,12 +55,19 @@ CALL_OFF_COLUMNS = (
 FLOOR_COLUMNS = (
     Column("Firm"),
     FLOOR,
-    Column("Start", "date"),
+    Column("Start", "time"),
     Column("End", "date"),
     Column("Baseline end", "date"),
     SHIFT,
     Column("Crew"),
     Column("Of which extra"),
+)
+MILESTONE_COLUMNS = (
+    Column("Milestone"),
+    FLOOR,
+    Column("Contract date", "date"),
+    Column("Floor ends", "date"),
+    Column("Days late", "shift"),
 )
 BOOKING_COLUMNS = (Column("Firm"), Column("Extra crew"), Column("From", "date"), Column("To", "date"))
 REPORT_COLUMNS = (
@@ -68,6 +81,7 @@ REPORT_COLUMNS = (
     Column("Date", "date"),
     Column("Cause"),
     Column("Absorbed by buffers"),
+    Column("What happened"),
 )
 
 
@@ -78,13 +92,16 @@ def workbook(revision: Revision) -> bytes:
     zones = floors_by_zone(revision.tower)
     with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
         book.set_properties({"title": clipped(title, 255)})
-        sheets = Sheets(book, title, (SUMMARY, CALL_OFFS, FLOORS, BOOKINGS, REPORTS))
+        own_names = SUMMARY, CALL_OFFS, FLOORS, MILESTONES, BOOKINGS, REPORTS
+        sheets = Sheets(book, title, own_names, shows_times=revision.time.steps_per_day > 1)
         names = {zone: sheets.name_for(zone) for zone in zones}
         sheets.facts(SUMMARY, title, _summary(revision, zones, names))
         for zone, floors in zones.items():
             sheets.table(names[zone], WORK_COLUMNS, (row for floor in floors for row in _work(revision, floor)), 3)
-        sheets.table(CALL_OFFS, CALL_OFF_COLUMNS, _call_offs(revision), 2)
+        sheets.table(CALL_OFFS, CALL_OFF_COLUMNS, _call_offs(revision), 3)
         sheets.table(FLOORS, FLOOR_COLUMNS, (_floor(revision, f) for floors in zones.values() for f in floors), 2)
+        if dates := contract_dates(revision):
+            sheets.table(MILESTONES, MILESTONE_COLUMNS, dates, 1)
         if revision.bookings:
             hired = ((h.zone, h.crew, h.first, h.last) for h in extra_crews(revision) if h.floor is None)
             sheets.table(BOOKINGS, BOOKING_COLUMNS, hired, 1)
@@ -95,13 +112,13 @@ def workbook(revision: Revision) -> bytes:
 
 def _summary(
     revision: Revision, zones: Mapping[str, list[ZoneFloor]], sheets: Mapping[str, str]
-) -> Iterator[tuple[str, Cell]]:
+) -> Iterator[tuple[str, Fact]]:
     yield "Kind", revision.kind
     yield "As of", revision.as_of
     yield "Why this plan", revision.reason
     yield "Floors", revision.baseline.floors
     yield "Days per floor", revision.cycle.typical.cycle_days
-    yield "Working week", ", ".join(WEEKDAYS[day] for day in sorted(revision.calendar.workdays))
+    yield "Working week", wording.week(revision.calendar)
     yield "Site begins", revision.calendar.date(0)
     yield "Last floor handed over", revision.end_date(revision.finish_day)
     yield "In the baseline", revision.end_date(revision.baseline_finish_day)
@@ -112,57 +129,42 @@ def _summary(
         first, last = floors[0].place, floors[-1].place
         begins = floors[0].time.date(min(revision.plan[first].starts))
         span = f"Floors {first.floor} to {last.floor}, {begins} to {revision.time.date(revision.plan[last].end - 1)}"
+        if floors[0].time is not revision.time:
+            span += f", on its own calendar ({wording.week(floors[0].time.calendar)})"
         yield f"{'Site' if floors[0].is_site else 'Supplier'} {zone}", f'{span}. See sheet "{sheets[zone]}".'
-    yield "Days", "All days are working days. A finish or an end is the last date worked."
+    yield "Days", "All days are working days, and a firm's are its own. A finish or an end is the last date worked."
     yield "Shift", "Days later (+) or earlier (-) than the baseline."
     yield "Buffer", "How long an activity alone can overrun before another start, or the floor's end, must move."
     yield "Window", "The dates between which the site wants a delivery to arrive."
 
 
 def _work(revision: Revision, floor: ZoneFloor) -> Iterator[Row]:
-    time, starts = floor.time, revision.plan[floor.place].starts
-    buffers = revision.buffers[floor.place]
-    for n in sorted(range(len(starts)), key=starts.__getitem__):
-        activity, start, agreed = floor.zone.activities[n], starts[n], floor.baseline.starts[n]
+    days = floor.time.days
+    for work in sorted(work_of(revision, floor), key=lambda work: work.start):
         yield (
-            floor.place.floor,
-            activity.id,
-            activity.name,
-            time.date(start),
-            time.last_date(start, floor.finish(n, start)),
-            time.days(floor.durations[n]),
-            time.date(agreed),
-            time.last_date(agreed, agreed + activity.duration),
-            time.days(start - agreed),
-            time.days(buffers[n]),
-            _crew(floor, activity.needs),
+            *(floor.place.floor, work.activity.id, work.activity.name),
+            *(work.starts, work.finishes, days(work.duration), work.baseline_starts, work.baseline_finishes),
+            *(work.late_days, days(work.buffer), _crew(floor, work.activity.needs)),
         )
 
 
-def _call_offs(revision: Revision) -> list[Row]:
-    """In order of arrival, as the site's gate meets them."""
-    time, plan, rows = revision.time, revision.plan, list[Row]()
-    for delivery in sorted(all_deliveries(revision.tower), key=lambda delivery: delivery.arrival(plan)):
-        arrival, used, (opens, closes) = delivery.arrival(plan), delivery.first_use(plan), delivery.window(plan)
-        zone = revision.tower[delivery.supplier].zone
-        agreed = delivery.dispatch(revision.baseline.plan) + zone.steps(zone.transit_days)
-        rows.append(
-            (
-                *delivery.supplier,
-                *map(time.date, (delivery.dispatch(plan) - 1, arrival, opens, closes)),
-                "early" if arrival < opens else "late" if arrival > closes else "yes",
-                *(time.date(agreed), time.days(arrival - agreed), time.date(used), time.days(used - arrival)),
-                *(", ".join(delivery.needed_by) or "whole floor", delivery.pieces, delivery.volume_m3),
-            )
+def _call_offs(revision: Revision) -> Iterator[Row]:
+    for call in call_offs(revision):
+        delivery = call.delivery
+        yield (
+            *(*delivery.supplier, delivery.id or None, revision.time.date(delivery.dispatch(revision.plan) - 1)),
+            *(call.leaves, call.arrives, call.opens, call.closes),
+            "early" if call.missed_days < 0 else "late" if call.missed_days else "yes",
+            *(call.baseline, call.late_days, call.used, call.waits_days),
+            *(", ".join(delivery.needed_by) or "whole floor", delivery.pieces, delivery.volume_m3),
         )
-    return rows
 
 
 def _floor(revision: Revision, floor: ZoneFloor) -> Row:
     timing = revision.plan[floor.place]
     return (
         *floor.place,
-        floor.time.date(min(timing.starts)),
+        revision.stamps(floor.place.zone).start(min(timing.starts)),
         revision.time.date(timing.end - 1),
         revision.time.date(floor.baseline.end - 1),
         revision.time.days(timing.end - floor.baseline.end),
@@ -173,8 +175,11 @@ def _floor(revision: Revision, floor: ZoneFloor) -> Row:
 
 def _reports(revision: Revision) -> Iterator[Row]:
     for entry in revision.in_force:
-        r, absorbed = entry.report, "yes" if entry.absorbed else "no"
-        yield r.report_id, r.reported_on, r.kind, r.zone, r.floor, r.activity, r.days, r.date, r.cause, absorbed
+        for r in entry.report.parts:
+            yield (
+                *(r.report_id, r.reported_on, r.kind, r.zone, r.floor, r.activity, r.days, r.date, r.cause),
+                *("yes" if entry.absorbed else "no", wording.what_happened(r)),
+            )
 
 
 def _crew(floor: ZoneFloor, sizes: tuple[int, ...]) -> str | None:

@@ -2,10 +2,14 @@
 
 from decimal import Decimal
 
+from floorcycle.model.calendar import Calendar
 from floorcycle.model.cycle import Outcome
 from floorcycle.model.floor_ranges import floors_text
 from floorcycle.model.reports import ALL_ZONES, Report
 from floorcycle.model.revision import PricedOption, Revision
+from floorcycle.model.stamps import Stamp
+
+WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 def money(amount: Decimal | float) -> str:
@@ -23,6 +27,26 @@ def count(number: float, noun: str, plural: str = "") -> str:
 
 def shift(days: float) -> str:
     return f"{count(abs(days), 'day')} {'later' if days > 0 else 'earlier'}"
+
+
+def clock(revision: Revision, stamp: Stamp) -> str:
+    """The time of day to put after a date, where days are divided."""
+    return f" {stamp.at:%H:%M}" if revision.time.steps_per_day > 1 else ""
+
+
+def week(calendar: Calendar) -> str:
+    return ", ".join(WEEKDAYS[day] for day in sorted(calendar.workdays))
+
+
+def special_floors(revision: Revision) -> str:
+    """Such as "floors 1-2, 20 take 9 days". Empty if there are none."""
+    by_days: dict[int, list[int]] = {}
+    for floor, days in sorted(revision.project.special_floors.items()):
+        by_days.setdefault(days, []).append(floor)
+    return "; ".join(
+        f"{'floors' if floors[1:] else 'floor'} {floors_text(floors)} take{'s' * (not floors[1:])} {count(days, 'day')}"
+        for days, floors in by_days.items()
+    )
 
 
 def proof(outcome: Outcome | PricedOption) -> str:

@@ -15,6 +15,8 @@ def describe(path):
     days = jpype.JClass("org.mpxj.TimeUnit").DAYS
 
     def in_days(duration):
+        if "ELAPSED" in str(duration.getUnits().name()):
+            return duration.getDuration()
         return duration.convertUnits(days, project.getProjectProperties()).getDuration()
 
     def key(task):

@@ -2,9 +2,11 @@
 
 import datetime as dt
 from dataclasses import replace
+from decimal import Decimal
 
 from floorcycle.model.calendar import Calendar
 from floorcycle.model.judge import breaches
+from floorcycle.model.project import Milestone, Operation
 from floorcycle.model.reports import Report
 from floorcycle.model.revision import Entry
 from floorcycle.rescheduling.history import situation_on
@@ -31,6 +33,51 @@ def factory(id="A"):
 
 def agreed(site=SITE, suppliers=("A",), floors=2):
     return baseline_revision(agreed_cycle(typical(10, site, *map(factory, suppliers))), floors, CALENDAR)
+
+
+def mixed(day_starts=dt.time(7), hours=10):
+    """Half days, two floors open, a slow floor 1, a contract date, and a factory that cures on a week of its own."""
+    halves = {"steps_per_day": 2}
+    site = zone(
+        "Z",
+        activity("walls", 3, "pour@-1SS+1", planned_start=0),
+        activity("planks", 1, "walls", planned_start=3),
+        activity("pour", 3, "planks", planned_start=4),
+        resources=[resource(size=2)],
+        open_floors=2,
+        **halves,
+    )
+    works = zone(
+        "F",
+        activity("cast", 2, planned_start=0),
+        activity("panels", 0, "castFS+8ed", needs=0, planned_start=10, needed_by=("walls",), pieces=16),
+        activity("slabs", 1, "cast", planned_start=2, needed_by=("planks",), pieces=36),
+        open_floors=4,
+        transit_days=0.5,
+        **halves,
+    )
+    return baseline_revision(
+        agreed_cycle(typical(3, site, works)),
+        4,
+        CALENDAR,
+        operation=Operation(day_starts=day_starts, hours_per_day=Decimal(hours)),
+        supplier_calendars={"F": Calendar(MONDAY, frozenset(range(1, 7)), frozenset({dt.date(2027, 3, 2)}))},
+        special_floors={1: 4},
+        milestones=(Milestone("Topping out", 4, dt.date(2027, 3, 18), Decimal(500)),),
+    )
+
+
+def mixed_and_delayed():
+    """The factory stops for a day and a half, and the panels of floor 3 are half a day longer on the road."""
+    return pushed(
+        mixed(),
+        Report("r1", MONDAY, "stoppage", "F", days=1.5, date=dt.date(2027, 2, 27)),
+        Report("r2", MONDAY, "transport", "F", 3, "panels", days=0.5),
+    )
+
+
+def at_night():
+    return mixed(dt.time(20))
 
 
 def pushed(revision, *reports):

@@ -3,7 +3,8 @@ from dataclasses import replace
 from defusedxml.ElementTree import fromstring
 
 from floorcycle.exports.mspdi import mspdi
-from tests.exports.revisions import SITE, agreed, delayed, lapsed
+from floorcycle.store import rows
+from tests.exports.revisions import SITE, agreed, delayed, lapsed, mixed, mixed_and_delayed
 
 
 def parsed(revision):
@@ -33,7 +34,7 @@ def test_paused_work_has_the_calendar_with_the_stoppage():
     root = parsed(delayed())
     walls = named(root, "Hoist walls")
     dates = [walls.findtext(tag) for tag in ("Start", "Finish", "Duration")]
-    assert dates == ["2027-03-04T08:00:00", "2027-03-10T17:00:00", "PT24H0M0S"]
+    assert dates == ["2027-03-04T00:00:00", "2027-03-10T08:00:00", "PT24H0M0S"]
     calendar = next(c for c in root.iter("Calendar") if c.findtext("UID") == walls.findtext("CalendarUID"))
     exceptions = [(e.findtext("*/FromDate")[5:10], e.findtext("DayWorking")) for e in calendar.iter("Exception")]
     assert exceptions == [("03-03", "0"), ("03-05", "0"), ("03-08", "0"), ("03-13", "1")]
@@ -41,6 +42,31 @@ def test_paused_work_has_the_calendar_with_the_stoppage():
 
 def test_only_work_whose_link_has_lapsed_is_pinned():
     assert [named(parsed(r), "Hoist walls").findtext("ConstraintType") for r in (agreed(), lapsed())] == ["4", "2"]
+
+
+def test_times_are_those_of_the_tables():
+    revision = mixed_and_delayed()
+    tasks = {(*(value.text for value in list(task.iter("Value"))[:3]),): task for task in parsed(revision).iter("Task")}
+    for zone, floor, activity, *_, start, finish, agreed, _ in rows.schedule(revision):
+        found = [tasks[activity, zone, str(floor)].findtext(tag) for tag in ("Start", "Finish", "Baseline/Start")]
+        assert found == [start.isoformat(), finish.isoformat(), agreed.isoformat()]
+    root = parsed(revision)
+    for _, floor, delivery, _, dispatch, arrival, *_ in rows.deliveries(revision):
+        found = [
+            named(root, f"Floor {floor} {delivery} {verb}").findtext("Start") for verb in ("dispatched", "delivered")
+        ]
+        assert found == [dispatch.isoformat(), arrival.isoformat()]
+
+
+def test_own_calendars_elapsed_lags_and_contract_dates_are_carried():
+    root = parsed(mixed())
+    uid = named(root, "Work cast").findtext("CalendarUID")
+    calendar = next(c for c in root.iter("Calendar") if c.findtext("UID") == uid)
+    assert [day.findtext("DayWorking") for day in calendar.iter("WeekDay")] == list("1011111")
+    assert {time.findtext("ToTime") for time in calendar.iter("WorkingTime")} == {"17:00:00"}
+    curing = named(root, "Work panels").find("PredecessorLink")
+    assert (curing.findtext("LinkLag"), curing.findtext("LagFormat")) == (str(4 * 24 * 600), "8")
+    assert named(root, "Floor 4 handed over").findtext("Deadline") == "2027-03-18T17:00:00"
 
 
 def test_any_name_makes_well_formed_xml():

@@ -10,14 +10,22 @@ from pathlib import Path
 import pytest
 
 from floorcycle.exports.mspdi import mspdi
-from tests.exports.revisions import agreed, delayed, lapsed, rebaselined
+from floorcycle.model.plan import site_floors
+from floorcycle.views.work import work_of
+from tests.exports.revisions import agreed, at_night, delayed, lapsed, mixed, mixed_and_delayed, rebaselined
 
 PYTHON = os.environ.get("MPXJ_PYTHON") or (sys.executable if find_spec("mpxj") else None)
-REVISIONS = {make.__name__: make() for make in (agreed, delayed, lapsed, rebaselined)}
+REVISIONS = {
+    make.__name__: make() for make in (agreed, delayed, lapsed, rebaselined, mixed, mixed_and_delayed, at_night)
+}
 pytestmark = [
     pytest.mark.skipif(PYTHON is None, reason="needs Java and `pip install mpxj jpype1`, here or in MPXJ_PYTHON"),
     pytest.mark.parametrize("case", REVISIONS),
 ]
+
+
+def minutes(stamp):
+    return stamp.at.isoformat(timespec="minutes")
 
 
 @pytest.fixture(scope="module")
@@ -32,28 +40,33 @@ def read_back(tmp_path_factory):
 
 def test_activities_links_and_dates_are_the_plans(read_back, case):
     revision, tasks = REVISIONS[case], read_back[case]
-    calendar = revision.calendar
-    assert len(tasks) == sum(len(f.zone.activities) + 1 + (not f.is_site) for f in revision.tower.values())
+    days = revision.time.days
+    assert len(tasks) == len(revision.problem.tasks) + sum(len(f.deliveries) for f in site_floors(revision.tower))
     for place, floor in revision.tower.items():
-        here, timing = f"{place.zone}/{place.floor}/", revision.plan[place]
-        for n, (activity, start) in enumerate(zip(floor.zone.activities, timing.starts, strict=True)):
+        here = f"{place.zone}/{place.floor}/"
+        for work in work_of(revision, floor):
+            activity = work.activity
             task = tasks[here + activity.id]
-            assert (task["name"], task["days"]) == (activity.name, floor.durations[n])
+            assert (task["name"], task["days"]) == (activity.name, days(work.duration))
             assert task["under"] == [place.zone, f"Floor {place.floor}"]
-            dates = calendar.date(start), revision.time.last_date(start, floor.finish(n, start))
-            assert [moment[:10] for moment in task["dates"]] == list(map(str, dates))
-            assert task["baseline_start"][:10] == str(calendar.date(floor.baseline.starts[n]))
+            assert task["dates"] == [minutes(work.starts), minutes(work.finishes)]
+            assert task["baseline_start"] == minutes(work.baseline_starts)
             needs = zip(floor.zone.resources, activity.needs, strict=True)
             assert task["crew"] == {f"{place.zone} {resource.name}": need for resource, need in needs if need}
-            inside = sorted(link for link in task["links"] if link[0].startswith(here))
-            assert inside == sorted([here + link.predecessor, link.kind, link.lag] for link in activity.links)
-        if not floor.is_site:
-            arrival = calendar.date(floor.deliveries[0].arrival(revision.plan))
-            assert tasks[f"{here}Floor {place.floor} delivered"]["dates"][0][:10] == str(arrival)
-        else:
-            assert tasks[f"{here}Floor {place.floor} handed over"]["dates"][0][:10] == str(
-                revision.end_date(timing.end)
-            )
+            links = [
+                [f"{place.zone}/{number}/{link.predecessor}", link.kind, days(link.elapsed or link.lag)]
+                for link in activity.links
+                if (number := place.floor + link.floors_up) > 0
+            ]
+            assert all(link in task["links"] for link in links)
+            assert sum(link[0].startswith(here) for link in task["links"]) == sum(k[0].startswith(here) for k in links)
+        for delivery in () if floor.is_site else floor.deliveries:
+            name = " ".join(f"Floor {place.floor} {delivery.id} delivered".split())
+            assert tasks[here + name]["dates"][0] == minutes(revision.stamps().start(delivery.arrival(revision.plan)))
+        if floor.is_site:
+            end = revision.plan[place].end
+            handed_over = tasks[f"{here}Floor {place.floor} handed over"]["dates"][0]
+            assert handed_over == minutes(revision.stamps().finish(end - 1, end))
 
 
 def test_recalculation_moves_nothing(read_back, case):

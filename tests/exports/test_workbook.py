@@ -7,7 +7,8 @@ import pytest
 
 from floorcycle.exports import sheets
 from floorcycle.exports.workbook import workbook
-from tests.exports.revisions import SITE, agreed, delayed, rebaselined
+from floorcycle.store import rows as tables
+from tests.exports.revisions import SITE, agreed, delayed, mixed_and_delayed, rebaselined
 
 
 def opened(revision):
@@ -37,6 +38,22 @@ def test_call_offs_show_window_and_quantities():
     assert (first["Arrives"], first["Window opens"], first["Window closes"]) == (march(2), march(2), march(4))
     assert (first["In window"], first["Waits (days)"], first["Pieces"], first["Volume (m³)"]) == ("yes", 1, 62, 84.65)
     assert (second["In window"], second["Shift (days)"]) == ("late", 5)
+
+
+def test_half_days_have_the_times_of_the_tables():
+    revision = mixed_and_delayed()
+    book = opened(revision)
+    work = {(zone, row["Floor"], row["Activity"]): row for zone in "ZF" for row in rows(book[zone])}
+    for zone, floor, activity, *_, buffer, start, finish, agreed, _ in tables.schedule(revision):
+        row = work[zone, floor, activity]
+        assert [row[name] for name in ("Start", "Finish", "Baseline start")] == [start, finish, agreed]
+        assert row["Buffer (days)"] == buffer
+    names = "Supplier", "Floor", "Delivery", "Needed by", "Leaves", "Arrives", "Window opens", "Window closes", "Pieces"
+    assert {tuple(row[name] for name in names) for row in rows(book["Call-offs"])} == {
+        row[:-1] for row in tables.deliveries(revision)
+    }
+    assert (book["Z"]["F2"].value, book["Z"]["F2"].number_format) == (1.5, "General")
+    assert [row["Milestone"] for row in rows(book["Milestones"])] == ["Topping out"]
 
 
 def test_tables_are_ready_to_filter_and_print():

@@ -1,0 +1,35 @@
+"""The contract milestones, against the plan."""
+
+import datetime as dt
+from typing import NamedTuple
+
+from floorcycle.model.plan import site_floors
+from floorcycle.model.revision import Revision
+from floorcycle.views.wording import count
+
+
+class ContractDate(NamedTuple):
+    """`late_days` is negative where there are working days to spare."""
+
+    name: str
+    floor: int
+    date: dt.date
+    ends: dt.date
+    late_days: float
+
+    @property
+    def verdict(self) -> str:
+        days = count(abs(self.late_days), "working day")
+        return (
+            f"missed by {days}" if self.late_days > 0 else f"met with {days if self.late_days else 'no day'} to spare"
+        )
+
+
+def contract_dates(revision: Revision) -> list[ContractDate]:
+    time = revision.time
+    return [
+        ContractDate(m.name, m.floor, m.date, time.date(end - 1), time.days(end - floor.due(m)))
+        for floor in site_floors(revision.tower)
+        for end in [revision.plan[floor.place].end]
+        for m in floor.milestones
+    ]
