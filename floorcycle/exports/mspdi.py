@@ -123,8 +123,8 @@ class _Writer:
             f"<Active>1</Active><Manual>0</Manual><Type>{FIXED_DURATION}</Type>"
             f"<WBS>{path}</WBS><OutlineNumber>{path}</OutlineNumber><OutlineLevel>{len(row.path)}</OutlineLevel>"
             f"{self._dates(row.span, row.steps)}<EffortDriven>0</EffortDriven><Estimated>0</Estimated>"
-            f"<Milestone>{int(not row.steps and not row.is_summary)}</Milestone><Summary>{int(row.is_summary)}</Summary>"
-            f"{self._progress(row)}"
+            f"<Milestone>{int(not row.steps and not row.is_summary)}</Milestone>"
+            f"<Summary>{int(row.is_summary)}</Summary>{self._progress(row)}"
         ]
         if not row.is_summary:
             # Project knows neither our buffers nor our crews' order: only a constraint keeps a start where it is.

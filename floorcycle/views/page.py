@@ -10,24 +10,30 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import jinja2
+from jinja2.runtime import Context
 from markupsafe import Markup
 
 from floorcycle.errors import FloorcycleError
 from floorcycle.model.run import Run
+from floorcycle.model.stamps import Stamp
 from floorcycle.views import page_answer, page_firms, page_risk, wording
+from floorcycle.views.contract_dates import contract_dates
 from floorcycle.views.extra_crew import extra_crews
+from floorcycle.views.factories import factories
+from floorcycle.views.page_call_offs import call_off_list
 from floorcycle.views.page_charts import chart_data
+from floorcycle.views.page_cycle import cycle_chart
 from floorcycle.views.page_dates import long_date, today_of
 
 TEMPLATES = Path(__file__).parent / "templates"
-OWN_SCRIPTS = ("charts.js", "flowline.js", "gantt.js", "crews.js", "outlook.js", "controls.js")
+OWN_SCRIPTS = ("charts.js", "flowline.js", "gantt.js", "crews.js", "yards.js", "outlook.js", "controls.js")
 MOST_ROWS = 200
 
 
 def render(run: Run) -> str:
     revision, today = run.revision, today_of(run)
     risk = page_risk.risk(revision, run.forecast) if run.forecast else None
-    scripts = _scripts()
+    scripts, suppliers = _scripts(), factories(revision)
     context = {
         "revision": revision,
         "warnings": run.warnings,
@@ -38,7 +44,11 @@ def render(run: Run) -> str:
         "firms": page_firms,
         "risk": risk,
         "hired": extra_crews(revision),
-        "data": chart_data(revision, today, risk.floors if risk else ()),
+        "contract_dates": contract_dates(revision),
+        "cycle": cycle_chart(revision.cycle),
+        "factories": suppliers,
+        "calls": call_off_list(revision, today),
+        "data": chart_data(revision, today, risk.floors if risk else (), suppliers),
         "scripts": scripts,
         "script_sources": " ".join(map(_hash_source, scripts)),
         "style": Markup(_text(TEMPLATES / "report.css")),
@@ -58,9 +68,15 @@ def _environment() -> jinja2.Environment:
     environment.filters.update(
         money=wording.money, counted=wording.count, figure=wording.figure, date=long_date, chance=page_risk.chance
     )
+    environment.filters.update(when=_when)
     environment.globals.update(wording=wording, most_rows=MOST_ROWS)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     return environment
+
+
+@jinja2.pass_context
+def _when(context: Context, stamp: Stamp) -> str:
+    return long_date(stamp.date, with_year=False) + wording.clock(context["revision"], stamp)
 
 
 def _scripts() -> tuple[Markup, Markup]:

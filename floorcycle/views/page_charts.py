@@ -7,19 +7,25 @@ from typing import Any
 from floorcycle.model.calendar import Calendar
 from floorcycle.model.plan import Delivery, ZoneFloor, all_deliveries, floors_by_zone, site_floors
 from floorcycle.model.revision import Revision
+from floorcycle.views import wording
+from floorcycle.views.call_offs import agreed_arrival
+from floorcycle.views.contract_dates import contract_dates
+from floorcycle.views.factories import Factory
 from floorcycle.views.page_dates import Today
 from floorcycle.views.page_risk import FloorRow
+from floorcycle.views.work import label
 
 Json = dict[str, Any]
 
 
-def chart_data(revision: Revision, today: Today | None, risk: Sequence[FloorRow]) -> Json:
+def chart_data(revision: Revision, today: Today | None, risk: Sequence[FloorRow], factories: Sequence[Factory]) -> Json:
     """Times are steps. Each firm names its calendar, of which the first is the site's."""
     shapes, firms, static = _Shapes(revision), floors_by_zone(revision.tower), revision.cycle.static
     times, dates = list(dict.fromkeys(floors[0].time for floors in firms.values())), _dates_drawn(revision)
     drawn = [
         {
             "id": firm,
+            "name": wording.firm(floors[0]),
             "site": floors[0].is_site,
             "calendar": times.index(floors[0].time),
             "overlaps": any(floor.zone.open_floors > 1 for floor in floors),
@@ -29,8 +35,17 @@ def chart_data(revision: Revision, today: Today | None, risk: Sequence[FloorRow]
         }
         for firm, floors in firms.items()
     ]
+    operation = revision.project.operation
     return {
         "stepsPerDay": revision.time.steps_per_day,
+        "dayStarts": 60 * operation.day_starts.hour + operation.day_starts.minute,
+        "dayMinutes": float(60 * operation.hours_per_day),
+        "specialFloors": revision.project.special_floors,
+        "milestones": [
+            {"name": m.name, "floor": m.floor, "date": str(m.date), "verdict": m.verdict}
+            for m in contract_dates(revision)
+        ],
+        "yards": [{"id": f.id, "unit": f.unit, "stock": f.stock} for f in factories if f.stock],
         "calendars": [_calendar(time.calendar, *dates) for time in times],
         "today": {"day": today.day, "date": str(today.date)} if today else None,
         "floors": revision.baseline.floors,
@@ -65,7 +80,7 @@ class _Shapes:
         number = self._cycle_numbers.setdefault((id(zone), floor.crew, starts), len(self.cycles))
         if number not in self.cycles:
             self.cycles[number] = {
-                "names": [f"{activity.id} {activity.name}".strip() for activity in zone.activities],
+                "names": list(map(label, zone.activities)),
                 "needs": [activity.needs for activity in zone.activities],
                 "durations": zone.durations,
                 "starts": starts,
@@ -111,7 +126,7 @@ def _delivery(revision: Revision, delivery: Delivery) -> Json:
     return {
         "id": delivery.id,
         "dispatch": delivery.dispatch(plan),
-        "agreed": delivery.dispatch(revision.baseline.plan),
+        "agreed": agreed_arrival(revision, delivery),
         "arrival": delivery.arrival(plan),
         "opens": opens,
         "closes": closes,

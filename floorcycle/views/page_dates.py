@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from floorcycle.model.run import Run
 
+LOOK_AHEAD = dt.timedelta(weeks=3)
+
 
 class Today(NamedTuple):
     day: int

@@ -2,26 +2,26 @@
 
 import datetime as dt
 import heapq
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
-from operator import itemgetter
 from typing import NamedTuple
 
-from floorcycle.model.plan import Delivery, Place, ZoneFloor, floors_by_zone
+from floorcycle.model.plan import Place, ZoneFloor, floors_by_zone
 from floorcycle.model.reports import Report
 from floorcycle.model.revision import Change, Revision
+from floorcycle.model.stamps import Stamp
 from floorcycle.views import wording
+from floorcycle.views.call_offs import call_off
 from floorcycle.views.extra_crew import extra_crews
-from floorcycle.views.page_dates import Today, long_date
-
-LOOK_AHEAD = dt.timedelta(weeks=3)
+from floorcycle.views.page_dates import LOOK_AHEAD, Today, long_date
+from floorcycle.views.work import work_of
 
 
 class Job(NamedTuple):
     """An activity, or an event of one day. `late_days` counts from the baseline."""
 
-    start: dt.date
-    finish: dt.date | None
+    start: Stamp
+    finish: Stamp | None
     floor: int
     what: str
     late_days: float | None = None
@@ -31,7 +31,6 @@ class Job(NamedTuple):
 
 class LookAhead(NamedTuple):
     firm: str
-    is_site: bool
     first: dt.date
     last: dt.date
     jobs: list[Job]
@@ -59,8 +58,8 @@ def activity_name(revision: Revision, zone: str | None, floor: int | None, activ
 
 def what_happened(revision: Revision, report: Report) -> str:
     text = wording.what_happened(report)
-    if report.date and not report.withdraws:
-        text = text.replace(str(report.date), long_date(report.date))
+    for date in filter(None, (report.date, report.started, report.finished, report.reported_on)):
+        text = text.replace(str(date), long_date(date))
     name = activity_name(revision, report.zone, report.floor, report.activity)
     return f"{text} ({name})" if name else text
 
@@ -93,16 +92,30 @@ def look_aheads(revision: Revision, today: Today | None) -> Iterator[LookAhead]:
         steps, site_steps = (range(t.step_on(first), t.step_on(first + LOOK_AHEAD)) for t in (time, revision.time))
         jobs = [job for floor in floors for job in _work(revision, floor, steps, moved)]
         jobs += [job for floor in floors for job in _events(revision, floor, site_steps)]
-        jobs.sort(key=lambda job: (job.start, job.floor))
+        jobs.sort(key=lambda job: (job.start.at, job.floor))
         notices = [
             f"Extra crew{f' on floor {h.floor}' * bool(h.floor)}: {h.crew}, "
             f"{long_date(h.first)} to {long_date(h.last)}."
             for h in hired
             if h.zone == firm and h.first <= last and h.last >= first
         ]
-        if stopped := sorted(set(map(time.date, floors[0].stopped.intersection(steps)))):
-            notices.insert(0, f"Stopped on {', '.join(long_date(date, False) for date in stopped)}.")
-        yield LookAhead(firm, floors[0].is_site, first, last, jobs, notices)
+        yield LookAhead(wording.firm(floors[0]), first, last, jobs, [*_odd_days(floors[0], steps, first), *notices])
+
+
+def _odd_days(floor: ZoneFloor, steps: range, first: dt.date) -> Iterator[str]:
+    """The days of the look-ahead on which a firm's week is not as usual."""
+    time, calendar = floor.time, floor.time.calendar
+    stopped = Counter(map(time.date, sorted(floor.stopped.intersection(steps))))
+    dates = [first + dt.timedelta(n) for n in range(LOOK_AHEAD.days)]
+    odd = [date for date in dates if calendar.is_working(date) != (date.weekday() in calendar.workdays)]
+    for what, days in (
+        ("Stopped on", [date for date, lost in stopped.items() if lost == time.steps_per_day]),
+        ("Stopped for a part of", [date for date, lost in stopped.items() if lost < time.steps_per_day]),
+        ("Closed on", [date for date in odd if not calendar.is_working(date)]),
+        ("Also works on", [date for date in odd if calendar.is_working(date)]),
+    ):
+        if days:
+            yield f"{what} {', '.join(long_date(date, False) for date in days)}."
 
 
 def _work(
@@ -111,35 +124,28 @@ def _work(
     timing, time = revision.plan[floor.place], floor.time
     if floor.site_time.convert(timing.end, time) < steps.start or min(timing.starts) >= steps.stop:
         return
-    plan = timing.starts, floor.finishes(timing), floor.baseline.starts, revision.buffers[floor.place]
-    for activity, start, finish, agreed, buffer in sorted(
-        zip(floor.zone.activities, *plan, strict=True), key=itemgetter(1)
-    ):
-        if start in steps or start < steps.start < finish:
-            was = moved.get((*floor.place, activity.id), start)
-            note = "new" if was is None else f"moved {wording.shift(time.days(start - was))}" if was != start else ""
-            dates, name = (time.date(start), time.last_date(start, finish)), f"{activity.id} {activity.name}"
-            yield Job(*dates, floor.place.floor, name, time.days(start - agreed), time.days(buffer), note)
+    for work in sorted(work_of(revision, floor), key=lambda work: work.start):
+        if work.start in steps or work.start < steps.start < work.finish:
+            was = moved.get((*floor.place, work.activity.id), work.start)
+            shift = None if was is None else time.days(work.start - was)
+            note = "new" if shift is None else f"moved {wording.shift(shift)}" if shift else ""
+            dates = work.starts, work.finishes
+            yield Job(*dates, floor.place.floor, work.label, work.late_days, time.days(work.buffer), note)
 
 
 def _events(revision: Revision, floor: ZoneFloor, steps: range) -> Iterator[Job]:
     """A supplier's dispatches; the site's handover, and the deliveries that it takes in."""
     plan, number, time = revision.plan, floor.place.floor, revision.time
     if floor.is_site and (end := plan[floor.place].end) - 1 in steps:
-        yield Job(time.date(end - 1), None, number, "Floor ends", time.days(end - floor.baseline.end))
+        closes, contract = revision.stamps().finish(end - 1, end), ", ".join(m.name for m in floor.milestones)
+        yield Job(closes, None, number, "Floor ends", time.days(end - floor.baseline.end), note=contract)
     for delivery in floor.deliveries:
-        dispatch, arrival, name = delivery.dispatch(plan), delivery.arrival(plan), f" {delivery.id}".rstrip()
-        if floor.is_site and arrival in steps:
-            what = f"Delivery{name} from {delivery.supplier.zone}"
-            yield Job(time.date(arrival), None, number, what, note=_in_window(revision, delivery))
-        elif not floor.is_site and dispatch in steps:
-            note = f"arrives {long_date(time.date(arrival), False)}, {_in_window(revision, delivery)}"
-            late = time.days(dispatch - delivery.dispatch(revision.baseline.plan))
-            yield Job(time.date(dispatch), None, number, f"Dispatch{name}", late, note=note)
-
-
-def _in_window(revision: Revision, delivery: Delivery) -> str:
-    (opens, closes), arrival = delivery.window(revision.plan), delivery.arrival(revision.plan)
-    if missed := revision.time.days(max(opens - arrival, arrival - closes, 0)):
-        return f"{wording.count(missed, 'day')} {'before' if arrival < opens else 'after'} its window"
-    return "in its window"
+        name = f" {delivery.id}".rstrip()
+        if floor.is_site and delivery.arrival(plan) in steps:
+            call = call_off(revision, delivery)
+            yield Job(call.arrives, None, number, f"Delivery{name} from {delivery.supplier.zone}", note=call.timeliness)
+        elif not floor.is_site and delivery.dispatch(plan) in steps:
+            call = call_off(revision, delivery)
+            arrives = long_date(call.arrives.date, False) + wording.clock(revision, call.arrives)
+            late = time.days(delivery.dispatch(plan) - delivery.dispatch(revision.baseline.plan))
+            yield Job(call.leaves, None, number, f"Dispatch{name}", late, note=f"arrives {arrives}, {call.timeliness}")

@@ -8,7 +8,9 @@ from rich.table import Table
 from floorcycle.model.revision import Revision
 from floorcycle.model.run import Run
 from floorcycle.views import wording
+from floorcycle.views.contract_dates import contract_dates
 from floorcycle.views.extra_crew import extra_crews
+from floorcycle.views.factories import factories
 from floorcycle.views.printing import LONG_LIST, SHORT_LIST, marked, plain, say, shortened, show_notes, table
 from floorcycle.views.terminal_moves import show_moves
 from floorcycle.views.wording import count, money
@@ -46,6 +48,8 @@ def _facts(run: Run) -> Iterator[tuple[str, str]]:
     revision = run.revision
     typical, static = revision.cycle.typical, revision.cycle.static
     yield "Finish", wording.finish(revision)
+    dates = [f"{due.name}, floor {due.floor} by {due.date}: {due.verdict}" for due in contract_dates(revision)]
+    yield from _labelled("Dates", dates)
     if revision.kind != "baseline":
         cost = f"cost of the delays Q = {money(revision.outcome.objective)} ({wording.proof(revision.outcome)})"
         yield "Cost", f"{cost}. {revision.reason}"
@@ -56,6 +60,8 @@ def _facts(run: Run) -> Iterator[tuple[str, str]]:
             f"crew cost P = {money(static.outcome.objective)} ({wording.proof(static.outcome)})"
         ),
     )
+    if special := wording.special_floors(revision):
+        yield "", special
     crews = [
         f"{zone.id}: "
         + ", ".join(f"{n} {r.name}" for r, n in zip(zone.resources, static.zones[zone.id].crew, strict=True))
@@ -63,6 +69,9 @@ def _facts(run: Run) -> Iterator[tuple[str, str]]:
         if zone.resources
     ]
     yield from _labelled("Crews", ["; ".join(crews)] if 0 < sum(map(len, crews)) < 70 else crews, LONG_LIST + 1)
+    if revision.kind == "baseline":
+        starts = [f"{factory.id} on {factory.begins}" for factory in factories(revision)]
+        yield "Starts", "; ".join(shortened([f"{typical.site.id} on {revision.calendar.date(0)}", *starts], SHORT_LIST))
     yield from _labelled("Extra", list(_extra_crew(revision)))
     made = {made.number for made in run.made}
     applied = [
@@ -88,7 +97,7 @@ def _options(revision: Revision) -> Table:
         (marked(o.option, o.chosen), money(o.cost), o.status, revision.end_date(o.finish_day), wording.recovery(o))
         for o in revision.options
     ]
-    return table("Options (* chosen)", ["option", "cost", "status", "finish", "back on the baseline"], rows)
+    return table("Options (* chosen)", ["option", "cost of delays", "status", "finish", "back on the baseline"], rows)
 
 
 def _frontier(revision: Revision) -> Table:
@@ -120,7 +129,7 @@ def _history(revisions: Sequence[Revision]) -> Table:
     rows = [
         (
             *(r.number, r.as_of or "", r.chosen.option if r.chosen else r.kind),
-            *(f"{'Q' if r.chosen else 'P'} = {money(r.outcome.objective)}", r.outcome.status),
+            *(f"{'delays' if r.chosen else 'crews'} {money(r.outcome.objective)}", r.outcome.status),
             *(r.end_date(r.finish_day), len(r.changes)),
         )
         for r in revisions

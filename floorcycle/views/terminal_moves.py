@@ -12,6 +12,7 @@ from floorcycle.model.run import Run
 from floorcycle.views import wording
 from floorcycle.views.printing import SHORT_LIST, say, shortened
 from floorcycle.views.wording import count
+from floorcycle.views.work import label
 
 LOOK_AHEAD = dt.timedelta(weeks=2)
 
@@ -21,14 +22,17 @@ def show_moves(console: Console, run: Run) -> None:
     revision, before = run.revision, run.made[-2] if len(run.made) > 1 else run.before
     assert revision.as_of
     assert before
-    moves: defaultdict[str, list[tuple[dt.date, str]]] = defaultdict(list)
+    moves: defaultdict[str, list[tuple[dt.datetime, str]]] = defaultdict(list)
     for place, what, calendar, was, now in _events(before, revision):
         time = revision.calendars.of(calendar)
-        old, new = None if was is None else before.calendars.of(calendar).date(was), time.date(now)
-        if old != new and any(revision.as_of <= date < revision.as_of + LOOK_AHEAD for date in (old or new, new)):
-            shift = f"{wording.shift(time.days(now - was))}, " if was is not None and was != now else ""
-            change = "new" if was is None else f"{shift}was {old}"
-            moves[place.zone].append((new, f"{new}  floor {place.floor}, {what}: {change}"))
+        old, new = None if was is None else before.stamps(calendar).start(was), revision.stamps(calendar).start(now)
+        is_soon = any(revision.as_of <= each.date < revision.as_of + LOOK_AHEAD for each in (old or new, new))
+        if is_soon and (old is None or old.at != new.at):
+            steps = 0 if was is None else now - before.calendars.of(calendar).convert(was, time)
+            shift = f"{wording.shift(time.days(steps))}, " if steps else ""
+            change = f"{shift}was {old.date}{wording.clock(revision, old)}" if old else "new"
+            line = f"{new.date}{wording.clock(revision, new)}  floor {place.floor}, {what}: {change}"
+            moves[place.zone].append((new.at, line))
     in_all = f" ({count(len(revision.changes), 'start')} moved in all)" if revision.changes else ""
     if not moves:
         say(console, f"Nothing moves in the next two weeks{in_all}.")
@@ -48,7 +52,7 @@ def _events(before: Revision, revision: Revision) -> Iterator[tuple[Place, str, 
             continue
         was = dict(zip(before.tower[place].zone.position, old.starts, strict=True)) if old else {}
         for activity, start in zip(floor.zone.activities, timing.starts, strict=True):
-            yield place, f"{activity.id} {activity.name}", place.zone, was.get(activity.id), start
+            yield place, label(activity), place.zone, was.get(activity.id), start
         sent = (
             {delivery.id: delivery.dispatch(before.plan) for delivery in before.tower[place].deliveries} if old else {}
         )

@@ -14,7 +14,8 @@ def show_forecast(console: Console, run: Run, forecast: Forecast) -> None:
     since = "" if forecast.as_of_day is None else f" as of {revision.calendar.date(forecast.as_of_day)}"
     say(console, f"{revision.project.name}: risk of revision {revision.number}{since}, {forecast.runs:,} runs", "bold")
     say(console, "  Assumes push: no delay is answered by reordering or extra crew, so this is the cautious view.")
-    say(console, f"  Planned finish {wording.finish(revision)}. Expected Q = {money(round(forecast.expected_cost))}.")
+    say(console, f"  Planned finish {wording.finish(revision)}.")
+    say(console, f"  Expected cost of the delays Q = {money(round(forecast.expected_cost))}.")
     step = -(-len(floors) // 12)
     rows = [
         (f.floor, *map(revision.end_date, (f.p50_day, f.p80_day, f.p95_day)), f"{f.on_time:.0%}")
@@ -37,7 +38,7 @@ def show_forecast(console: Console, run: Run, forecast: Forecast) -> None:
             )
             for p in forecast.frontier
         ]
-        headings = ["work days", "P", "P50", "P80", "on time", "expected Q"]
+        headings = ["work days", "crew cost", "P50", "P80", "on time", "cost of delays"]
         console.print(table("What other crews would have bought, from the start (* chosen)", headings, points))
     show_notes(console, run.warnings)
     latest = run.request.out / "latest"

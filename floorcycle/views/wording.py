@@ -5,6 +5,7 @@ from decimal import Decimal
 from floorcycle.model.calendar import Calendar
 from floorcycle.model.cycle import Outcome
 from floorcycle.model.floor_ranges import floors_text
+from floorcycle.model.plan import Delivery, ZoneFloor
 from floorcycle.model.reports import ALL_ZONES, Report
 from floorcycle.model.revision import PricedOption, Revision
 from floorcycle.model.stamps import Stamp
@@ -34,6 +35,17 @@ def clock(revision: Revision, stamp: Stamp) -> str:
     return f" {stamp.at:%H:%M}" if revision.time.steps_per_day > 1 else ""
 
 
+def firm(floor: ZoneFloor) -> str:
+    zone = floor.place.zone
+    return f"{zone} (site)" if floor.is_site and zone.casefold() != "site" else zone
+
+
+def load(delivery: Delivery) -> str:
+    """Such as "62 pieces, 84.65 m³". Empty if neither is known."""
+    pieces, volume = delivery.pieces, delivery.volume_m3
+    return ", ".join([count(pieces or 0, "piece")] * bool(pieces) + [f"{figure(volume or 0)} m³"] * bool(volume))
+
+
 def week(calendar: Calendar) -> str:
     return ", ".join(WEEKDAYS[day] for day in sorted(calendar.workdays))
 
@@ -44,7 +56,7 @@ def special_floors(revision: Revision) -> str:
     for floor, days in sorted(revision.project.special_floors.items()):
         by_days.setdefault(days, []).append(floor)
     return "; ".join(
-        f"{'floors' if floors[1:] else 'floor'} {floors_text(floors)} take{'s' * (not floors[1:])} {count(days, 'day')}"
+        f"{'floors' if floors[1:] else 'floor'} {floors_text(floors).replace(',', ', ')} take{'s' * (not floors[1:])} {count(days, 'day')}"
         for days, floors in by_days.items()
     )
 

@@ -47,9 +47,9 @@ def test_only_work_whose_link_has_lapsed_is_pinned():
 def test_times_are_those_of_the_tables():
     revision = mixed_and_delayed()
     tasks = {(*(value.text for value in list(task.iter("Value"))[:3]),): task for task in parsed(revision).iter("Task")}
-    for zone, floor, activity, *_, start, finish, agreed, _ in rows.schedule(revision):
+    for zone, floor, activity, *_, start, finish, baseline, _ in rows.schedule(revision):
         found = [tasks[activity, zone, str(floor)].findtext(tag) for tag in ("Start", "Finish", "Baseline/Start")]
-        assert found == [start.isoformat(), finish.isoformat(), agreed.isoformat()]
+        assert found == [start.isoformat(), finish.isoformat(), baseline.isoformat()]
     root = parsed(revision)
     for _, floor, delivery, _, dispatch, arrival, *_ in rows.deliveries(revision):
         found = [

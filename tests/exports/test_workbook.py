@@ -44,9 +44,9 @@ def test_half_days_have_the_times_of_the_tables():
     revision = mixed_and_delayed()
     book = opened(revision)
     work = {(zone, row["Floor"], row["Activity"]): row for zone in "ZF" for row in rows(book[zone])}
-    for zone, floor, activity, *_, buffer, start, finish, agreed, _ in tables.schedule(revision):
+    for zone, floor, activity, *_, buffer, start, finish, baseline, _ in tables.schedule(revision):
         row = work[zone, floor, activity]
-        assert [row[name] for name in ("Start", "Finish", "Baseline start")] == [start, finish, agreed]
+        assert [row[name] for name in ("Start", "Finish", "Baseline start")] == [start, finish, baseline]
         assert row["Buffer (days)"] == buffer
     names = "Supplier", "Floor", "Delivery", "Needed by", "Leaves", "Arrives", "Window opens", "Window closes", "Pieces"
     assert {tuple(row[name] for name in names) for row in rows(book["Call-offs"])} == {

@@ -12,7 +12,6 @@ from decimal import Decimal
 import pytest
 
 from floorcycle.errors import Fault
-from floorcycle.model.costs import deviation_cost
 from floorcycle.model.cycle import Outcome
 from floorcycle.model.plan import Place
 from floorcycle.model.reports import Report
@@ -23,7 +22,7 @@ from floorcycle.views.page_dates import Today
 from floorcycle.views.page_risk import chance
 from floorcycle.workflow.steps import present
 from tests.builders import MONDAY
-from tests.exports.revisions import agreed, lapsed, rebaselined
+from tests.exports.revisions import agreed, lapsed, mixed_and_delayed, rebaselined
 from tests.views.page_cases import forecast_of, rescheduled, run_of, tall_tower
 
 
@@ -40,7 +39,7 @@ def test_the_answer_gives_finish_cost_option_and_reason():
     revision = rescheduled()
     answer = text(render(run_of(revision)), "answer")
     assert "Finish 29 Mar 2027 ▲ 1 working day after the baseline's 26 Mar 2027." in answer
-    assert f"(Q) {deviation_cost(revision.tower, revision.plan)} " in answer
+    assert f"(Q) {revision.outcome.objective} " in answer
     assert "Chosen option add_crew" in answer
     assert "Why: add_crew was asked for." in answer
 
@@ -63,7 +62,7 @@ def test_only_a_proof_is_called_proven():
 def test_the_cost_splits_add_up_to_the_cost():
     revision = rescheduled()
     for parts in page_answer.cost_split(revision):
-        assert sum(amount for _, amount in parts) == deviation_cost(revision.tower, revision.plan) > 0
+        assert sum(amount for _, amount in parts) == revision.outcome.objective > 0
 
 
 def test_warnings_and_rejected_rows_stand_with_the_answer():
@@ -106,7 +105,7 @@ def test_the_look_ahead_holds_work_under_way_and_three_weeks_more():
         *((1, "2 Hoist walls"), (1, "3 Grout"), (1, "4 Inspect"), (1, "Floor ends"), (1, "5 Signed off")),
         *((2, "01 Set out"), (2, "Delivery from A"), (2, "2 Hoist walls"), (2, "3 Grout"), (2, "4 Inspect")),
     ]
-    dispatches = [(job.floor, job.start, job.note) for job in factory.jobs if job.what == "Dispatch"]
+    dispatches = [(job.floor, job.start.date, job.note) for job in factory.jobs if job.what == "Dispatch"]
     assert dispatches == [(2, dt.date(2027, 3, 13), "arrives Tue 16 Mar, in its window")]
 
 
@@ -121,28 +120,28 @@ def test_a_baseline_looks_ahead_from_each_firms_first_day():
     assert [sheet.first for sheet in page_firms.look_aheads(agreed(), None)] == [MONDAY, dt.date(2027, 2, 18)]
 
 
-@pytest.mark.parametrize("make", [agreed, rescheduled, lapsed, rebaselined])
+@pytest.mark.parametrize("make", [agreed, rescheduled, lapsed, rebaselined, mixed_and_delayed])
 def test_shared_layouts_give_back_every_floors_own_plan(make):
     revision = make()
     drawn, places = data(render(run_of(revision))), set()
-    calendar = drawn["calendar"]
-    for day, offset in enumerate(calendar["offsets"], calendar["firstDay"]):
-        assert dt.date.fromisoformat(calendar["firstDate"]) + dt.timedelta(offset) == revision.calendar.date(day)
     for firm in drawn["firms"]:
+        calendar, own = drawn["calendars"][firm["calendar"]], revision.calendars.of(firm["id"]).calendar
+        for day, offset in enumerate(calendar["offsets"], calendar["firstDay"]):
+            assert dt.date.fromisoformat(calendar["firstDate"]) + dt.timedelta(offset) == own.date(day)
         for floor in firm["floors"]:
             places.add(place := Place(firm["id"], floor["floor"]))
             layout, cycle = drawn["layouts"][floor["layout"]], drawn["cycles"][floor["cycle"]]
             timing, work = revision.plan[place], revision.tower[place]
-            assert tuple(floor["end"] + day for day in layout["starts"]) == timing.starts
-            assert [floor["end"] + day for day in layout["finishes"]] == work.finishes(timing)
-            assert tuple(floor["baselineEnd"] + day for day in cycle["starts"]) == work.baseline.starts
-            assert layout["buffers"] == revision.buffer_days(place)
+            assert tuple(floor["first"] + step for step in layout["starts"]) == timing.starts
+            assert [floor["first"] + step for step in layout["finishes"]] == work.finishes(timing)
+            assert tuple(floor["baselineFirst"] + step for step in cycle["starts"]) == work.baseline.starts
+            assert layout["buffers"] == revision.buffers[place]
     assert places == set(revision.tower)
 
 
 def test_a_tall_tower_embeds_each_layout_once():
     drawn = data(render(run_of(tall_tower())))
-    assert len(drawn["layouts"]) == len(drawn["firms"]) == 21
+    assert (len(drawn["layouts"]), len(drawn["firms"])) == (2, 21)
     assert len(json.dumps(drawn)) < 300_000
 
 

@@ -7,7 +7,8 @@ import pytest
 
 from floorcycle.errors import Fault
 from floorcycle.views.page import render
-from tests.exports.revisions import SITE, rebaselined
+from floorcycle.views.work import work_of
+from tests.exports.revisions import SITE, mixed_and_delayed, rebaselined
 from tests.views.page_cases import forecast_of, one_long_floor, rescheduled, run_of, tall_tower
 
 playwright = pytest.importorskip("playwright.sync_api", reason="the playwright package is not installed")
@@ -109,10 +110,29 @@ def test_it_opens_on_todays_floor_and_each_floor_has_its_own_work(show):
     page.get_by_role("heading", name="Floor 3", exact=True).wait_for()
 
     page.evaluate("window.print = () => {}")
-    page.locator(".print-firm").last.click()
+    page.locator(".firm .print").last.click()
     page.emulate_media(media="print")
     assert page.locator("section:visible").count() == page.locator(".firm:visible").count() == 1
     assert page.inner_text(".firm:visible summary").startswith("B ")
+
+
+def test_half_days_yards_and_contract_dates_are_drawn(show):
+    revision = mixed_and_delayed()
+    page = show(run_of(revision))
+    assert page.inner_text("#floor-title") == "Floor 1 (a cycle of 4 days)"
+    assert "Mon 1 Mar 2027 07:00 to Tue 2 Mar 2027 12:00" in marks(page, "kept")["hovertext"][0]
+    assert {"Delivery panels", "Delivery slabs"} <= set(labels(page))
+    assert "Contract date" in page.locator("#flowline .legendtext").all_text_contents()
+    yard = page.evaluate("document.querySelector('#yards .chart').data[0]")
+    cast = work_of(revision, revision.tower["F", 1])[0]
+    assert (yard["hovertext"][1], yard["y"][1]) == (f"{cast.finishes.at:%a %d %b %Y %H:%M}: 16 pieces", 16)
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.locator("#gantt .main-svg[width='334']").first.wait_for()
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    page.evaluate("window.print = () => {}")
+    page.click("#calloffs .print")
+    page.emulate_media(media="print")
+    assert [section.get_attribute("id") for section in page.locator("section:visible").all()] == ["calloffs"]
 
 
 def test_a_tall_tower_draws_one_firms_floor_at_a_time(show):

@@ -36,13 +36,17 @@ const { dawn, duskBefore } = clocks[0];
 const days = (steps) => Math.round((steps / PER_DAY) * 100) / 100;
 const stamp = (time) => new Date(time).toISOString().slice(0, 16).replace("T", " ");
 const dateText = (time) => new Date(time).toUTCString().slice(0, 16).replace(/, 0?/, " ");
+// The steps of a day fill its date on a chart, but a tooltip gives the time on the clock.
+const clockText = (share) => (PER_DAY > 1 ? ` ${stamp(Math.round(plan.dayStarts + share * plan.dayMinutes) * 60000).slice(11)}` : "");
+const startText = (time) => dateText(time) + clockText((time % DAY) / DAY);
+const finishText = (time) => dateText(time - STEP / 2) + clockText(((time - STEP / 2) % DAY + STEP / 2) / DAY);
+const momentTime = (moment) => Date.parse("0001-01-01") + (moment - PER_DAY) * STEP;
 const todayTime = plan.today && Date.parse(plan.today.date);
 
 const count = (n, noun) => `${n} ${noun}${Math.abs(n) === 1 ? "" : "s"}`;
 const signed = (n) => (n > 0 ? `+${n}` : `−${-n}`);
 const against = (steps) =>
   steps ? `${count(Math.abs(days(steps)), "day")} ${steps > 0 ? "after" : "before"} the baseline` : "on the baseline";
-const firmName = (firm) => (firm.site ? `${firm.id} (site)` : firm.id);
 const least = (numbers) => numbers.reduce((a, b) => Math.min(a, b), Infinity);
 const most = (numbers) => numbers.reduce((a, b) => Math.max(a, b), -Infinity);
 
@@ -102,16 +106,17 @@ const begins = (floor) => floor.clock.dawn(floor.first);
 const widthOf = (element, printShare = 1) => (view.printing ? PRINT_WIDTH * printShare : element.clientWidth);
 
 function dateAxis(from, to, width) {
-  const ticks = Math.max(Math.floor(width / 72), 3);
+  const ticks = Math.max(Math.floor(width / 72), 3),
+    isDaily = (to - from) / DAY <= width / 44;
   return {
     type: "date",
     range: [stamp(from), stamp(to)],
-    ...((to - from) / DAY <= ticks ? { tickmode: "linear", dtick: DAY } : { tickmode: "auto", nticks: ticks + 1 }),
+    ...(isDaily ? { tickmode: "linear", dtick: DAY } : { tickmode: "auto", nticks: ticks + 1 }),
     tickangle: 0,
     ticks: "outside",
     tickcolor: GREY,
     tickformatstops: [
-      { dtickrange: [null, 27 * DAY], value: "%-d %b\n%Y" },
+      { dtickrange: [null, 27 * DAY], value: isDaily ? "%a %-d\n%b %Y" : "%-d %b\n%Y" },
       { dtickrange: [27 * DAY, null], value: "%b\n%Y" },
     ],
   };
@@ -132,6 +137,20 @@ function todayLine(from, to) {
     name = `Today, ${dateText(todayTime).slice(4)}`;
   const line = { color: INK, width: 1.5, dash: "4px,3px" };
   return [{ type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line, name, showlegend: true }];
+}
+
+/** Fill a container with a figure for each [title, remark], and return their empty charts. */
+function tilesIn(container, captions) {
+  const add = (parent, tag) => parent.appendChild(document.createElement(tag));
+  container.querySelectorAll(".chart").forEach((chart) => Plotly.purge(chart));
+  container.replaceChildren();
+  return captions.map(([title, remark]) => {
+    const figure = add(container, "figure"),
+      caption = add(figure, "figcaption");
+    add(caption, "strong").textContent = title;
+    caption.append(` · ${remark}`);
+    return Object.assign(add(figure, "div"), { className: "chart" });
+  });
 }
 
 function draw(element, traces, layout) {

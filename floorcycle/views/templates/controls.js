@@ -30,7 +30,8 @@ function drawFloor() {
   const page = Number(byId("rows-picker").value),
     rows = view.pages[page]?.rows ?? [];
   const part = view.pages.length > 1 && `part ${page + 1} of ${view.pages.length}`;
-  byId("floor-title").textContent = [`Floor ${floor}`, firm && firmName(firm), part].filter(Boolean).join(", ");
+  const special = plan.specialFloors[floor] ? ` (a cycle of ${count(plan.specialFloors[floor], "day")})` : "";
+  byId("floor-title").textContent = [`Floor ${floor}${special}`, firm && firm.name, part].filter(Boolean).join(", ");
   byId("load-title").textContent = `Crew load on floor ${floor}`;
   drawGantt(rows);
   drawLoads(rows);
@@ -46,6 +47,7 @@ function drawAll() {
   view.width = document.body.clientWidth;
   drawTower();
   drawFloor();
+  drawYards();
   drawFrontier();
   drawRisk();
 }
@@ -63,9 +65,9 @@ function openPlace({ points: [point] }) {
   byId("floor").scrollIntoView();
 }
 
-function printFirm({ target }) {
-  document.body.classList.add("one-firm");
-  target.closest(".firm").classList.add("printed");
+function printPart({ target }) {
+  document.body.classList.add("one-part");
+  for (const part of [target.closest(".printable"), target.closest("section")]) part.classList.add("printed");
   print();
 }
 
@@ -81,7 +83,7 @@ function fillPickers() {
   byId("floor-up").parentElement.hidden = plan.floors === 1;
   byId("span").parentElement.hidden = plan.floors <= 5;
 
-  const firms = plan.firms.map((firm, n) => [n, firmName(firm)]);
+  const firms = plan.firms.map((firm, n) => [n, firm.name]);
   const site = plan.firms.findIndex(
     (firm) => firm.site && firm.floors.some(({ floor }) => floor === plan.currentFloor),
   );
@@ -103,7 +105,11 @@ function listen() {
     view.allLoads = true;
     drawFloor();
   };
-  for (const button of document.querySelectorAll(".print-firm")) button.onclick = printFirm;
+  byId("all-yards")?.addEventListener("click", () => {
+    view.allYards = true;
+    drawYards();
+  });
+  for (const button of document.querySelectorAll("button.print")) button.onclick = printPart;
   addEventListener("resize", () => {
     clearTimeout(view.resizing);
     view.resizing = setTimeout(() => view.printing || view.width === document.body.clientWidth || drawAll(), 150);
@@ -114,8 +120,8 @@ function listen() {
   });
   addEventListener("afterprint", () => {
     view.printing = false;
-    for (const marked of document.querySelectorAll(".one-firm, .printed"))
-      marked.classList.remove("one-firm", "printed");
+    for (const marked of document.querySelectorAll(".one-part, .printed"))
+      marked.classList.remove("one-part", "printed");
     drawAll();
   });
 }
@@ -124,6 +130,7 @@ fillPickers();
 view.width = document.body.clientWidth;
 drawTower();
 chooseFloor();
+drawYards();
 drawFrontier();
 drawRisk();
 listen();

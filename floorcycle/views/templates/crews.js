@@ -39,7 +39,7 @@ function drawLoad(element, { clock, first, used, size, extras, extra }) {
     offset: 0,
     width: STEP,
     marker: { color: SKY, line: { color: "#fff", width: used.length < 80 ? 0.5 : 0 } },
-    hovertext: used.map((crew, n) => `${dateText(times[n])}: ${crew} of ${size + extras[n]}`),
+    hovertext: used.map((crew, n) => `${startText(times[n])}: ${crew} of ${size + extras[n]}`),
   };
   const sizes = (share) => extras.map((more) => size + more * share);
   const levels = [level(sizes(0), { color: INK, width: 2 })];
@@ -58,24 +58,14 @@ function drawLoad(element, { clock, first, used, size, extras, extra }) {
 function drawLoads(rows) {
   const floors = new Map(rows.filter((row) => !row.isGuest).map((row) => [row.firm, row.floor]));
   const loads = [...floors].flatMap(([firm, floor]) => loadsOf(firm, floor)).filter((load) => load.used.some(Boolean));
-  const shown = view.allLoads ? loads : loads.slice(0, FIRST_LOADS),
-    tiles = byId("loads");
+  const shown = view.allLoads ? loads : loads.slice(0, FIRST_LOADS);
   byId("load-part").hidden = !loads.length;
   byId("all-loads").hidden = shown.length === loads.length;
   byId("all-loads").textContent = `Show all ${loads.length} crews`;
-  tiles.querySelectorAll(".chart").forEach((chart) => Plotly.purge(chart));
-  tiles.replaceChildren();
-  for (const load of shown) {
-    const add = (parent, tag) => parent.appendChild(document.createElement(tag));
-    const figure = add(tiles, "figure"),
-      caption = add(figure, "figcaption"),
-      chart = add(figure, "div");
-    const share = load.used.reduce((a, b) => a + b) / load.extras.reduce((sum, more) => sum + load.size + more, 0);
-    add(caption, "strong").textContent = `${firmName(load.firm)}: ${load.resource}`;
-    caption.append(
-      ` · crew of ${load.size}${load.extra ? ` + ${load.extra} extra` : ""}, ${Math.round(share * 100)}% used`,
-    );
-    chart.className = "chart";
-    drawLoad(chart, load);
-  }
+  const captions = shown.map(({ firm, resource, used, size, extras, extra }) => {
+    const share = used.reduce((a, b) => a + b) / extras.reduce((sum, more) => sum + size + more, 0);
+    const crew = `crew of ${size}${extra ? ` + ${extra} extra` : ""}, ${Math.round(share * 100)}% used`;
+    return [`${firm.name}: ${resource}`, crew];
+  });
+  tilesIn(byId("loads"), captions).forEach((chart, n) => drawLoad(chart, shown[n]));
 }

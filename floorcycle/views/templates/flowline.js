@@ -15,7 +15,7 @@ const isCrowded = factories.length > FACTORY_LOOKS.length;
 /** Firms that share a line style, the site last so that it lies on top. Of many factories, one is picked out. */
 function lineGroups() {
   const room = widthOf(byId("flowline")) < NARROW_WIDTH ? 110 : 160;
-  const own = (firm, look) => ({ name: clipped(firmName(firm), room), firms: [firm], look });
+  const own = (firm, look) => ({ name: clipped(firm.name, room), firms: [firm], look });
   const sites = plan.firms.filter((firm) => firm.site).map((firm) => own(firm, SITE_LOOK));
   if (!isCrowded) return [...factories.map((firm, n) => own(firm, FACTORY_LOOKS[n])), ...sites];
   const picked = factories[byId("highlight").value];
@@ -46,11 +46,38 @@ function lineOf({ name, firms, look }, pointsOf) {
 }
 
 function floorPoint(firm, floor) {
-  const ends = firm.site ? `Ends ${dateText(dawn(floor.end - 1))}` : `Dispatch ${dateText(dawn(floor.end))}`;
-  const lines = [`Begins ${dateText(begins(floor))}`, ends, against(floor.end - floor.baselineEnd)];
+  const ends = firm.site ? `Ends ${finishText(duskBefore(floor.end))}` : `Last dispatch ${startText(dawn(floor.end))}`;
+  const special = firm.site && plan.specialFloors[floor.floor];
+  const lines = [`Begins ${startText(begins(floor))}`, ends, against(floor.end - floor.baselineEnd)];
+  if (special) lines.push(`A special floor, with a cycle of ${count(special, "day")}`);
   return {
-    tip: tip(`${firmName(firm)}, floor ${floor.floor}`, ...lines),
+    tip: tip(`${firm.name}, floor ${floor.floor}`, ...lines),
     place: [floor.floor, plan.firms.indexOf(firm)],
+  };
+}
+
+/** A line that climbs each floor. Where floors overlap it would run back in time, so starts and ends have one each. */
+function climb(firm, floors, start, end) {
+  if (firm.overlaps) return [...floors.map((floor) => start(floor, 0)), { x: null, y: null }, ...floors.map((floor) => end(floor, 0))];
+  return floors.flatMap((floor) => [start(floor, -0.5), end(floor, 0.5)]);
+}
+
+/** The tint between the starts and the ends of floors that overlap. */
+function bandOf(floors, { color }) {
+  const round = [...floors.map(begins), ...floors.map((floor) => duskBefore(floor.end)).reverse()];
+  const y = floors.map(({ floor }) => floor);
+  return { mode: "none", fill: "toself", fillcolor: `${color}22`, showlegend: false, x: round.map(stamp), y: [...y, ...[...y].reverse()] };
+}
+
+/** Each contract date, at its floor. */
+function contractMarks(milestones) {
+  return {
+    ...{ name: "Contract date", mode: "markers", cliponaxis: false },
+    marker: { symbol: "star", size: 14, color: ORANGE, line: { color: INK, width: 1 } },
+    x: milestones.map(({ date }) => stamp(Date.parse(date) + DAY)),
+    y: milestones.map(({ floor }) => floor),
+    hovertext: milestones.map(({ name, date, verdict }) => tip(name, dateText(Date.parse(date)), verdict)),
+    customdata: milestones.map(({ floor }) => [floor, 0]),
   };
 }
 
@@ -63,28 +90,38 @@ function drawFlowline() {
   const shown = (firm) => firm.floors.filter((floor) => floor.floor >= low && floor.floor <= high);
   const size = Math.min(Math.max(width / (high - low + 1) / 30, 0.6), 1.2);
   const baselineStart = (floor) => floor.clock.dawn(floor.baselineFirst);
-  // Floors that overlap are drawn apart, or the line would run back in time between them.
-  const gap = (firm) => (firm.overlaps ? [{ x: null, y: null, size: 0 }] : []);
   const baseline = (firm) =>
-    shown(firm).flatMap((floor) => [
-      ...gap(firm),
-      { x: stamp(baselineStart(floor)), y: floor.floor - 0.5 },
-      { x: stamp(duskBefore(floor.baselineEnd)), y: floor.floor + 0.5 },
-    ]);
+    climb(
+      firm,
+      shown(firm),
+      (floor, up) => ({ x: stamp(baselineStart(floor)), y: floor.floor + up }),
+      (floor, up) => ({ x: stamp(duskBefore(floor.baselineEnd)), y: floor.floor + up }),
+    );
   const planned = (firm) =>
-    shown(firm).flatMap((floor) => [
-      ...gap(firm),
-      { ...floorPoint(firm, floor), x: stamp(begins(floor)), y: floor.floor - 0.5, size: 0 },
-      { ...floorPoint(firm, floor), x: stamp(duskBefore(floor.end)), y: floor.floor + 0.5, size },
-    ]);
+    climb(
+      firm,
+      shown(firm),
+      (floor, up) => ({ ...floorPoint(firm, floor), x: stamp(begins(floor)), y: floor.floor + up, size: 0 }),
+      (floor, up) => ({ ...floorPoint(firm, floor), x: stamp(duskBefore(floor.end)), y: floor.floor + up, size }),
+    );
   const groups = lineGroups();
   const named = groups.filter((group) => group.look !== CROWD_LOOK).flatMap((group) => group.firms);
   const agreed = lineOf({ name: "Baseline", firms: named, look: { color: "#d3d9df", width: 7, size: 0 } }, baseline);
-  const traces = [{ ...agreed, mode: "lines", hovertext: undefined }, ...groups.map((group) => lineOf(group, planned))];
+  const banded = groups.filter(({ firms, look }) => look !== CROWD_LOOK && firms[0].overlaps);
   const floors = plan.firms.flatMap(shown);
   const from = least(floors.flatMap((floor) => [begins(floor), baselineStart(floor)]));
-  const to = dawn(most(floors.flatMap((floor) => [floor.end, floor.baselineEnd]))),
+  const end = dawn(most(floors.flatMap((floor) => [floor.end, floor.baselineEnd])));
+  // A date far off would squeeze the tower into a corner.
+  const isInSight = ({ floor, date }) => floor >= low && floor <= high && Date.parse(date) < end + (end - from) / 4;
+  const milestones = plan.milestones.filter((milestone) => isInSight(milestone) && Date.parse(milestone.date) >= from);
+  const to = most([end, ...milestones.map(({ date }) => Date.parse(date) + DAY)]),
     pad = (to - from) / 60;
+  const traces = [
+    ...banded.map(({ firms, look }) => bandOf(shown(firms[0]), look)),
+    { ...agreed, mode: "lines", hovertext: undefined },
+    ...groups.map((group) => lineOf(group, planned)),
+    ...(milestones.length ? [contractMarks(milestones)] : []),
+  ];
   draw(element, traces, {
     height: Math.min(240 + 30 * (high - low), view.printing ? 340 : width < NARROW_WIDTH ? 400 : 460),
     xaxis: dateAxis(from - pad, to + pad, width),

@@ -19,7 +19,7 @@ function ganttRows(number, firms, sought) {
       .map((activity) => ({ kind: "work", label: activity.name, firm, floor, ...activity }));
     if (!work.length) return [];
     const last = firm.site ? [{ kind: "end", label: "Floor ends", firm, floor }] : sent(firm);
-    return [{ kind: "heading", label: firmName(firm), firm, floor }, ...work, ...last];
+    return [{ kind: "heading", label: firm.name, firm, floor }, ...work, ...last];
   };
   const rows = firms.flatMap(group);
   if (firms.length > 1 || !firms[0].site || sought) return rows;
@@ -90,7 +90,7 @@ function markWork(marks, row, y, thick) {
     to = row.duration ? duskBefore(row.finish) : from;
   const text = tip(
     row.name,
-    row.duration ? `${dateText(from)} to ${dateText(to - STEP)}` : dateText(from),
+    row.duration ? `${startText(from)} to ${finishText(to)}` : startText(from),
     `Starts ${against(late)}`,
     `${count(days(row.duration), "day")} of work, ${count(days(row.buffer), "day")} of buffer`,
     row.overrun && `Reported: ${count(Math.abs(days(row.overrun)), "day")} ${row.overrun > 0 ? "longer" : "less"}`,
@@ -120,7 +120,7 @@ function markWork(marks, row, y, thick) {
 
 function markEnd(marks, { firm, floor }, y) {
   const late = floor.end - floor.baselineEnd;
-  const text = tip(`${firmName(firm)} ends floor ${floor.floor}`, dateText(dawn(floor.end - 1)), against(late));
+  const text = tip(`${firm.name} ends floor ${floor.floor}`, finishText(duskBefore(floor.end)), against(late));
   marks.point("baselineEnd", y, duskBefore(floor.baselineEnd), text);
   marks.point("milestone", y, duskBefore(floor.end), text);
   marks.note(y, duskBefore(Math.max(floor.end, floor.baselineEnd)), late && ` ${signed(days(late))}`);
@@ -131,10 +131,10 @@ function markDelivery(marks, { firm, delivery }, y, thick) {
   const missed = Math.max(opens - arrival, arrival - closes, 0);
   const text = tip(
     `Delivery ${delivery.id} from ${firm.id}`.replace("  ", " "),
-    `Dispatch ${dateText(dawn(dispatch))}, ${against(dispatch - agreed)}`,
-    `Arrives ${dateText(dawn(arrival))}`,
-    `Window ${dateText(dawn(opens))} to ${dateText(dawn(closes))}`,
-    `First used ${dateText(dawn(used))}`,
+    `Dispatch ${startText(dawn(dispatch))}`,
+    `Arrives ${startText(dawn(arrival))}, ${against(arrival - agreed)}`,
+    `Window ${startText(dawn(opens))} to ${startText(dawn(closes))}`,
+    `First used ${startText(dawn(used))}`,
   );
   marks.bar("window", y, thick * 1.3, dawn(opens), duskBefore(closes + 1), text);
   marks.bar("road", y, thick * 0.16, dawn(dispatch), dawn(arrival), text);
@@ -153,7 +153,7 @@ function markStoppages(marks, rows, from, to) {
     const { dawn } = firm.clock;
     for (const step of own.length ? firm.stopped : []) {
       if (!(dawn(step) >= from && dawn(step) < to)) continue;
-      const hovertext = tip(`${firmName(firm)} is stopped`, dateText(dawn(step)));
+      const hovertext = tip(`${firm.name} is stopped`, startText(dawn(step)));
       marks.add("stoppage", {
         base: stamp(dawn(step)),
         x: STEP,

@@ -6,7 +6,7 @@ function drawFrontier() {
   const trace = (points, look) => ({
     x: points.map((point) => point.days),
     y: points.map((point) => point.cost),
-    hovertext: points.map((point) => `${count(point.days, "day")} of work: P = ${point.cost.toLocaleString("en")}`),
+    hovertext: points.map((point) => `${count(point.days, "day")} of work: crew cost ${point.cost.toLocaleString("en")}`),
     ...look,
   });
   const all = trace(plan.frontier, { name: "Cheapest crews", mode: "lines+markers", marker: { color: BLUE, size: 8 } });
@@ -19,7 +19,7 @@ function drawFrontier() {
     height: 250,
     margin: { l: 64, r: 16, t: 10, b: 42 },
     xaxis: wholeAxis(most(all.x) - least(all.x), widthOf(element) / 60, "Days of work in a floor"),
-    yaxis: { title: { text: "Cost (P)" }, tickformat: ",~f", fixedrange: true },
+    yaxis: { title: { text: "Crew cost (P)" }, tickformat: ",~f", fixedrange: true },
   });
 }
 
