@@ -8,6 +8,7 @@ SETTINGS_BYTES = 1 * MEGABYTE
 FILE_BYTES = 10 * MEGABYTE  # one table: .csv, .xlsx or .json
 UNPACKED_BYTES = 30 * MEGABYTE  # one workbook, unzipped
 IMPORT_BYTES = 200 * MEGABYTE  # one .xer or .xml export
+PROJECT_XML_BYTES = 50 * MEGABYTE  # one .xml file in the inbox
 INBOX_BYTES = 100 * MEGABYTE
 REPORTS = 100_000  # in the inbox
 ROWS = 50_000  # of one table

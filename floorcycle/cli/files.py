@@ -11,6 +11,7 @@ from floorcycle.cli.console import console, plain_failures
 from floorcycle.cli.options import SEARCH
 from floorcycle.cli.planning import run_and_show, run_quickly
 from floorcycle.engines.search import Search
+from floorcycle.errors import Fault, InputError
 from floorcycle.model.reports import ReportKind
 from floorcycle.model.run import Request
 from floorcycle.workflow import exporting
@@ -97,18 +98,33 @@ def report(
 def export(
     project: shared.ProjectFolder,
     kind: Annotated[
-        exporting.ExportFormat, typer.Option("--format", help="An Excel workbook, or Microsoft Project XML.")
+        exporting.ExportFormat,
+        typer.Option("--format", help="Excel, Microsoft Project XML, or each firm's weekly update."),
     ] = "xlsx",
-    to: Annotated[Path | None, typer.Option(metavar="FILE", help="[default: in OUT/exports]")] = None,
+    to: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="A file; for update, a folder.  [default: in OUT/exports]")
+    ] = None,
+    as_of: Annotated[
+        str | None, typer.Option(metavar="DATE", help="For update: list what is due from this date.  [default: today]")
+    ] = None,
     out: shared.Out = None,
 ) -> None:
-    """Write the newest plan for Excel or Microsoft Project."""
+    """Write the newest plan for Excel or Microsoft Project, or the workbooks of a weekly update."""
     with plain_failures():
         from floorcycle.store.folder import Store
         from floorcycle.views.printing import say
+        from floorcycle.workflow.clock import as_of_date
 
         folder = shared.out_folder(project, out)
         request = Request(project, folder, follow="nothing")
         revision = Store(folder).newest() or run_quickly(request, Search(**SEARCH)).revision
+        if kind == "update":
+            issued = as_of_date(revision.project, revision, shared.as_of_date(as_of, project))
+            for path in exporting.export_updates(revision, issued, folder, to):
+                say(console(), path)
+            say(console(), f"Send each firm its workbook. Once filled in, it goes into {project / 'reports'}")
+            return
+        if as_of:
+            raise InputError([Fault("--as-of", "this is only for --format update.")])
         path = exporting.export(revision, kind, folder, to)
         say(console(), f"Revision {revision.number} of {revision.project.name} is in {path}")

@@ -17,7 +17,7 @@ from floorcycle.exports.outline import Outline, Predecessor, Row, Span
 from floorcycle.exports.text import UniqueNames
 from floorcycle.model.plan import NO_STOPS
 from floorcycle.model.revision import Revision
-from floorcycle.views.work import Work
+from floorcycle.views.work import PlannedWork
 
 CALENDAR_NAME_LENGTH = 51
 # The schema's codes. It counts a lag in tenths of a minute.
@@ -193,7 +193,7 @@ class _Writer:
                         self._assigned(work, need)
                     )
 
-    def _assigned(self, work: Work, need: int) -> str:
+    def _assigned(self, work: PlannedWork, need: int) -> str:
         hours = self._hours(need * work.duration)
         return (
             f"<Finish>{self._time(work.finishes.at)}</Finish><RegularWork>{hours}</RegularWork>"

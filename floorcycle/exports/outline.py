@@ -10,7 +10,7 @@ from floorcycle.model.problem import Lag
 from floorcycle.model.project import LinkKind, Milestone
 from floorcycle.model.revision import Revision
 from floorcycle.views.call_offs import agreed_arrival
-from floorcycle.views.work import Work, work_of
+from floorcycle.views.work import PlannedWork, work_of
 
 
 class Span(NamedTuple):
@@ -49,7 +49,7 @@ class Row:
     steps: int = 0
     baseline_steps: int = 0
     is_summary: bool = False
-    work: Work | None = None
+    work: PlannedWork | None = None
     predecessors: tuple[Predecessor, ...] = ()
     pinned: bool = False
     milestones: tuple[Milestone, ...] = ()
@@ -88,7 +88,7 @@ class Outline:
                 yield from self._work(floor, (z, f))
                 yield from self._milestones(floor, (z, f))
 
-    def work(self) -> Iterator[tuple[int, Work]]:
+    def work(self) -> Iterator[tuple[int, PlannedWork]]:
         """Each activity with its row's number, for a second pass that needs no more."""
         for floors in self.zones.values():
             for floor in floors:

@@ -30,8 +30,11 @@ NUMBER_FORMATS: dict[Kind, str] = {
 
 
 class Column(NamedTuple):
+    """One that `is_entry` is tinted, for the reader to fill in."""
+
     title: str
     kind: Kind = "text"
+    is_entry: bool = False
 
 
 class Sheets:
@@ -45,6 +48,8 @@ class Sheets:
         self._heading = clipped(heading, 100).replace("&", "&&")  # in a page header, & starts a code
         self._names = UniqueNames(NAME_LENGTH, "History", *own_names)  # Excel keeps "History" for itself
         self._formats = {kind: book.add_format({"num_format": code}) for kind, code in NUMBER_FORMATS.items()}
+        tint = {"bg_color": "#FFF8DC", "border": 1, "border_color": "#BFBFBF"}
+        self._entries = {kind: book.add_format({"num_format": code, **tint}) for kind, code in NUMBER_FORMATS.items()}
         self._header = book.add_format(
             {"bold": True, "font_color": "white", "bg_color": "#1F3864", "text_wrap": True, "valign": "vcenter"}
         )
@@ -85,7 +90,7 @@ class Sheets:
         sheet.set_row(0, 32)
         for n, column in enumerate(columns):
             sheet.write_string(0, n, column.title, self._header)
-        formats = [self._formats[column.kind] for column in columns]
+        formats = [(self._entries if column.is_entry else self._formats)[column.kind] for column in columns]
         texts: list[set[str]] = [set() for _ in columns]
         count = 0
         for count, row in enumerate(rows, start=1):
@@ -97,6 +102,8 @@ class Sheets:
                     texts[n].add(value)
                 elif value is not None:
                     sheet.write_number(count, n, value, formats[n])
+                elif columns[n].is_entry:
+                    sheet.write_blank(count, n, None, formats[n])
             if count == SHEET_ROWS - 1:
                 break
         for n, column in enumerate(columns):
@@ -129,4 +136,4 @@ def _width(column: Column, texts: Iterable[str]) -> int:
     filter_button = 4
     title = max(map(len, column.title.split())) + filter_button
     longest = max((sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in text) for text in texts), default=0)
-    return min(max(title, longest + 2, LEAST_WIDTHS.get(column.kind, 0)), WIDEST_COLUMN)
+    return min(max(title, longest + 2, LEAST_WIDTHS.get(column.kind, 0), 16 * column.is_entry), WIDEST_COLUMN)

@@ -13,6 +13,7 @@ class Conventions:
     locale: Locale
     dates: Dates
     units: Units
+    floors: int = 0
 
     @classmethod
     def of(cls, settings: Settings) -> "Conventions":
@@ -21,4 +22,5 @@ class Conventions:
             Locale(settings.encoding, calendar.country, settings.timezone),
             Dates(settings.timezone, settings.date_order, settings.start_date.year),
             Units.of(calendar),
+            settings.floors,
         )

@@ -10,7 +10,7 @@ from floorcycle.readers.findings import UnreadableError, did_you_mean
 
 SETTINGS = "project.toml"
 INBOX = "reports"
-REPORT_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".json")
+REPORT_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".json", ".xml")
 UNFINISHED_SUFFIXES = (".tmp", ".part", ".partial", ".filepart", ".crdownload", ".download", ".swp", "~")
 NOT_THERE = (errno.ENOENT, errno.ENOTDIR, errno.ELOOP, errno.ENAMETOOLONG)
 
@@ -33,6 +33,11 @@ def is_report_file(path: Path) -> bool:
 def inbox_of(folder: Path) -> Path:
     """Return a project's inbox, in whichever case it is spelt."""
     return Folder.in_any_case(folder, INBOX)
+
+
+def most_bytes(name: str) -> int:
+    """The limit of a report file's size. Microsoft Project's XML holds a whole tower, and is wordy."""
+    return limits.PROJECT_XML_BYTES if name.lower().endswith(".xml") else limits.FILE_BYTES
 
 
 def check_size(size: int, most: int) -> None:

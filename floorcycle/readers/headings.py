@@ -69,11 +69,12 @@ REPORTS = TableSpec(
     {
         "report_id": "report no, report number, 报告编号, 报告号, report, id, ref, 编号",
         "reported_on": "report date, date reported, reported date, reported, reported at, timestamp, 报告日期, "
-        "上报日期, 填报日期, 报告时间, 上报时间",
+        "上报日期, 填报日期, 报告时间, 上报时间, "
+        "data date, status date, update date, as of, 数据日期, 状态日期",
         "kind": "report type, delay type, type, 延误类型, 类型, 类别",
         "zone": "zone id, 区域, 工区, 分区",
         "floor": "floor no, floor number, storey, level, 楼层, 层, 层号",
-        "activity": "activity id, task id, activity code, task, 作业代码, 作业编号, 工序编号, 活动编号, 任务编号, "
+        "activity": "activity id, task id, activity code, task code, task, 作业代码, 作业编号, 工序编号, 活动编号, 任务编号, "
         "工序, 活动, 作业, 任务",
         "days": "delay days, days late, delay, 延误天数, 延期天数, 天数",
         "date": "hold until, 日期",
@@ -92,4 +93,21 @@ REPORTS = TableSpec(
         "wait_days": "wait, curing days, 等待天数",
     },
     ("report_id", "reported_on"),
+)
+
+# What else a sheet of progress may have, to tell what a row is about and whether its work has begun.
+PROGRESS_SHEET = TableSpec(
+    "progress",
+    {
+        "name": ACTIVITIES.aliases["name"],
+        "wbs": "wbs name, wbs path, wbs code, location, 部位",
+        "firm": "supplier, factory, 供应商, 工厂",
+        "summary": "摘要",
+        "status": "activity status, status code, 状态, 作业状态",
+        "duration": "original duration, planned duration, orig dur, 工期, 原定工期",
+        "start": "开始, 开始时间",
+        "finish": "完成, 完成时间",
+        "issued": "issued on",
+    },
+    ("name",),
 )

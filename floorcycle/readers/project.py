@@ -20,6 +20,7 @@ from floorcycle.readers.folder import (
     Folder,
     MissingError,
     is_report_file,
+    most_bytes,
     printable_name,
     read_bytes,
 )
@@ -137,7 +138,7 @@ def _read_inbox(folder: Folder, reader: ReportReader) -> None:
         try:
             if not is_report_file(path):
                 raise UnreadableError("is not a report file. Save it as .csv, .xlsx or .json, or move it away")
-            content = read_bytes(path, limits.FILE_BYTES)
+            content = read_bytes(path, most_bytes(name))
             if len(content) > room:
                 most = limits.INBOX_BYTES // limits.MEGABYTE
                 raise UnreadableError(f"the inbox is past its limit of {most} MB. {ARCHIVE}")

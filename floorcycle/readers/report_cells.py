@@ -109,7 +109,7 @@ def _percent(table: Table, numbers: Numbers) -> Callable[[str], int | float | No
     def percent(cell: str) -> int | float | None:
         if (value := bare(cell)) is None:
             return None
-        value = round(value * (1 if _has_sign(cell) else scale), 6)
+        value = round(value * (100 if isinstance(cell, cells.Percentage) else 1 if _has_sign(cell) else scale), 6)
         return int(value) if value == int(value) else float(value)
 
     return percent
@@ -122,7 +122,7 @@ def _has_sign(cell: str) -> bool:
 def _are_shares(table: Table, read: Callable[[str], Decimal | None]) -> bool:
     """Whether 50% is written as 0.5, as a program saves a cell that is formatted as a percentage."""
     values: dict[str, Decimal] = {}
-    for cell in set(table.column("percent")):
+    for cell in {cell for cell in table.column("percent") if not isinstance(cell, cells.Percentage)}:
         try:
             values[cell] = Decimal(0) if _has_sign(cell) else read(cell) or Decimal(0)
         except ValueError:

@@ -1,9 +1,9 @@
 """Which kind of report a row is, and which of its cells that kind uses."""
 
+import datetime as dt
 from collections.abc import Sequence
 from functools import cache
 
-from floorcycle.config import limits
 from floorcycle.readers.formats import cells
 from floorcycle.readers.formats.table_spec import fold
 from floorcycle.readers.formats.tables import Table
@@ -32,10 +32,10 @@ def blank_unused(table: Table) -> None:
             table.columns[column][n] = ""
 
 
-def settle_kinds(records: Sequence[Record]) -> list[Record]:
+def settle_kinds(records: Sequence[Record], issued: dt.date) -> list[Record]:
     """The rows that say something, each with its kind and without the fields that it does not use."""
     actuals = [record[name] for record in records for name in ACTUALS if record[name]]
-    latest = max(actuals, default=limits.FIRST_DATE)
+    latest = max([issued, *actuals])
     telling = []
     for record in records:
         if "kind" not in record.faulty and record["kind"] is None:

@@ -1,5 +1,6 @@
 """The inbox's reports. A bad row or file is rejected by itself, and never holds up the others."""
 
+import datetime as dt
 import re
 from collections import defaultdict
 from collections.abc import Sequence
@@ -13,18 +14,21 @@ from floorcycle.model.project import Zone
 from floorcycle.model.reports import ALL_ZONES, Report
 from floorcycle.readers.conventions import Conventions
 from floorcycle.readers.findings import Findings, UnreadableError, listed, quoted
-from floorcycle.readers.folder import check_size
+from floorcycle.readers.folder import check_size, most_bytes
 from floorcycle.readers.formats import cells
 from floorcycle.readers.formats.encoding import decode
-from floorcycle.readers.formats.grid import Row
+from floorcycle.readers.formats.grid import Grid, Row
 from floorcycle.readers.formats.table_spec import fold
 from floorcycle.readers.formats.tables import Table, fits, has_columns, header_of, likeliest, read_grids, read_table
 from floorcycle.readers.headings import REPORTS
 from floorcycle.readers.links import Ids
+from floorcycle.readers.progress_places import Places
+from floorcycle.readers.progress_sheet import ProgressSheet, has_progress, is_progress_sheet, part_headings
 from floorcycle.readers.records import Record, validate
 from floorcycle.readers.report_cells import PROGRESS, read_cells
 from floorcycle.readers.report_json import json_table
 from floorcycle.readers.report_kinds import blank_unused, settle_kinds
+from floorcycle.readers.report_mspdi import mspdi_grid
 
 ARCHIVE = "Move old files to reports/archive/"
 EVERY_ZONE = (ALL_ZONES, "allzones", "全部", "所有")
@@ -41,18 +45,19 @@ class ReportReader:
         self._zones = Ids(self._activities)
         self._site = self._activities[zones[0].id] if zones else None
         self._one_load = {zone.id for zone in zones if not zone.names_deliveries}
+        self._places = Places(zones)
         self._records: list[Record] = []
 
     def add(self, name: str, content: bytes) -> None:
         try:
-            check_size(len(content), limits.FILE_BYTES)
-            for table in self._tables(name, content):
+            check_size(len(content), most_bytes(name))
+            for table, issued in self._tables(name, content):
                 if len(self._records) + len(table.rows) > limits.REPORTS:
                     raise UnreadableError(f"the inbox is past its limit of {limits.REPORTS:,} reports. {ARCHIVE}")
                 is_progress = table.columns.keys() & PROGRESS or "progress" in map(fold, table.column("kind"))
                 if has_columns(table, [] if is_progress else list(REPORTS.required), REPORTS):
                     blank_unused(table)
-                    self._records += settle_kinds(read_cells(table, self._conventions))
+                    self._records += settle_kinds(read_cells(table, self._conventions), issued)
         except UnreadableError as error:
             self.findings.fault(name, error.cause, error.row)
 
@@ -66,14 +71,28 @@ class ReportReader:
         reports = tuple(_report(record) for record in self._records if not record.faulty)
         return reports, _one_for_each_row(self.findings.in_order())
 
-    def _tables(self, name: str, content: bytes) -> list[Table]:
-        if PurePosixPath(name).suffix.lower() == ".json":
-            return [json_table(name, decode(content, self._conventions.locale), self.findings)]
-        grids = [grid for grid in read_grids(name, content, REPORTS, self._conventions.locale) if grid.rows]
-        found = [grid for grid in grids if fits(grid, REPORTS) or _resembles_reports(header_of(grid, REPORTS))]
+    def _tables(self, name: str, content: bytes) -> list[tuple[Table, dt.date]]:
+        """Each with a date before which it cannot have been filled in."""
+        suffix, locale = PurePosixPath(name).suffix.lower(), self._conventions.locale
+        if suffix == ".json":
+            return [(json_table(name, decode(content, locale), self.findings), limits.FIRST_DATE)]
+        grids = [mspdi_grid(content)] if suffix == ".xml" else read_grids(name, content, REPORTS, locale)
+        grids = [grid for grid in grids if grid.rows]
+        found = [g for g in grids if fits(g, REPORTS) or has_progress(g) or _resembles_reports(header_of(g, REPORTS))]
         if grids and not found:
             found = [likeliest(grids, REPORTS)]
-        return [read_table(name, grid, REPORTS, self.findings, len(grids) > 1) for grid in found]
+        return [self._table(name, grid, len(grids) > 1) for grid in found]
+
+    def _table(self, name: str, grid: Grid, name_sheet: bool) -> tuple[Table, dt.date]:
+        if not has_progress(grid):
+            return read_table(name, grid, REPORTS, self.findings, name_sheet), limits.FIRST_DATE
+        rest, headings = part_headings(grid, self._places)
+        table = read_table(name, rest, REPORTS, self.findings, name_sheet)
+        if not is_progress_sheet(table):
+            return table, limits.FIRST_DATE
+        sheet = ProgressSheet(table, self._places, self._conventions)
+        sheet.adapt(grid.sheet or "", headings)
+        return table, sheet.issued
 
     def _spell_as_the_project(self, record: Record) -> None:
         """An unknown zone, activity or resource stays as written: whether it exists is judged against the plan."""

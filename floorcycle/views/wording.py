@@ -55,10 +55,10 @@ def special_floors(revision: Revision) -> str:
     by_days: dict[int, list[int]] = {}
     for floor, days in sorted(revision.project.special_floors.items()):
         by_days.setdefault(days, []).append(floor)
-    return "; ".join(
-        f"{'floors' if floors[1:] else 'floor'} {floors_text(floors).replace(',', ', ')} take{'s' * (not floors[1:])} {count(days, 'day')}"
-        for days, floors in by_days.items()
+    texts = (
+        (floors_text(floors).replace(",", ", "), len(floors), count(days, "day")) for days, floors in by_days.items()
     )
+    return "; ".join(f"floors {text} take {days}" if n > 1 else f"floor {text} takes {days}" for text, n, days in texts)
 
 
 def proof(outcome: Outcome | PricedOption) -> str:

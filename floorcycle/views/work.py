@@ -8,7 +8,7 @@ from floorcycle.model.revision import Revision
 from floorcycle.model.stamps import Stamp, Stamps
 
 
-class Work(NamedTuple):
+class PlannedWork(NamedTuple):
     """One activity on one floor. The numbers count its zone's steps."""
 
     floor: ZoneFloor
@@ -19,6 +19,7 @@ class Work(NamedTuple):
     baseline_start: int
     buffer: int
     stamps: Stamps
+    state: str
 
     @property
     def label(self) -> str:
@@ -50,11 +51,13 @@ class Work(NamedTuple):
         return self.finish - self.start > self.duration
 
 
-def work_of(revision: Revision, floor: ZoneFloor) -> list[Work]:
+def work_of(revision: Revision, floor: ZoneFloor) -> list[PlannedWork]:
     """In the order of the zone's activities."""
     timing, stamps = revision.plan[floor.place], revision.stamps(floor.place.zone)
     steps = timing.starts, floor.finishes(timing), floor.durations, floor.baseline.starts, revision.buffers[floor.place]
-    return [Work._make((floor, *each, stamps)) for each in zip(floor.zone.activities, *steps, strict=True)]
+    return [
+        PlannedWork._make((floor, *each, stamps, "planned")) for each in zip(floor.zone.activities, *steps, strict=True)
+    ]
 
 
 def label(activity: Activity) -> str:

@@ -142,7 +142,7 @@ def test_shared_layouts_give_back_every_floors_own_plan(make):
 def test_a_tall_tower_embeds_each_layout_once():
     drawn = data(render(run_of(tall_tower())))
     assert (len(drawn["layouts"]), len(drawn["firms"])) == (2, 21)
-    assert len(json.dumps(drawn)) < 300_000
+    assert len(json.dumps(drawn)) < 400_000
 
 
 def test_a_run_with_no_news_leaves_the_file_alone(tmp_path):

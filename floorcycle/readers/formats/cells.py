@@ -21,6 +21,10 @@ class Stored(str):
     """A number that a workbook or JSON holds as a number: its point is a decimal point, but its spelling is lost."""
 
 
+class Percentage(Stored):
+    """A number that its cell shows as a percentage: 0.25 for 25%."""
+
+
 class Unsaved(str):
     """A formula whose result the workbook does not hold."""
 

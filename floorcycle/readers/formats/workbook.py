@@ -13,7 +13,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 
 from floorcycle.config import limits
 from floorcycle.readers.findings import UnreadableError
-from floorcycle.readers.formats.cells import Stored, trimmed
+from floorcycle.readers.formats.cells import Percentage, Stored, trimmed
 from floorcycle.readers.formats.grid import Grid, Row, within_limits
 from floorcycle.readers.formats.workbook_scan import Scan, SheetNotes
 
@@ -52,6 +52,9 @@ def _grid(notes: SheetNotes, sheet: CalamineSheet) -> Grid:
     for (n, k), digits in notes.digits.items():
         if k < len(row := rows.get(n, [])) and isinstance(row[k], Stored) and row[k].isdigit():
             row[k] = row[k].zfill(digits)
+    for n, k in notes.percentages:
+        if k < len(row := rows.get(n, [])) and isinstance(row[k], Stored):
+            row[k] = Percentage(row[k])
     for (n, k), indent in notes.indents.items():
         if k < len(row := rows.get(n, [])) and not isinstance(row[k], Stored):
             row[k] = trimmed(row[k], indent)

@@ -31,6 +31,7 @@ class SheetNotes:
     texts: dict[Position, str] = field(default_factory=dict)
     digits: dict[Position, int] = field(default_factory=dict)
     indents: dict[Position, int] = field(default_factory=dict)
+    percentages: set[Position] = field(default_factory=set)
 
 
 class _Elements(ContentHandler):
@@ -72,6 +73,7 @@ class Scan:
         self.uncomputed = any(a.get("fullCalcOnLoad") in ("1", "true") for _, a in book)
         styles = self._elements("xl/styles.xml")
         self.digits, self.indents = _padded_styles(styles), _indented_styles(styles)
+        self.percentages = {style for style, code in _number_formats(styles) if re.fullmatch(r"[0#.,]+ ?%", code)}
         self.string_lengths = self._string_lengths()
 
     def sheet(self, name: str) -> SheetNotes:
@@ -157,16 +159,24 @@ class _SheetScan:
             self.notes.texts[at] = Unsaved(f"={self._held['f']}")
         elif kind == "e":
             self.notes.texts[at] = value if value.startswith("#") else "#ERROR!"
+        elif kind in (None, "n") and value and self._cell.get("s", "0") in book.percentages:
+            self.notes.percentages.add(at)
         elif digits := book.digits.get(self._cell.get("s", "0")):
             self.notes.digits[at] = digits
         if indent := book.indents.get(self._cell.get("s", "0")):
             self.notes.indents[at] = indent
 
 
-def _padded_styles(elements: list[tuple[str, Attributes]]) -> dict[str, int]:
-    codes = {a.get("numFmtId"): a.get("formatCode", "") for name, a in reversed(elements) if name == "numFmt"}
+def _number_formats(elements: list[tuple[str, Attributes]]) -> list[tuple[str, str]]:
+    """Each style with its format. Of the built-in ones, only the two for percentages are known."""
+    own = {a.get("numFmtId"): a.get("formatCode", "") for name, a in reversed(elements) if name == "numFmt"}
+    codes = {"9": "0%", "10": "0.00%", **own}
     formats = (codes.get(a.get("numFmtId"), "") for name, a in _cell_styles(elements) if name == "xf")
-    return {str(n): len(code) for n, code in enumerate(formats) if re.fullmatch("0{2,20}", code)}
+    return [(str(n), code) for n, code in enumerate(formats)]
+
+
+def _padded_styles(elements: list[tuple[str, Attributes]]) -> dict[str, int]:
+    return {style: len(code) for style, code in _number_formats(elements) if re.fullmatch("0{2,20}", code)}
 
 
 def _indented_styles(elements: list[tuple[str, Attributes]]) -> dict[str, int]:
