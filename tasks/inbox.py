@@ -16,6 +16,7 @@ import psutil
 
 from floorcycle.config import limits
 from floorcycle.model.inputs import Inputs
+from floorcycle.model.settled import Settled
 from floorcycle.readers import read_project
 from floorcycle.readers.folder import INBOX, SETTINGS, inbox_of, is_clutter, printable_name
 from floorcycle.store import durable
@@ -85,13 +86,13 @@ def open_for_writing(paths: Collection[Path]) -> set[Path]:
     return {path for path in paths if str(path.resolve()) in written}
 
 
-def read_finished(folder: Path) -> Inputs:
+def read_finished(folder: Path, settled: Settled | None = None) -> Inputs:
     """The project without the report files that are still being written, since half a row can be a valid row."""
     before, now = stamps(folder), time.time()
     ages = {path: max(now - stamp.changed_ns / 1e9, 0.0) for path, stamp in before.items()}
     waits = [quiet_seconds(path) - age for path, age in ages.items() if age < CUT_OFF_QUIET_SECONDS]
     time.sleep(max([0.0, *waits]))
-    inputs = read_project(folder)
+    inputs = read_project(folder, settled)
     unfinished = open_for_writing(before) | {
         path for path, stamp in stamps(folder).items() if before.get(path) != stamp
     }

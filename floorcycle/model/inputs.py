@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from floorcycle.errors import Fault
 from floorcycle.model.project import Project
 from floorcycle.model.reports import Report
+from floorcycle.model.settled import Settled
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,7 @@ class Inputs:
 
     `reports` are the well-formed rows of the inbox, duplicates included, not yet checked against any plan.
     `rejected` are its other rows and files. `files` holds the bytes that all this was read from.
+    The rows of the files in `settled` were not read again.
     """
 
     project: Project
@@ -21,3 +23,4 @@ class Inputs:
     rejected: tuple[Fault, ...] = ()
     warnings: tuple[str, ...] = ()
     files: Mapping[str, bytes] = field(default_factory=dict)
+    settled: Settled = field(default_factory=Settled)

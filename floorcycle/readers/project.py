@@ -10,6 +10,7 @@ from floorcycle.errors import Fault, InputError
 from floorcycle.model.inputs import Inputs
 from floorcycle.model.project import Operation, Project, Rates, TypicalFloor, natural_key
 from floorcycle.model.reports import Report
+from floorcycle.model.settled import Settled
 from floorcycle.readers import part_steps, tower
 from floorcycle.readers.calendar import read_calendar
 from floorcycle.readers.conventions import Conventions
@@ -31,16 +32,25 @@ from floorcycle.readers.settings_file import SettingsFile
 from floorcycle.readers.zones import ZoneReader
 
 
-def read_project(folder: Path) -> Inputs:
+def read_project(folder: Path, settled: Settled | None = None) -> Inputs:
     """Raises InputError with every fault of the project's files. Those of the inbox go to `Inputs.rejected`."""
     source, findings = Folder(folder), Findings()
     settings, file = _settings(source, findings)
     project = _project(source, settings, file)
     reader = ReportReader(Conventions.of(settings), project.typical.zones)
-    _read_inbox(source, reader)
+    names = _load_inbox(source, reader.findings)
+    settled = (settled or Settled()).unchanged(source.files)
+    for name in (name for name in names if name not in settled.files):
+        reader.add(name, source.files[name])
+    # Rows with one id are judged together, wherever they stand.
+    ids = reader.report_ids
+    skipped = {name: file for name, file in settled.files.items() if ids.isdisjoint(file.report_ids)}
+    for name in (name for name in settled.files if name not in skipped):
+        reader.add(name, source.files[name])
     reports, rejected = reader.finish()
     warnings = tuple(dict.fromkeys(findings.warnings + reader.findings.warnings))
-    return Inputs(project, reports, rejected, warnings, source.files)
+    rejected = tuple(sorted(rejected, key=lambda fault: fault.file))
+    return Inputs(project, reports, rejected, warnings, source.files, Settled(settled.project, skipped))
 
 
 def read_reports(name: str, content: bytes, folder: Path) -> tuple[tuple[Report, ...], tuple[Fault, ...]]:
@@ -126,13 +136,14 @@ def _project(folder: Folder, settings: Settings, file: SettingsFile) -> Project:
     )
 
 
-def _read_inbox(folder: Folder, reader: ReportReader) -> None:
+def _load_inbox(folder: Folder, findings: Findings) -> list[str]:
+    """Adds the inbox's files to those of the folder, and gives their names."""
     try:
         paths = folder.inbox()
     except UnreadableError as error:
-        reader.findings.fault(INBOX, error.cause)
-        return
-    room = limits.INBOX_BYTES
+        findings.fault(INBOX, error.cause)
+        return []
+    room, names = limits.INBOX_BYTES, []
     for path in paths:
         name = f"{INBOX}/{printable_name(path.name)}"
         try:
@@ -145,10 +156,11 @@ def _read_inbox(folder: Folder, reader: ReportReader) -> None:
         except MissingError:
             continue
         except UnreadableError as error:
-            reader.findings.fault(name, error.cause)
+            findings.fault(name, error.cause)
         except OSError as error:
-            reader.findings.fault(name, f"cannot be read just now: {error.strerror}")
+            findings.fault(name, f"cannot be read just now: {error.strerror}")
         else:
             room -= len(content)
             folder.files[name] = content
-            reader.add(name, content)
+            names.append(name)
+    return names

@@ -26,7 +26,7 @@ def mspdi_grid(content: bytes) -> Grid:
     """A task's row number is its ID."""
     settings: dict[str, str] = {}
     fields: dict[str, str] = {}
-    rows = []
+    rows: list[Row] = []
     for name, element in _parts(content):
         if name == "Task":
             number = _text(element, "ID")

@@ -61,6 +61,11 @@ class ReportReader:
         except UnreadableError as error:
             self.findings.fault(name, error.cause, error.row)
 
+    @property
+    def report_ids(self) -> set[str]:
+        """Those of the rows read so far."""
+        return {record["report_id"] for record in self._records if record["report_id"]}
+
     def finish(self) -> tuple[tuple[Report, ...], tuple[Fault, ...]]:
         from floorcycle.schemas.inputs import REPORTS as SCHEMA
 

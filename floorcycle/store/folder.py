@@ -1,5 +1,6 @@
 """One project's output folder."""
 
+import json
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
@@ -11,13 +12,14 @@ from filelock import FileLock, Timeout
 from floorcycle.errors import Fault, StoreError
 from floorcycle.model.forecast import Forecast
 from floorcycle.model.revision import Revision
+from floorcycle.model.settled import Settled
 from floorcycle.store import checksums, codec, durable, rows
 from floorcycle.store.latest import INDEX, Index, Latest
 from floorcycle.store.origin import Origin
 from floorcycle.store.parquet import to_parquet
 from floorcycle.store.revision_folder import HASHES, ORIGIN, UNREADABLE, RevisionFolder
 
-FORECAST = "forecast.json"
+FORECAST, SETTLED = "forecast.json", "settled.json"
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,14 @@ class Store:
                 return forecast
         return None
 
+    def settled(self) -> Settled:
+        """Return the report files that the newest revision has wholly taken in, as far as that is known."""
+        files = self.latest_files.matching({SETTLED: self.index().others.get(SETTLED, "")})
+        with suppress(*UNREADABLE):
+            if json.loads(files[SETTLED])["revision"] == self.files(self.numbers()[-1]).identity():
+                return codec.from_json(Settled, files[SETTLED])
+        return Settled()
+
     def index(self) -> Index:
         """Return the index of `latest/`. A store from before there was one gets it from the files themselves."""
         if index := self.latest_files.index():
@@ -144,6 +154,11 @@ class Store:
 
     def put_rejected(self, revision: Revision, faults: Iterable[Fault]) -> list[str]:
         return self._put("rejected.parquet", to_parquet("rejected", revision, rows.rejected(faults)))
+
+    def put_settled(self, revision: Revision, settled: Settled) -> None:
+        """It only saves time, so it may stay out of date."""
+        if settled.files:
+            self._put(SETTLED, codec.to_json(settled, revision=self.files(revision.number).identity()))
 
     def put_report(self, page: bytes) -> list[str]:
         return self._put("report.html", page)

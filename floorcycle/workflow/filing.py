@@ -42,7 +42,9 @@ class Draft:
 
 def draft_report(folder: Path, out: Path, fields: Mapping[str, object]) -> Draft:
     """Make one report of `fields`, as `compose_report` does, and check it."""
-    inputs, current = read_project(folder), Store(out).newest()
+    store = Store(out)
+    # A correction must see every row that has its id.
+    inputs, current = read_project(folder, None if fields.get("report_id") else store.settled()), store.newest()
     report = compose_report(fields, inputs, current, report_readers(folder))
     return draft_reports([report], inputs, current)[0]
 

@@ -20,6 +20,7 @@ from floorcycle.model.project import Project
 from floorcycle.model.reports import Report
 from floorcycle.model.revision import Revision
 from floorcycle.model.run import Request, Run
+from floorcycle.model.settled import Settled
 from floorcycle.planning import plan_static
 from floorcycle.readers import read_project
 from floorcycle.rescheduling.rebaseline import begun_floors, joined_calendars, kept_floors
@@ -90,12 +91,12 @@ class Pipeline:
         self._due.close()
         self._lock.close()
 
-    def ingest(self, read: Callable[[Path], Inputs] = read_project) -> None:
+    def ingest(self, read: Callable[[Path, Settled], Inputs] = read_project) -> None:
         """Wait for the lock, read the project and the plan that stands, and see what has changed."""
         request, store = self.request, self.store
         self._progress("Reading the project")
         # Bad input must not leave an empty output folder behind.
-        first_reading = None if store.out.exists() else read(request.folder)
+        first_reading = None if store.out.exists() else read(request.folder, Settled())
         if not request.dry_run and not self._is_locked:
             self._lock.enter_context(store.turn(lambda: self._progress("Waiting for another run on this project")))
             self._is_locked = True
@@ -104,7 +105,7 @@ class Pipeline:
             store.mend()
         self._next_number, self._store_warnings = store.next_number(), store.warnings()
         # A run that waited its turn must see the files as they are now.
-        self._inputs = first_reading if first_reading and not self.current else read(request.folder)
+        self._inputs = first_reading if first_reading and not self.current else read(request.folder, store.settled())
         self._replay_dates = self._unapplied_dates() if request.replay else []
         self._as_of = next(iter(self._replay_dates), None) or as_of_date(self._project, self.current, request.as_of)
         self._compare_with_the_plan()
@@ -166,6 +167,9 @@ class Pipeline:
         if not self.request.dry_run:
             self._progress("Drawing the report")
             self._note_unfinished(steps.present(self.store, self.result))
+            inputs, run = self._inputs, self.result
+            settled = inputs.settled.after(inputs.files, inputs.reports, (*run.rejected, *run.waiting))
+            self.store.put_settled(run.revision, settled)
 
     @property
     def has_mirror(self) -> bool:
