@@ -56,7 +56,7 @@ def _cures(project: Project, cycle: Cycle, search: Search, kept: Kept | None, mi
         floor = misfit.tower[misfit.places[0]]
         zone = floor.place.zone
         if floor.is_site:
-            special.update([_longer_floor(project, misfit)])
+            special.update([longer_floor(project, misfit)])
             project = replace(project, special_floors={**project.special_floors, **special})
         else:
             opened[zone], replans = max(_floors_under_way(misfit), floor.zone.open_floors + 1), replans + 1
@@ -78,7 +78,7 @@ def _cures(project: Project, cycle: Cycle, search: Search, kept: Kept | None, mi
     yield "  Raise its open_floors or its crews, or give those floors a longer cycle_days under [[special_floors]]."
 
 
-def _longer_floor(project: Project, misfit: MisfitError) -> tuple[int, int]:
+def longer_floor(project: Project, misfit: MisfitError) -> tuple[int, int]:
     """The site floor to give more time, and its new `cycle_days`.
 
     Work that does not fit is pulled early, and takes the floors below along. So the cause lies at the top of a run.

@@ -19,6 +19,8 @@ def init(
     ] = None,
     branch: Annotated[str | None, typer.Option(metavar="NAME", help="One project or WBS branch of that file.")] = None,
     encoding: Annotated[str | None, typer.Option(metavar="NAME", help="That file's code page, such as cp1251.")] = None,
+    floors: Annotated[bool, typer.Option("--floors", help="Find its repeating floors, and write one of them.")] = False,
+    replan: Annotated[bool, typer.Option("--replan", help="Drop its dates, and let floorcycle choose.")] = False,
     example: Annotated[ExampleName | None, typer.Option(help="The example to start from. Default: wuhan.")] = None,
 ) -> None:
     """Start a project, from an example or from your own programme."""
@@ -26,8 +28,9 @@ def init(
         from floorcycle.views.printing import say
 
         if source is None:
-            if branch or encoding:
-                raise InputError([Fault("--branch" if branch else "--encoding", "this goes with --from FILE.")])
+            flags = {"--branch": branch, "--encoding": encoding, "--floors": floors, "--replan": replan}
+            if stray := [flag for flag in flags if flags[flag]]:
+                raise InputError([Fault(flag, "this goes with --from FILE.") for flag in stray])
             write_project(folder, example_project(folder.resolve().name, example or "wuhan"))
             say(console(), f"Made {folder}: {EXAMPLES[example or 'wuhan']}.", "bold")
         elif example:
@@ -35,7 +38,7 @@ def init(
         else:
             from floorcycle.importers import import_programme
 
-            imported = import_programme(source, branch, encoding)
+            imported = import_programme(source, branch, encoding, floors=floors, replan=replan)
             write_project(folder, imported.files)
             say(console(), f"Made {folder} from {source}", "bold")
             for line in (*imported.summary.splitlines(), *imported.notes):

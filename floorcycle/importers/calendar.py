@@ -3,12 +3,11 @@
 import datetime as dt
 from collections import Counter
 from collections.abc import Sequence
-from fractions import Fraction
 
 from floorcycle.config import limits
 from floorcycle.importers.bounds import MOST_EXCEPTION_DAYS
 from floorcycle.importers.notes import Notes, Topic, counted, figure, some
-from floorcycle.importers.programme import USUAL_DAY_HOURS, Programme, Task, WorkCalendar
+from floorcycle.importers.programme import USUAL_DAY_HOURS, Programme, Spell, Task, WorkCalendar
 from floorcycle.importers.records import refusal
 from floorcycle.model.calendar import Calendar
 
@@ -71,7 +70,7 @@ def start_date(programme: Programme, project: str, tasks: Sequence[Task], notes:
 def with_dates(file: str, calendar: WorkCalendar, start: dt.date, notes: Notes) -> Calendar:
     """The project's calendar: the week, and the exceptions around the start."""
     opens, closes = max(start - KEPT_BEFORE, limits.FIRST_DATE), min(start + KEPT_AFTER, limits.LAST_DATE)
-    hours = Exceptions(file, opens, closes).of(calendar)
+    hours = {date: spell.hours for date, spell in Exceptions(file, opens, closes).of(calendar).items()}
     if outside := sum(max(spell.first, opens) > min(spell.last, closes) for spell in calendar.spells):
         notes.add(Topic.CALENDAR, f"{counted(outside, 'exception')} before {opens} or after {closes} left out")
     usual = (0, calendar.day_hours)
@@ -93,15 +92,15 @@ class Exceptions:
     def __init__(self, file: str, opens: dt.date, closes: dt.date) -> None:
         self._file, self._opens, self._closes, self._days = file, opens, closes, 0
 
-    def of(self, calendar: WorkCalendar) -> dict[dt.date, Fraction]:
-        """The hours worked on each date that has an exception."""
-        hours: dict[dt.date, Fraction] = {}
+    def of(self, calendar: WorkCalendar) -> dict[dt.date, Spell]:
+        """The exception that holds on each date, with its hours filled in."""
+        found: dict[dt.date, Spell] = {}
         for spell in calendar.spells:
             span = range(max(spell.first, self._opens).toordinal(), min(spell.last, self._closes).toordinal() + 1)
             self.count(len(span), calendar)
-            worked = calendar.day_hours if spell.hours is None else spell.hours
-            hours.update(dict.fromkeys(filter(spell.recurs, map(dt.date.fromordinal, span)), worked))
-        return hours
+            filled = spell._replace(hours=calendar.day_hours) if spell.hours is None else spell
+            found.update(dict.fromkeys(filter(spell.recurs, map(dt.date.fromordinal, span)), filled))
+        return found
 
     def count(self, days: int, calendar: WorkCalendar) -> None:
         self._days += days

@@ -2,28 +2,30 @@
 
 import codecs
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from pathlib import Path
 
-from floorcycle.config import defaults, limits
-from floorcycle.importers import names
+from floorcycle.config import limits
 from floorcycle.importers.branch import Tree
-from floorcycle.importers.calendar import WEEKDAYS, choose_calendar, start_date, with_dates
+from floorcycle.importers.calendar import WEEKDAYS, choose_calendar, start_date
 from floorcycle.importers.crews import Crew, read_crews
-from floorcycle.importers.file_dates import FileDates
-from floorcycle.importers.files import FIXED_COLUMNS, NOTES_FILE, activities_file, settings_file
-from floorcycle.importers.fitting import fit
+from floorcycle.importers.dropped_dates import drop_dates
+from floorcycle.importers.files import FIXED_COLUMNS, NOTES_FILE, Draft, project_files
+from floorcycle.importers.finish import added, comparison
+from floorcycle.importers.kept_dates import keep_dates
 from floorcycle.importers.links import Linker
-from floorcycle.importers.notes import Notes, Topic, counted
+from floorcycle.importers.notes import Notes, Topic, counted, figure
+from floorcycle.importers.one_floor import Outcome, one_floor
 from floorcycle.importers.programme import Group, Programme, Task
+from floorcycle.importers.progress import progress_files
 from floorcycle.importers.records import refusal, tidy
-from floorcycle.importers.rounding import Days, rounded_up
+from floorcycle.importers.repeats import Repeats, find_repeats, leave_out_the_rest
 from floorcycle.importers.source import read_programme
-from floorcycle.model.calendar import Calendar
-from floorcycle.model.project import Activity, Link, Resource, Zone
-from floorcycle.readers.folder import SETTINGS, printable_name
+from floorcycle.importers.work import Source, Work
+from floorcycle.readers.folder import printable_name
+
+NO_FLOORS = "has no floors that repeat. Their branches or activities need names such as Level 3, L03, 3F or 3层"
 
 
 @dataclass(frozen=True)
@@ -35,54 +37,88 @@ class Imported:
     notes: tuple[str, ...]
 
 
-def import_programme(source: Path, branch: str | None = None, encoding: str | None = None) -> Imported:
-    """A Primavera or Microsoft Project export as a project. Raises InputError, and writes nothing."""
+def import_programme(
+    source: Path, branch: str | None = None, encoding: str | None = None, *, floors: bool = False, replan: bool = False
+) -> Imported:
+    """A Primavera or Microsoft Project export as a project. Raises InputError, and writes nothing.
+
+    With `floors` its repeating floors become one typical floor. With `replan` its dates are dropped.
+    """
     file, notes = tidy(printable_name(source.name or str(source))), Notes()
     programme = read_programme(file, source, encoding, notes)
     tree = Tree(programme)
     group = tree.choose(file, branch)
-    tasks, project = tree.work[group.key], list(tree.lineage(group.key))[-1].key
-    _check_count(file, len(tasks), limits.ACTIVITIES, "activities")
-    inside = tree.keys_under(group)
-    _note_what_stays_behind(programme, inside, notes)
+    everything, project = tree.work[group.key], list(tree.lineage(group.key))[-1].key
+    repeats = find_repeats(tree, everything)
+    if floors:
+        if not repeats:
+            raise refusal(file, f"{NO_FLOORS}. Or import it without --floors")
+        leave_out_the_rest(programme, everything, repeats)
+        tree = Tree(programme)
+    elif repeats:
+        notes.add(Topic.FLOORS, f"{repeats}. Import with --floors to get one typical floor")
+    given = _source(file, programme, tree, group, project, not floors, notes)
 
-    week = choose_calendar(programme, project, tasks, notes)
-    calendar = with_dates(file, week, start_date(programme, project, tasks, notes), notes)
-    days, dates = (
-        Days(programme.calendars, week, notes),
-        FileDates(file, programme, tasks, week, calendar.start_date, notes),
-    )
-    durations = {task.key: _duration(file, programme, task, days, dates, notes) for task in tasks}
-    links = Linker(file, programme, tree, group.key, durations, notes).links(days)
-    _check_count(file, sum(map(len, links.values())), limits.LINKS, "links")
-    days.note_total()
-    dates.note_differences(durations, links)
-    crews = read_crews(file, programme, set(inside), durations, calendar.start_date, week.day_hours, notes)
-    if len(tasks) * (len(crews) + len(FIXED_COLUMNS)) > limits.CELLS:
-        cause = (
-            f"{len(tasks):,} activities with {len(crews):,} resources are more than the limit of {limits.CELLS:,} cells"
-        )
-        raise refusal(file, f"{cause}. Choose a part with --branch")
-    zone, cycle_days = fit(file, _zone(tasks, durations, links, crews, notes), list(durations), crews, notes)
-    notes.add(Topic.ASSUMED, f"floors = 1, no suppliers, a penalty of {zone.activities[0].penalty} for every activity")
-    notes.add(Topic.ASSUMED, "the default end_penalty, costs and timezone")
+    if floors or (not replan and any(map(given.is_dated, given.tasks))):
+        work = keep_dates(given, opens_days_off=not floors)
+    else:
+        work = drop_dates(given)
+    inside = set(tree.keys_under(group))
+    crews = read_crews(file, programme, inside, work.durations, given.start, given.week.day_hours, notes)
+    outcome = _outcome(given, work, crews, repeats if floors else None, replan)
 
     name = (group.name or group.code or file.rpartition(".")[0] or file)[: limits.ID_CHARACTERS]
-    activities, table = activities_file(file, zone, notes)
-    summary = _summary(programme, tasks, zone, week.name, calendar)
+    files = project_files(file, name, outcome.draft, notes)
+    files |= progress_files(given, work, outcome.draft.zone.id, outcome.places, programme.status_date_of.get(project))
+    summary = "\n".join((*_counts(given, outcome.draft), *_finishes(given, everything, work, outcome)))
     report = f"Imported from {file}: {_origin(tree, group)}\n\n{summary}\n{notes.in_full()}"
-    files = {
-        SETTINGS: settings_file(name, cycle_days, calendar, zone, activities),
-        activities: table,
-        NOTES_FILE: (b"" if report.isascii() else codecs.BOM_UTF8) + report.encode(),
-    }
+    files[NOTES_FILE] = (b"" if report.isascii() else codecs.BOM_UTF8) + report.encode()
     return Imported(files, summary, (*notes.lines(), f"{NOTES_FILE} lists all of this in full."))
+
+
+def _source(
+    file: str, programme: Programme, tree: Tree, group: Group, project: str, is_one_floor: bool, notes: Notes
+) -> Source:
+    tasks = tree.work[group.key]
+    if is_one_floor:
+        _check_count(file, len(tasks), limits.ACTIVITIES, "activities")
+    _note_what_stays_behind(programme, tree.keys_under(group), notes)
+    for task in tasks:
+        if task.kind == "effort":
+            notes.add(Topic.EFFORT, programme.label(task.key))
+        elif task.length.days > limits.DAYS:
+            cause = f"lasts {figure(task.length.days)} days, more than the limit of {limits.DAYS:,}"
+            raise refusal(file, f"{programme.label(task.key)} {cause}")
+    week, start = choose_calendar(programme, project, tasks, notes), start_date(programme, project, tasks, notes)
+    source = Source(
+        file, programme, tasks, Linker(file, programme, tree, group.key, notes).relations(), week, start, notes
+    )
+    source.note_resource_calendars()
+    return source
+
+
+def _outcome(source: Source, work: Work, crews: Sequence[Crew], repeats: Repeats | None, replan: bool) -> Outcome:
+    if repeats:
+        from floorcycle.importers.tower import tower
+
+        outcome = tower(source, work, repeats, crews, replan)
+    else:
+        _check_count(source.file, sum(map(len, work.links.values())), limits.LINKS, "links")
+        if len(source.tasks) * (len(crews) + len(FIXED_COLUMNS) + 1) > limits.CELLS:
+            size = f"{len(source.tasks):,} activities with {len(crews):,} resources"
+            cause = f"{size} are more than the limit of {limits.CELLS:,} cells"
+            raise refusal(source.file, f"{cause}. Choose a part with --branch")
+        outcome = one_floor(source, work, crews)
+    penalty = f"a penalty of {outcome.draft.zone.activities[0].penalty} for every activity"
+    source.notes.add(Topic.ASSUMED, f"{'floors = 1, ' * (not repeats)}no suppliers, {penalty}")
+    source.notes.add(Topic.ASSUMED, "the default end_penalty, costs and timezone")
+    return outcome
 
 
 def _check_count(file: str, count: int, most: int, what: str) -> None:
     if count > most:
         cause = f"has {count:,} {what}, more than the limit of {most:,} for one floor"
-        raise refusal(file, f"{cause}. Choose the typical floor with --branch")
+        raise refusal(file, f"{cause}. Choose the typical floor with --branch, or have it found with --floors")
 
 
 def _note_what_stays_behind(programme: Programme, inside: Sequence[str], notes: Notes) -> None:
@@ -94,59 +130,43 @@ def _note_what_stays_behind(programme: Programme, inside: Sequence[str], notes: 
             notes.add(topic, f"{programme.label(key)}, {remark}".rstrip(", "))
 
 
-def _duration(file: str, programme: Programme, task: Task, days: Days, dates: FileDates, notes: Notes) -> int:
-    """A level of effort only spans other work, so its length is a result and no need."""
-    if task.kind == "effort":
-        notes.add(Topic.EFFORT, programme.label(task.key))
-        return 0
-    duration = dates.with_waits(task, days.duration(task.length, programme.label(task.key), dates.days_worked(task)))
-    if duration > limits.DAYS:
-        cause = f"lasts {duration:,} days, more than the limit of {limits.DAYS:,}"
-        raise refusal(file, f"{programme.label(task.key)} {cause}")
-    return duration
-
-
-def _zone(
-    tasks: Sequence[Task],
-    durations: Mapping[str, int],
-    links: Mapping[str, list[Link]],
-    crews: Sequence[Crew],
-    notes: Notes,
-) -> Zone:
-    standard, ids = defaults(), names.activity_ids(tasks, links, notes)
-    activities = tuple(
-        Activity(
-            ids[task.key],
-            names.activity_name(task),
-            durations[task.key],
-            Decimal(str(standard["activity"]["penalty"])),
-            tuple(rounded_up(crew.units[task.key]) if task.key in crew.units else 0 for crew in crews),
-            names.with_ids(links[task.key], ids),
-        )
-        for task in tasks
-    )
-    resources = tuple(
-        Resource(name, Decimal(max(round(crew.day_rate * 100), 1)) / 100)
-        for name, crew in zip(names.resource_names([crew.name for crew in crews], notes), crews, strict=True)
-    )
-    return Zone(standard["site"]["id"], activities, resources, Decimal(str(standard["site"]["end_penalty"])))
-
-
 def _origin(tree: Tree, group: Group) -> str:
     return f'{"branch" if group.parent else "project"} "{tree.path(group)}"' if tree.path(group) else "the whole file"
 
 
-def _summary(programme: Programme, tasks: Sequence[Task], zone: Zone, week: str, calendar: Calendar) -> str:
-    kinds = Counter(task.kind for task in tasks)
+def _counts(source: Source, draft: Draft) -> Iterator[str]:
+    kinds, zone, calendar = Counter(task.kind for task in source.tasks), draft.zone, draft.calendar
     links = [link for activity in zone.activities for link in activity.links]
     by_kind = ", ".join(f"{sum(link.kind == kind for link in links):,} {kind}" for kind in ("FS", "SS", "FF", "SF"))
     lags = f"{sum(link.lag > 0 for link in links):,} positive and {sum(link.lag < 0 for link in links):,} negative lags"
+    activities = counted(len(zone.activities), "activity", "activities")
+    if draft.floors > 1:
+        yield f"{draft.floors:,} floors of {activities}, and {counted(len(zone.special), 'row')} for floors that differ"
+        lags += f"; {sum(bool(link.floors_up) for link in links):,} to other floors"
+    else:
+        efforts = counted(kinds["effort"], "level-of-effort row")
+        yield f"{activities}, among them {counted(kinds['milestone'], 'milestone')} and {efforts}"
+    yield f"{counted(len(links), 'link')}: {by_kind}; {lags}"
+    yield f"{counted(len(zone.resources), 'resource')} in use, of {len(source.programme.assets):,} in the file"
     workdays = " ".join(WEEKDAYS[day] for day in sorted(calendar.workdays))
-    return (
-        f"{counted(len(tasks), 'activity', 'activities')}, among them {counted(kinds['milestone'], 'milestone')} "
-        f"and {counted(kinds['effort'], 'level-of-effort row')}\n"
-        f"{counted(len(links), 'link')}: {by_kind}; {lags}\n"
-        f"{counted(len(zone.resources), 'resource')} in use, of {len(programme.assets):,} in the file\n"
-        f'Calendar "{week}" from {calendar.start_date}: {workdays}, '
+    yield (
+        f'Calendar "{source.week.name}" from {calendar.start_date}: {workdays}, '
         f"{counted(len(calendar.holidays), 'holiday')}, {counted(len(calendar.extra_workdays), 'extra working day')}"
+        + f", {zone.steps_per_day} steps a day"
+        * (zone.steps_per_day > 1)
     )
+
+
+def _finishes(source: Source, everything: Sequence[Task], work: Work, outcome: Outcome) -> Iterator[str]:
+    """`everything` includes the work outside the floors."""
+    filed, kept = (max((t.finish for t in each if t.finish), default=None) for each in (everything, source.tasks))
+    gap = outcome.gap
+    if filed and kept and filed > kept:
+        beyond = (
+            work.step(filed)
+            if source.timelines.sees(filed)
+            else work.time.step_on(filed.date()) + work.time.steps_per_day
+        )
+        gap = added(gap, "work after the last floor, which was left out", min(work.step(kept) - beyond, 0))
+    planned = outcome.draft.calendar.date(outcome.end - 1)
+    return comparison(filed and filed.date(), planned, gap, work.time.steps_per_day)

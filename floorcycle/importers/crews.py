@@ -3,16 +3,19 @@
 import datetime as dt
 import statistics
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from itertools import groupby
 
 from floorcycle.config import limits
+from floorcycle.importers.names import resource_names
 from floorcycle.importers.notes import Notes, Topic, figure
 from floorcycle.importers.programme import Asset, Programme, Supply
 from floorcycle.importers.records import refusal
 from floorcycle.importers.rounding import is_whole, rounded_up
+from floorcycle.model.project import Resource
 
 ASSUMED_DAY_RATE = Fraction(100)  # a site worker of the Wuhan case
 
@@ -25,6 +28,9 @@ class Crew:
     limit: Fraction | None
     day_rate: Fraction
     units: Mapping[str, Fraction]
+
+    def need(self, key: str) -> int:
+        return rounded_up(self.units[key]) if key in self.units else 0
 
 
 def read_crews(
@@ -72,6 +78,13 @@ def read_crews(
             notes.add(Topic.COST_MISSING, f'"{name}", {figure(usual_rate)} a day')
         crews.append(Crew(name, supply.limit, rates.get(key, usual_rate), units[key]))
     return crews
+
+
+def resources_of(crews: Sequence[Crew], notes: Notes) -> tuple[Resource, ...]:
+    """Still without their `max`."""
+    names = resource_names([crew.name for crew in crews], notes)
+    costs = (Decimal(max(round(crew.day_rate * 100), 1)) / 100 for crew in crews)
+    return tuple(map(Resource, names, costs))
 
 
 def _supply(asset: Asset, start: dt.date, notes: Notes) -> Supply:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
 from floorcycle.config import limits
 from floorcycle.engines.builder import first_fit
@@ -19,8 +20,17 @@ PARTS = 1000  # of one unit, so that shares can be levelled in whole numbers
 UNLIMITED = limits.CREW * limits.ACTIVITIES * PARTS
 
 
-def fit(file: str, zone: Zone, keys: Sequence[str], crews: Sequence[Crew], notes: Notes) -> tuple[Zone, int]:
-    """The zone with its `max` set, and its `cycle_days`. `keys` are its activities' keys in the programme."""
+class Fit(NamedTuple):
+    """The zone with its `max` set, and the days that it takes: by its links, within its crews, and with buffers."""
+
+    zone: Zone
+    by_links: int
+    by_crews: int
+    cycle_days: int
+
+
+def fit(file: str, zone: Zone, keys: Sequence[str], crews: Sequence[Crew], notes: Notes) -> Fit:
+    """`keys` are the activities' keys in the programme."""
     order = Network(zone).longest_way_first()
     free = first_fit(_without_needs(zone), (), order)
     by_links = _length(zone, free)
@@ -41,20 +51,24 @@ def fit(file: str, zone: Zone, keys: Sequence[str], crews: Sequence[Crew], notes
     if starts is None or _length(zone, starts) > limits.DAYS:
         notes.add(Topic.CYCLE, f"the file's resource limits would take more than {limits.DAYS:,} days and were raised")
         starts = free
-    peak = Network(zone).peak(starts)
-    most = [_max(crew, used, notes) for crew, used in zip(crews, peak, strict=True)]
-    zone = replace(zone, resources=tuple(replace(r, max=size) for r, size in zip(zone.resources, most, strict=True)))
+    zone = with_limits(zone, crews, Network(zone).peak(starts), "work that shares it can still run together", notes)
 
     days = _length(zone, starts)
     if any(not is_whole(amount) for crew in crews for amount in crew.units.values()):
         # The planner's first, plain floor should fit too, so that no search is needed to find one.
-        days = max(days, _length(zone, first_fit(zone, [size or UNLIMITED for size in most], order)))
+        days = max(days, _length(zone, first_fit(zone, [r.max or UNLIMITED for r in zone.resources], order)))
     cycle_days = min(max(math.ceil(days * (1 + SPARE_SHARE)), 1), limits.DAYS)
     lengths = (
         f"the links alone allow {counted(by_links, 'day')}, a plain schedule within the resource limits takes {days:,}"
     )
     notes.add(Topic.CYCLE, f"{lengths}, and cycle_days = {cycle_days} leaves room for buffers")
-    return zone, cycle_days
+    return Fit(zone, by_links, days, cycle_days)
+
+
+def with_limits(zone: Zone, crews: Sequence[Crew], peak: Sequence[int], why: str, notes: Notes) -> Zone:
+    """Each `max` is the file's limit, or the `peak` if that is higher. `why` says how a peak comes to be so."""
+    most = [_max(crew, used, why, notes) for crew, used in zip(crews, peak, strict=True)]
+    return replace(zone, resources=tuple(replace(r, max=size) for r, size in zip(zone.resources, most, strict=True)))
 
 
 def _capacity(crew: Crew) -> int:
@@ -64,7 +78,7 @@ def _capacity(crew: Crew) -> int:
     return _parts(crew.limit)
 
 
-def _max(crew: Crew, peak: int, notes: Notes) -> int | None:
+def _max(crew: Crew, peak: int, why: str, notes: Notes) -> int | None:
     if crew.limit is None or peak > limits.CREW:
         return None
     most = min(max(_parts(crew.limit) // PARTS, peak), limits.CREW)
@@ -73,8 +87,6 @@ def _max(crew: Crew, peak: int, notes: Notes) -> int | None:
             why = "a crew is a whole number"
         elif max(crew.units.values()) > crew.limit:
             why = "one activity alone needs more, so the schedule's peak is taken"
-        else:
-            why = "work that shares it can still run together"
         notes.add(Topic.LIMIT_CHANGED, f'"{crew.name}", from {figure(crew.limit)} to {most}: {why}')
     return most
 
@@ -85,7 +97,7 @@ def _parts(amount: Fraction) -> int:
 
 def _may_fit(zone: Zone, capacity: Sequence[int]) -> bool:
     work = (sum(a.duration * a.needs[k] for a in zone.activities) for k in range(len(capacity)))
-    return all(total <= size * limits.DAYS for total, size in zip(work, capacity, strict=True))
+    return all(total <= size * zone.steps(limits.DAYS) for total, size in zip(work, capacity, strict=True))
 
 
 def _without_needs(zone: Zone) -> Zone:
@@ -93,4 +105,4 @@ def _without_needs(zone: Zone) -> Zone:
 
 
 def _length(zone: Zone, starts: Sequence[int]) -> int:
-    return max(map(sum, zip(starts, zone.durations, strict=True)))
+    return zone.whole_days(max(map(sum, zip(starts, zone.durations, strict=True))))

@@ -1,18 +1,18 @@
-"""A branch's links, between its activities alone and in whole days."""
+"""A branch's links, between its activities alone."""
 
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 from floorcycle.config import limits
 from floorcycle.importers.branch import Tree
-from floorcycle.importers.notes import Notes, Topic
-from floorcycle.importers.programme import Programme, Relation, Task
+from floorcycle.importers.notes import Notes, Topic, figure
+from floorcycle.importers.programme import Length, Programme, Relation, Task
 from floorcycle.importers.records import refusal
-from floorcycle.importers.rounding import Days
-from floorcycle.model.project import Link, LinkKind
+from floorcycle.model.project import LinkKind
 
 LONGEST_LOOP_SHOWN = 20
 
@@ -23,29 +23,24 @@ class Tie(NamedTuple):
     before: str
     after: str
     kind: LinkKind
+    is_elapsed: bool
 
 
 class Linker:
-    """`durations` holds the branch's activities, by key."""
-
-    def __init__(
-        self, file: str, programme: Programme, tree: Tree, branch: str, durations: Mapping[str, int], notes: Notes
-    ) -> None:
-        self._file, self._programme, self._tree, self._branch = file, programme, tree, branch
-        self._durations, self._notes = durations, notes
-        self._lags: dict[Tie, int] = {}
+    def __init__(self, file: str, programme: Programme, tree: Tree, branch: str, notes: Notes) -> None:
+        self._file, self._programme, self._tree, self._branch, self._notes = file, programme, tree, branch, notes
+        self._durations = {task.key: task.length.days * (task.kind != "effort") for task in tree.work[branch]}
+        self._lags: dict[Tie, Length] = {}
         self._carried = 0
 
-    def links(self, days: Days) -> dict[str, list[Link]]:
-        """By the successor's key, and with keys for predecessors."""
+    def relations(self) -> list[Relation]:
         of_summaries = []
         for relation in self._programme.relations:
             if self._stays(relation):
-                lag = days.lag(relation.lag, self._label(relation))
-                if abs(lag) > limits.DAYS:
-                    cause = f"has a lag of {lag:,} days, more than the limit of {limits.DAYS:,}"
+                tie, lag = Tie(*relation[:3], relation.lag.elapsed), relation.lag
+                if abs(lag.days) > limits.DAYS:
+                    cause = f"has a lag of {figure(lag.days)} days, more than the limit of {limits.DAYS:,}"
                     raise refusal(self._file, f"the link {self._label(relation)} {cause}")
-                tie = Tie(*relation[:3])
                 if tie.before not in self._durations or tie.after not in self._durations:
                     of_summaries.append((tie, lag))
                     continue
@@ -54,10 +49,7 @@ class Linker:
                 self._add(tie, lag)
         self._carry(of_summaries)
         self._settle_efforts()
-        links: dict[str, list[Link]] = {key: [] for key in self._durations}
-        for tie, lag in self._lags.items():
-            links[tie.after].append(Link(tie.before, tie.kind, lag))
-        return links
+        return [Relation(*tie[:3], lag) for tie, lag in self._lags.items()]
 
     def _stays(self, relation: Relation) -> bool:
         """A link of a summary above the branch bears on the branch too, so it is listed with those that leave it."""
@@ -83,19 +75,19 @@ class Linker:
             return [key, *self._line(task.group)]
         return [group.key for group in self._tree.lineage(key)] if key in self._programme.groups else []
 
-    def _add(self, tie: Tie, lag: int) -> None:
+    def _add(self, tie: Tie, lag: Length) -> None:
         self._lags[tie] = max(lag, self._lags.get(tie, lag))
 
-    def _carry(self, of_summaries: list[tuple[Tie, int]]) -> None:
+    def _carry(self, of_summaries: list[tuple[Tie, Length]]) -> None:
         """A summary finishes after all of its work, and all of its work waits for its start: both carry over exactly.
 
         Its start as a predecessor, or its finish as a successor, is one activity or another, which no link can say.
         """
         follows, precedes = defaultdict(set), defaultdict(set)
         for tie, lag in self._lags.items():
-            if lag >= 0 and tie.kind[1] == "S":
+            if lag.days >= 0 and tie.kind[1] == "S":
                 follows[tie.after].add(tie.before)
-            if lag >= 0 and tie.kind[0] == "F":
+            if lag.days >= 0 and tie.kind[0] == "F":
                 precedes[tie.before].add(tie.after)
         for tie, lag in of_summaries:
             befores, afters = self._outermost(tie.before, precedes), self._outermost(tie.after, follows)
@@ -113,7 +105,7 @@ class Linker:
                 raise refusal(self._file, f"{cause}, the limit. Choose a part with --branch")
             for before in befores:
                 for after in afters:
-                    self._add(Tie(before.key, after.key, tie.kind), lag)
+                    self._add(tie._replace(before=before.key, after=after.key), lag)
             codes = (", ".join(task.code for task in tasks) for tasks in (befores, afters))
             topic = Topic.LINK_NARROWED if narrowed else Topic.LINK_CARRIED
             self._notes.add(topic, f"{self._label(tie)}, now from {' to '.join(codes)}")
@@ -136,9 +128,9 @@ class Linker:
         for tie in self._lags:
             if tie not in doubtful:
                 into[tie.after].append(tie)
-        starts: dict[str, int] = {}
+        starts: dict[str, Fraction] = {}
         for key in self._in_order(into):
-            starts[key] = max([0, *(self._earliest(tie, starts) for tie in into[key])])
+            starts[key] = max([Fraction(0), *(self._earliest(tie, starts) for tie in into[key])])
         for tie in doubtful:
             misleads = tie.kind[0] == "S" and any(other.kind[1] == "F" for other in into[tie.before])
             delays = self._earliest(tie, starts) > starts[tie.after]
@@ -148,8 +140,8 @@ class Linker:
             else:
                 into[tie.after].append(tie)
 
-    def _earliest(self, tie: Tie, starts: Mapping[str, int]) -> int:
-        day = starts[tie.before] + self._durations[tie.before] * (tie.kind[0] == "F") + self._lags[tie]
+    def _earliest(self, tie: Tie, starts: Mapping[str, Fraction]) -> Fraction:
+        day = starts[tie.before] + self._durations[tie.before] * (tie.kind[0] == "F") + self._lags[tie].days
         return day - self._durations[tie.after] * (tie.kind[1] == "F")
 
     def _in_order(self, into: Mapping[str, list[Tie]]) -> list[str]:
@@ -161,7 +153,7 @@ class Linker:
             raise refusal(self._file, f"the links form a loop: {shown}. Remove one and export again") from None
 
     def _label(self, link: Relation | Tie) -> str:
-        return f"{self._programme.label(link.before)} to {self._programme.label(link.after)} ({link.kind})"
+        return self._programme.link_label(*link[:3])
 
 
 def _ancestors(key: str, into: Mapping[str, list[Tie]]) -> Iterator[str]:

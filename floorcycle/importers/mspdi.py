@@ -1,5 +1,6 @@
 """Microsoft Project XML (MSPDI) as a programme."""
 
+import datetime as dt
 import re
 from collections.abc import Iterator
 from fractions import Fraction
@@ -8,7 +9,18 @@ from itertools import zip_longest
 from floorcycle.importers.bounds import DEEPEST_OUTLINE
 from floorcycle.importers.mspdi_calendars import project_calendar, read_calendars
 from floorcycle.importers.notes import Topic, figure
-from floorcycle.importers.programme import Asset, Assignment, Group, Length, Programme, Relation, Supply, Task, TaskKind
+from floorcycle.importers.programme import (
+    Asset,
+    Assignment,
+    Group,
+    Length,
+    Programme,
+    Progress,
+    Relation,
+    Supply,
+    Task,
+    TaskKind,
+)
 from floorcycle.importers.records import DECIMALS, Record
 from floorcycle.importers.xml_elements import Vocabulary
 from floorcycle.model.project import LinkKind
@@ -20,6 +32,7 @@ _ELAPSED_FORMATS = (4, 6, 8, 10, 12, 20)
 _PERCENT_FORMATS = (19, 20)
 _ESTIMATED = 32
 _WORK_RESOURCE = 1
+_START_CONSTRAINTS = (2, 4)
 _CONSTRAINTS = {
     1: "as late as possible",
     2: "must start on",
@@ -37,13 +50,13 @@ MSPDI = Vocabulary(
     roots="Project",
     records="""Calendars Calendar WeekDays WeekDay WorkingTimes WorkingTime Exceptions Exception TimePeriod WorkWeeks
     WorkWeek Tasks Task PredecessorLink Resources Resource AvailabilityPeriods AvailabilityPeriod Assignments
-    Assignment""",
+    Assignment ExtendedAttributes ExtendedAttribute""",
     values="""UID ID Name Title StartDate CalendarUID MinutesPerDay BaseCalendarUID DayType DayWorking FromTime ToTime
     FromDate ToDate Type Period DaysOfWeek MonthItem MonthPosition Month MonthDay Active Manual IsNull WBS OutlineNumber
     OutlineLevel Start Finish Duration ManualDuration DurationFormat Milestone Summary ExternalTask PercentComplete
     ActualStart ConstraintType ConstraintDate Deadline PredecessorUID CrossProject LinkLag LagFormat MaxUnits
     StandardRate IsCostResource AvailableFrom AvailableUnits TaskUID ResourceUID Units LevelingDelay Delay WorkContour
-    IgnoreResourceCalendar""",
+    IgnoreResourceCalendar ActualFinish RemainingDuration StatusDate FieldID Alias Value""",
 )
 
 
@@ -56,12 +69,16 @@ class _Reader:
         self._root, self._calendar = root, project_calendar(root)
         self._programme = Programme(calendars=read_calendars(root))
         self._rows: dict[str, Record] = {}
+        self._aliases = {
+            f.text("FieldID"): f.text("Alias") for f in root.all("ExtendedAttributes", "ExtendedAttribute")
+        }
 
     def read(self) -> Programme:
         root, programme = self._root, self._programme
         name = root.text("Title") or re.sub(r"\.(xml|mpp)$", "", root.text("Name"), flags=re.IGNORECASE)
         programme.groups[PROJECT] = Group(PROJECT, None, "", "", name)
         programme.calendar_of[PROJECT], programme.start_of[PROJECT] = self._calendar, root.moment("StartDate")
+        programme.status_date_of[PROJECT] = root.moment("StatusDate")
         self._read_outline()
         programme.relations += (
             self._relation(key, link) for key, row in self._rows.items() for link in row.all("PredecessorLink")
@@ -100,7 +117,7 @@ class _Reader:
             if next_row and _level(next_row) > level:
                 wbs = row.text("WBS") or row.text("OutlineNumber") or code
                 self._programme.groups[key] = Group(key, parent, wbs, wbs, row.text("Name"))
-                self._programme.remarks_on[key] = tuple(r for r in _remarks(row) if r[0] is not Topic.ACTUALS)
+                self._programme.remarks_on[key] = tuple(_remarks(row))
                 above.append((level, key, active))
                 if len(above) > DEEPEST_OUTLINE:
                     raise row.fault("Name", f"lies more than {DEEPEST_OUTLINE} levels deep, the limit")
@@ -120,13 +137,32 @@ class _Reader:
             remarks.append((Topic.DURATION_MISSING, ""))
         self._programme.remarks_on[key] = tuple(remarks)
         kind: TaskKind = "milestone" if row.flag("Milestone") else "work"
-        dates = row.moment("Start"), row.moment("Finish")
-        calendar, waits = self._calendar_of(row), not row.flag("IgnoreResourceCalendar")
-        return Task(key, group, code, row.text("Name"), self._length(row), kind, calendar, *dates, left_out, waits)
+        constraint = row.moment("ConstraintDate") if row.whole("ConstraintType", 0) in _START_CONSTRAINTS else None
+        start = row.moment("ActualStart") or row.moment("Start") or constraint
+        finish = row.moment("ActualFinish") or row.moment("Finish")
+        fields = {self._aliases.get(each.text("FieldID")): each.text("Value") for each in row.all("ExtendedAttribute")}
+        return Task(
+            *(key, group, code, row.text("Name"), self._length(row), kind, self._calendar_of(row), start, finish),
+            left_out=left_out,
+            waits_for_resources=not row.flag("IgnoreResourceCalendar"),
+            progress=self._progress(row, start, finish),
+            is_manual=row.flag("Manual"),
+            alias=fields.get("Activity ID", ""),
+            zone=fields.get("Zone", ""),
+        )
 
-    def _length(self, row: Record) -> Length:
+    def _progress(self, row: Record, start: dt.datetime | None, finish: dt.datetime | None) -> Progress | None:
+        done, whole = row.number("PercentComplete") or Fraction(0), self._length(row)
+        if done >= 100 or row.moment("ActualFinish"):
+            return Progress(start, finish)
+        if done <= 0 and not row.moment("ActualStart"):
+            return None
+        share = whole._replace(days=whole.days * (100 - done) / 100)
+        return Progress(start, None, self._length(row, "RemainingDuration") if row.text("RemainingDuration") else share)
+
+    def _length(self, row: Record, column: str = "") -> Length:
         """Durations are stored in hours, whatever their format."""
-        column = "Duration" if row.text("Duration") else "ManualDuration"
+        column = column or ("Duration" if row.text("Duration") else "ManualDuration")
         if not (found := _DURATION.fullmatch(row.text(column) or "P")):
             raise row.fault(column, "is not a duration such as PT16H0M0S")
         days, hours, minutes, seconds = (round(Fraction(part or 0), DECIMALS) for part in found.groups())
@@ -198,5 +234,3 @@ def _remarks(row: Record) -> Iterator[tuple[Topic, str]]:
     if deadline := row.moment("Deadline"):
         yield Topic.CONSTRAINT, f"deadline {deadline.date()}"
     yield from ((Topic.DELAY, delay) for delay in _delays(row))
-    if (done := row.whole("PercentComplete", 0)) or row.moment("ActualStart"):
-        yield Topic.ACTUALS, f"{done}% complete"

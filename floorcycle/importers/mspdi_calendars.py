@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cache
 
-from floorcycle.importers.programme import USUAL_DAY_HOURS, Spell, WorkCalendar
+from floorcycle.importers.programme import Shifts, Spell, WorkCalendar, hours_of
 from floorcycle.importers.records import Record
 
 Recurs = Callable[[dt.date], bool]
@@ -16,7 +16,7 @@ YEARLY_BY_DAY, YEARLY_BY_POSITION, MONTHLY_BY_DAY, MONTHLY_BY_POSITION, WEEKLY, 
 LAST_POSITION = 4
 # MonthItem: any day, a weekday, a weekend day, then Sunday to Saturday.
 _MONTH_ITEMS = (range(7), range(5), (5, 6), (6,), (0,), (1,), (2,), (3,), (4,), (5,))
-_STANDARD_WEEK: dict[int, Fraction | None] = dict.fromkeys(range(5), USUAL_DAY_HOURS)
+_STANDARD_WEEK: dict[int, Shifts | None] = dict.fromkeys(range(5), ())
 
 
 def read_calendars(root: Record) -> dict[str, WorkCalendar]:
@@ -28,11 +28,11 @@ def read_calendars(root: Record) -> dict[str, WorkCalendar]:
     calendars = {own: WorkCalendar.of("", {}, (), minutes and minutes / 60)}
     for uid in {own, *(user.text("CalendarUID") for user in users)} & elements.keys():
         layers = [key for key in (elements[uid].text("BaseCalendarUID"), uid) if key in elements]
-        stated = {weekday: hours for key in layers for weekday, hours in _week(elements[key]).items()}
+        stated = {weekday: shifts for key in layers for weekday, shifts in _week(elements[key]).items()}
         week = _STANDARD_WEEK | stated if stated else {}
-        hours = {weekday: worked or USUAL_DAY_HOURS for weekday, worked in week.items() if worked != 0}
+        worked = {weekday: shifts for weekday, shifts in week.items() if shifts is not None}
         spells = tuple(spell for key in layers for spell in spells_of(key))
-        calendars[uid] = WorkCalendar.of(elements[uid].text("Name"), hours, spells, minutes and minutes / 60)
+        calendars[uid] = WorkCalendar.of(elements[uid].text("Name"), worked, spells, minutes and minutes / 60)
     return calendars
 
 
@@ -40,29 +40,33 @@ def project_calendar(root: Record) -> str:
     return root.text("CalendarUID") or next((each.text("UID") for each in root.all("Calendars", "Calendar")), "")
 
 
-def _week(element: Record) -> dict[int, Fraction | None]:
+def _week(element: Record) -> dict[int, Shifts | None]:
     """The weekdays that an element spells out. DayType 1 is Sunday."""
     days = element.all("WeekDays", "WeekDay") + element.all("WeekDay")
     return {
-        (code - 2) % 7: _hours(day)
+        (code - 2) % 7: _shifts(day)
         for day in days
         if 1 <= (code := day.whole("DayType", 0)) <= 7 and day.text("DayWorking")
     }
 
 
-def _hours(day: Record) -> Fraction | None:
-    """None for a working day whose times are not given."""
+def _shifts(day: Record) -> Shifts | None:
+    """None for a day off, and empty for a working day whose times are not given."""
     if not day.flag("DayWorking"):
-        return Fraction(0)
-    shifts = day.all("WorkingTimes", "WorkingTime")
-    return sum((shift.hours_between("FromTime", "ToTime") for shift in shifts), Fraction(0)) or None
+        return None
+    times = day.all("WorkingTimes", "WorkingTime")
+    return tuple(sorted(each for shift in times for each in shift.shifts("FromTime", "ToTime")))
+
+
+def _spell(period: tuple[dt.date, dt.date], shifts: Shifts | None, recurs: Recurs | None) -> Spell:
+    return Spell(*period, Fraction(0) if shifts is None else hours_of(shifts) or None, recurs, shifts or ())
 
 
 def _work_weeks(calendar: Record) -> Iterator[Spell]:
     for element in calendar.all("WorkWeeks", "WorkWeek"):
         if period := _period(element):
-            for weekday, hours in _week(element).items():
-                yield Spell(*period, hours, _on_weekday(weekday))
+            for weekday, shifts in _week(element).items():
+                yield _spell(period, shifts, _on_weekday(weekday))
 
 
 def _on_weekday(weekday: int) -> Recurs:
@@ -73,7 +77,7 @@ def _exceptions(calendar: Record) -> list[Spell]:
     """Project 2003 wrote exceptions as weekdays of type 0. Later versions write both, so those are the fallback."""
     old_style = [day for day in calendar.all("WeekDays", "WeekDay") if day.text("DayType") == "0"]
     spells = [
-        Spell(*period, _hours(element), _recurrence(element, period[0]))
+        _spell(period, _shifts(element), _recurrence(element, period[0]))
         for element in calendar.all("Exceptions", "Exception") or old_style
         if (period := _period(element))
     ]

@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from floorcycle.config import limits
 from floorcycle.importers.notes import Notes, Topic
-from floorcycle.importers.programme import Task
 from floorcycle.model.project import Link
 from floorcycle.readers.formats import cells
 from floorcycle.readers.formats.durations import Units
@@ -18,33 +18,42 @@ LONGEST_ID = limits.ID_CHARACTERS - 20  # room for a suffix
 LONGEST_NAME = 2000  # Project allows 255 characters, Primavera 120
 
 
-def predecessors_cell(links: Iterable[Link]) -> str:
+def days_text(steps: int, steps_per_day: int) -> str:
+    return f"{steps / steps_per_day:.6f}".rstrip("0").rstrip(".")
+
+
+def predecessors_cell(links: Iterable[Link], steps_per_day: int) -> str:
     """With a space after each comma, so that Excel takes no list for a number."""
-    return ", ".join(
-        link.predecessor + (link.kind if link.lag or link.kind != "FS" else "") + (f"{link.lag:+}" if link.lag else "")
-        for link in links
-    )
+
+    def written(link: Link) -> str:
+        steps, floor = link.elapsed or link.lag, f"@{link.floors_up:+}" * bool(link.floors_up)
+        lag = f"{'+' * (steps > 0)}{days_text(steps, steps_per_day)}{'ed' * bool(link.elapsed)}" * bool(steps)
+        return link.predecessor + floor + (link.kind if lag or link.kind != "FS" else "") + lag
+
+    return ", ".join(map(written, links))
 
 
 def with_ids(links: Iterable[Link], ids: Mapping[str, str]) -> tuple[Link, ...]:
-    return tuple(Link(ids[link.predecessor], link.kind, link.lag) for link in links)
+    return tuple(replace(link, predecessor=ids[link.predecessor]) for link in links)
 
 
-def activity_ids(tasks: Sequence[Task], links: Mapping[str, list[Link]], notes: Notes) -> dict[str, str]:
-    """By key: the planner's own ids, unless a list of predecessors could then be read two ways."""
-    wishes = [_as_id(task.code) for task in tasks]
-    ids = dict(zip((task.key for task in tasks), _unique(wishes, str), strict=True))
-    if not _reads_back(ids, links):
+def activity_ids(
+    codes: Mapping[str, str], links: Iterable[Sequence[Link]], steps_per_day: int, notes: Notes
+) -> dict[str, str]:
+    """By key: the planner's own `codes`, unless one of these lists of predecessors could then be read two ways."""
+    wishes = list(map(_as_id, codes.values()))
+    ids = dict(zip(codes, _unique(wishes, str), strict=True))
+    if not _reads_back(ids, links, steps_per_day):
         plainer = (re.sub(r"(?i)(?:(?<=FS|SS|FF|SF)$|[^\w.])", "_", wish) for wish in wishes)
         ids = dict(zip(ids, _unique(list(plainer), str.casefold), strict=True))
-    for task in tasks:
-        if ids[task.key] != task.code:
-            notes.add(Topic.RENAMED, f'activity "{task.code}" is now "{ids[task.key]}"')
+    for key, code in codes.items():
+        if ids[key] != code:
+            notes.add(Topic.RENAMED, f'activity "{code}" is now "{ids[key]}"')
     return ids
 
 
-def activity_name(task: Task) -> str:
-    return cells.text(task.name[:LONGEST_NAME])
+def activity_name(name: str) -> str:
+    return cells.text(name[:LONGEST_NAME])
 
 
 def resource_names(names: Sequence[str], notes: Notes) -> list[str]:
@@ -80,10 +89,10 @@ def _unique(wishes: Sequence[str], likeness: Callable[[str], str]) -> list[str]:
     return chosen
 
 
-def _reads_back(ids: Mapping[str, str], links: Mapping[str, list[Link]]) -> bool:
-    reader = LinkReader(ids.values(), "", Units())
-    written = (with_ids(each, ids) for each in links.values() if each)
+def _reads_back(ids: Mapping[str, str], links: Iterable[Sequence[Link]], steps_per_day: int) -> bool:
+    reader = LinkReader(ids.values(), "", Units(steps_per_day=steps_per_day))
+    written = (with_ids(each, ids) for each in links if each)
     try:
-        return all(reader.read(predecessors_cell(each)) == each for each in written)
+        return all(reader.read(predecessors_cell(each, steps_per_day)) == each for each in written)
     except ValueError:
         return False

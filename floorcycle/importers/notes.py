@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from enum import Enum
 from fractions import Fraction
 
-EXAMPLE_LENGTH = 90
+EXAMPLE_LENGTH = 180
 
 
 class Topic(Enum):
@@ -13,17 +13,31 @@ class Topic(Enum):
 
     CUT_SHORT = "The file has no end mark, so check that nothing is missing"
     CODE_PAGE = "The file does not name its code page"
+    FLOORS = "Floors"
     ASSUMED = "Assumed"
     CYCLE = "Cycle"
-    DURATION_ROUNDED = "Durations rounded up to whole days"
-    ROUNDING_IN_ALL = "Days are whole, so the work takes longer than in the file"
+    MOVED = "Dates that moved, since they disagree with the file's own durations, calendar or links"
+    OUT_OF_RHYTHM = "Dates that moved, since all floors now keep one cycle"
+    OUTSIDE_FLOORS = "Work outside the repeating floors left out"
+    SUPPLIERS = "The suppliers' work left out"
+    FLOOR_DIFFERS = "Rows for floors that differ"
+    UNDATED = "Activities with no dates in the file, placed as soon as their links allow"
+    SAME_TIME = "Dates shown otherwise, with no working time in between"
+    PROGRESS = "Progress"
+    PROGRESS_UNDATED = "Progress left out, since the file gives no date for it"
+    STEPS = "Parts of a day"
+    DURATION_BY_DATES = "Durations changed to the working days between the file's dates"
+    DURATION_ROUNDED = "Durations rounded up"
+    ROUNDING_IN_ALL = "The work takes longer than in the file"
     DURATION_UNEVEN = "Durations counted on the short and long days that they fall on in the file"
     DURATION_WAITS = "Durations that now include a resource's days off, as in the file"
     DURATION_ELAPSED = "Elapsed durations turned into working days"
     DURATION_MISSING = "Activities with no duration, given 0 days"
-    LAG_ROUNDED = "Lags rounded up to whole days"
+    LAG_ROUNDED = "Lags rounded up"
     LAG_ELAPSED = "Elapsed lags turned into working days"
-    LAG_OTHER_CALENDAR = "Lags on another calendar, which keep their number of days"
+    LAG_SHORTENED = "Lags shortened to what the file's dates leave"
+    LAG_ADDED = "Elapsed lags added, so that a wait still runs through days off when work moves"
+    LAG_OTHER_CALENDAR = "Lags on another calendar, now counted on the site's"
     EFFORT = "Level-of-effort rows kept as milestones, with their links and no crew"
     INACTIVE = "Inactive tasks left out"
     EXTERNAL = "Tasks of other files left out"
@@ -32,14 +46,14 @@ class Topic(Enum):
     LINK_TO_NOTHING = "Links of tasks that were left out"
     LINK_FROM_EFFORT = "Links left out because a level-of-effort row would have held work back"
     LINK_TO_ITSELF = "Links between a task and itself or its own summary left out"
+    LINK_UPWARD = "Links to a floor far away, or to a higher floor's finish, left out"
     LINK_REPEATED = "Repeated links kept once, with the longer lag"
     LINK_CARRIED = "Links of summary tasks carried to their activities"
     LINK_NARROWED = "Links from a summary's start or to its finish tied to its first or last activity"
-    CONSTRAINT = "Constraints, deadlines and manual dates left out"
-    DELAY = "Levelling delays, pauses and uneven loading left out"
+    CONSTRAINT = "Constraints, deadlines and manual dates, which bind no later plan"
+    DELAY = "Levelling delays, pauses and uneven loading, which bind no later plan"
     STARTS_LATER = "Activities that start later in the file than their links demand, and may now start sooner"
     SPANS_OTHERWISE = "Activities whose dates in the file span more or fewer working days than they now last"
-    ACTUALS = "Progress left out, and the whole duration planned"
     NEED_ROUNDED = "Shares of a resource rounded up to whole units"
     LIMIT_CHANGED = "Resource limits changed"
     LIMIT_MISSING = "Resources with no limit in the file, given no max"
@@ -51,12 +65,15 @@ class Topic(Enum):
     ASSIGNED_TO_NO_WORK = "Assignments to summary tasks and rows of no duration left out"
     UNUSED = "Resources that no imported activity needs left out"
     CALENDAR = "Calendar"
-    OTHER_CALENDAR = "Activities on another calendar, which keep their number of days"
+    OTHER_CALENDAR = "Activities on another calendar, now on the site's"
     RENAMED = "Renamed so that the activity file reads one way only"
     AS_WORKBOOK = "Activities saved as site.xlsx, since Excel would take this text in a CSV for a formula or a number"
 
 
-SAID_IN_FULL = (Topic.CUT_SHORT, Topic.CODE_PAGE, Topic.ASSUMED, Topic.CYCLE, Topic.ROUNDING_IN_ALL, Topic.CALENDAR)
+SAID_IN_FULL = (
+    *(Topic.CUT_SHORT, Topic.CODE_PAGE, Topic.FLOORS, Topic.ASSUMED, Topic.CYCLE),
+    *(Topic.PROGRESS, Topic.STEPS, Topic.ROUNDING_IN_ALL, Topic.CALENDAR),
+)
 
 
 class Notes:
@@ -87,7 +104,7 @@ class Notes:
         return [(topic, list(self._details[topic])) for topic in Topic if self._details[topic]]
 
 
-def figure(amount: Fraction) -> str:
+def figure(amount: Fraction | float) -> str:
     """Such as 2, 2.5 or 0.002."""
     return f"{float(amount):.3f}".rstrip("0").rstrip(".")
 

@@ -2,10 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from fractions import Fraction
 
 from floorcycle.importers.primavera import read_primavera
-from floorcycle.importers.programme import Programme, Spell, Times
+from floorcycle.importers.programme import Programme, Shifts, Spell, Times, hours_of
 from floorcycle.importers.records import Record
 from floorcycle.importers.xer_tables import Tables
 from floorcycle.importers.xml_elements import Vocabulary
@@ -23,7 +22,7 @@ _TABLES = {
         "PROJECT",
         _fields(
             "proj_id=ObjectId proj_short_name=Id clndr_id=ActivityDefaultCalendarObjectId "
-            "plan_start_date=PlannedStartDate"
+            "plan_start_date=PlannedStartDate last_recalc_date=DataDate"
         ),
     ),
     "ScheduleOptions": ("SCHEDOPTIONS", _fields(f"proj_id=ProjectObjectId {_OPTIONS}")),
@@ -56,7 +55,8 @@ _TABLES = {
             "early_start_date=StartDate act_start_date=ActualStartDate cstr_type=PrimaryConstraintType "
             "cstr_date=PrimaryConstraintDate cstr_type2=SecondaryConstraintType cstr_date2=SecondaryConstraintDate "
             "expect_end_date=ExpectedFinishDate suspend_date=SuspendDate resume_date=ResumeDate "
-            "external_early_start_date=ExternalEarlyStartDate"
+            "external_early_start_date=ExternalEarlyStartDate early_end_date=FinishDate act_end_date=ActualFinishDate "
+            "restart_date=RemainingEarlyStartDate reend_date=RemainingEarlyFinishDate"
         ),
     ),
     "Relationship": (
@@ -160,19 +160,19 @@ def _times(calendar: Record) -> Times:
     for day in calendar.all("StandardWorkWeek", "StandardWorkHours"):
         if day.text("DayOfWeek") not in _WEEKDAYS:
             raise day.fault("DayOfWeek", "is no day of the week")
-        stated[_WEEKDAYS[day.text("DayOfWeek")]] = _hours(day)
+        stated[_WEEKDAYS[day.text("DayOfWeek")]] = _shifts(day)
     spells = []
     for exception in calendar.all("HolidayOrExceptions", "HolidayOrException"):
         if moment := exception.moment("Date"):
             date = moment.date()
             # Primavera takes an exception from 00:00 to 23:59 for a day off.
             is_off = [shift.text("Finish")[:5] for shift in exception.all("WorkTime")] == ["23:59"]
-            hours = _hours(exception)
-            spells.append(Spell(date, date, Fraction(0) if is_off and hours == 24 else hours))
-    return {weekday: hours for weekday, hours in stated.items() if hours}, tuple(spells)
+            shifts = () if is_off and hours_of(_shifts(exception)) == 24 else _shifts(exception)
+            spells.append(Spell(date, date, hours_of(shifts), shifts=shifts))
+    return {weekday: shifts for weekday, shifts in stated.items() if shifts}, tuple(spells)
 
 
-def _hours(day: Record) -> Fraction:
+def _shifts(day: Record) -> Shifts:
     """Primavera gives a shift's last minute, so 08:00 to 11:59 is four hours. Other programs write 12:00."""
-    minutes = (int(shift.hours_between("Start", "Finish") * 60) for shift in day.all("WorkTime"))
-    return Fraction(sum(length + (length % 5 == 4) for length in minutes), 60)
+    given = (each for shift in day.all("WorkTime") for each in shift.shifts("Start", "Finish"))
+    return tuple(sorted((begins, length + (length % 5 == 4)) for begins, length in given))

@@ -1,5 +1,6 @@
 """Primavera's tables as a programme. They have the names of an .xer file, into which its XML is translated too."""
 
+import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
@@ -13,6 +14,7 @@ from floorcycle.importers.programme import (
     Group,
     Length,
     Programme,
+    Progress,
     Relation,
     Supply,
     Task,
@@ -49,10 +51,10 @@ def read_primavera(tables: Tables, times: Mapping[str, Times]) -> Programme:
     """`times` are by the calendar's key. One inherits the exceptions of its global one, and its week if it has none."""
     calendars = {}
     for row in tables["CALENDAR"]:
-        hours, spells = times[row.text("clndr_id")]
-        base_hours, base_spells = times.get(row.text("base_clndr_id"), ({}, ()))
+        week, spells = times[row.text("clndr_id")]
+        base_week, base_spells = times.get(row.text("base_clndr_id"), ({}, ()))
         calendars[row.text("clndr_id")] = WorkCalendar.of(
-            row.text("clndr_name"), hours or base_hours, base_spells + spells, row.finite("day_hr_cnt")
+            row.text("clndr_name"), week or base_week, base_spells + spells, row.finite("day_hr_cnt")
         )
     return _Reader(tables, calendars).read()
 
@@ -86,6 +88,7 @@ class _Reader:
             self._programme.groups[key] = Group(key, None, code, code, (root and root.text("wbs_name")) or code)
             self._programme.calendar_of[key] = row.text("clndr_id") or default
             self._programme.start_of[key] = row.moment("plan_start_date")
+            self._programme.status_date_of[key] = row.moment("last_recalc_date")
 
     def _project_of(self, row: Record) -> str:
         """The project that a row names, which a partial export may not describe."""
@@ -129,10 +132,19 @@ class _Reader:
             self._length(hours if hours and kind != "milestone" else Fraction(0), calendar, project),
             kind,
             calendar,
-            row.moment("target_start_date") or row.moment("early_start_date"),
-            row.moment("target_end_date"),
+            *_dates(row),
             waits_for_resources=row.text("task_type") == "TT_Rsrc",
+            progress=self._progress(row, calendar, project),
         )
+
+    def _progress(self, row: Record, calendar: str, project: str) -> Progress | None:
+        status, (start, finish) = row.text("status_code"), _dates(row)
+        if status == "TK_Complete" or row.moment("act_end_date"):
+            return Progress(start, finish)
+        if status != "TK_Active" and not row.moment("act_start_date"):
+            return None
+        hours = row.number("remain_drtn_hr_cnt")
+        return Progress(start, None, None if hours is None else self._length(hours, calendar, project))
 
     def _relations(self) -> Iterator[Relation]:
         options = {_project(r): r.text("sched_calendar_on_relationship_lag") for r in self._tables["SCHEDOPTIONS"]}
@@ -204,6 +216,19 @@ def _project(row: Record) -> str:
     return f"project {row.text('proj_id')}"
 
 
+def _dates(row: Record) -> tuple[dt.datetime | None, dt.datetime | None]:
+    """Start and Finish as Primavera shows them. Levelling moves the remaining dates, but not the early ones."""
+    starts = "act_start_date", "restart_date", "target_start_date", "early_start_date"
+    finishes = "act_end_date", "reend_date", "target_end_date", "early_end_date"
+    # The planned finish of begun work is no longer kept up.
+    if row.moment("act_start_date"):
+        finishes = "act_end_date", "reend_date", "early_end_date", "target_end_date"
+    start, finish = (next(filter(None, map(row.moment, names)), None) for names in (starts, finishes))
+    at = {"TT_Mile": start or finish, "TT_FinMile": finish or start}.get(row.text("task_type"))
+    constraint = row.moment("cstr_date") if row.text("cstr_type") in ("CS_MSO", "CS_MSOA", "CS_MANDSTART") else None
+    return at or start or constraint, at or finish
+
+
 def _supply(rate: Record) -> Supply:
     return Supply(rate.moment("start_date"), rate.finite("max_qty_per_hr"), rate.finite("cost_per_qty"))
 
@@ -221,5 +246,3 @@ def _remarks(row: Record) -> Iterator[tuple[Topic, str]]:
         yield Topic.CONSTRAINT, f"external early start {external[:10]}"
     if suspended := row.text("suspend_date"):
         yield Topic.DELAY, f"suspended from {suspended[:10]} to {row.text('resume_date')[:10] or 'no date'}"
-    if row.text("status_code") in ("TK_Active", "TK_Complete") or row.text("act_start_date"):
-        yield Topic.ACTUALS, "complete" if row.text("status_code") == "TK_Complete" else "under way"

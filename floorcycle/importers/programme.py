@@ -13,6 +13,11 @@ from floorcycle.model.project import LinkKind
 
 USUAL_DAY_HOURS = Fraction(8)
 TaskKind = Literal["work", "milestone", "effort"]
+Shifts = tuple[tuple[int, int], ...]  # of one day: the minute at which each begins, and its minutes
+
+
+def hours_of(shifts: Shifts) -> Fraction:
+    return Fraction(sum(length for _, length in shifts), 60)
 
 
 class Length(NamedTuple):
@@ -34,12 +39,21 @@ class Group:
     name: str
 
 
+class Progress(NamedTuple):
+    """Of work that has begun. A date that the file does not give is None."""
+
+    started: dt.datetime | None
+    finished: dt.datetime | None
+    remaining: Length | None = None
+
+
 @dataclass(frozen=True, slots=True)
 class Task:
     """`key` is the file's own handle, and `code` the id that the planner sees.
 
     `effort` is a level-of-effort row. `left_out` says why the task is no part of the work. One that
-    `waits_for_resources` stops on their days off.
+    `waits_for_resources` stops on their days off. `start` and `finish` are the dates that the tool shows, actual ones
+    included. `alias` and `zone` are its fields "Activity ID" and "Zone", which floorcycle's own export fills.
     """
 
     key: str
@@ -53,6 +67,10 @@ class Task:
     finish: dt.datetime | None = None
     left_out: Topic | None = None
     waits_for_resources: bool = False
+    progress: Progress | None = None
+    is_manual: bool = False
+    alias: str = ""
+    zone: str = ""
 
 
 class Relation(NamedTuple):
@@ -99,9 +117,10 @@ class Spell(NamedTuple):
     last: dt.date
     hours: Fraction | None
     recurs: Callable[[dt.date], bool] | None = None
+    shifts: Shifts = ()
 
 
-Times = tuple[dict[int, Fraction], tuple[Spell, ...]]  # a calendar's own week and exceptions
+Times = tuple[dict[int, Shifts], tuple[Spell, ...]]  # a calendar's own week and exceptions
 
 
 @dataclass(frozen=True)
@@ -109,6 +128,7 @@ class WorkCalendar:
     """`hours` are those worked on each working weekday, Monday being 0. A later spell wins over an earlier one.
 
     `shown_hours` make a day where the tool shows a duration. That setting moves no date.
+    `shifts` are those of each weekday whose times the file gives.
     """
 
     name: str
@@ -116,15 +136,17 @@ class WorkCalendar:
     spells: tuple[Spell, ...] = ()
     shown_hours: Fraction | None = None
     week_is_assumed: bool = False
+    shifts: Mapping[int, Shifts] = field(default_factory=dict)
 
     @classmethod
     def of(
-        cls, name: str, hours: Mapping[int, Fraction], spells: tuple[Spell, ...], shown_hours: Fraction | None
+        cls, name: str, times: Mapping[int, Shifts], spells: tuple[Spell, ...], shown_hours: Fraction | None
     ) -> "WorkCalendar":
-        """One with no working weekday gets Monday to Friday, as in Primavera."""
+        """One with no working weekday gets Monday to Friday, as in Primavera. A day with no times is a usual one."""
+        hours = {weekday: hours_of(shifts) or USUAL_DAY_HOURS for weekday, shifts in times.items()}
         shown_hours = shown_hours if shown_hours and 0 < shown_hours <= 24 else None
         week = hours or dict.fromkeys(range(5), shown_hours or USUAL_DAY_HOURS)
-        return cls(name, week, spells, shown_hours, week_is_assumed=not hours)
+        return cls(name, week, spells, shown_hours, not hours, {day: each for day, each in times.items() if each})
 
     @cached_property
     def day_hours(self) -> Fraction:
@@ -135,7 +157,7 @@ class WorkCalendar:
 
 @dataclass
 class Programme:
-    """`calendar_of` and `start_of` are keyed by the groups that are projects.
+    """`calendar_of`, `start_of` and `status_date_of` are keyed by the groups that are projects.
 
     `remarks_on` a task or a group are what it has that a floor cannot hold, such as a constraint.
     """
@@ -149,8 +171,12 @@ class Programme:
     calendar_of: dict[str, str] = field(default_factory=dict)
     remarks_on: dict[str, tuple[tuple[Topic, str], ...]] = field(default_factory=dict)
     start_of: dict[str, dt.datetime | None] = field(default_factory=dict)
+    status_date_of: dict[str, dt.datetime | None] = field(default_factory=dict)
 
     def label(self, key: str) -> str:
         """How a note names a task or a group."""
         found = self.tasks.get(key) or self.groups.get(key)
         return f'{found.code} "{found.name}"' if found else "an activity outside the file"
+
+    def link_label(self, before: str, after: str, kind: LinkKind) -> str:
+        return f"{self.label(before)} to {self.label(after)} ({kind})"

@@ -74,11 +74,11 @@ class Record:
             pass
         raise self.fault(name, "is not a date such as 2027-03-01 08:00")
 
-    def hours_between(self, begin: str, end: str) -> Fraction:
-        """The length of a shift. One that ends when it begins lasts all day."""
+    def shifts(self, begin: str, end: str) -> tuple[tuple[int, int], ...]:
+        """The shift between two times, if both are given: its first minute and its minutes. It may last all day."""
         if not (self.text(begin) and self.text(end)):
-            return Fraction(0)
-        return Fraction((self._minutes(end) - self._minutes(begin) - 1) % (24 * 60) + 1, 60)
+            return ()
+        return ((self._minutes(begin), (self._minutes(end) - self._minutes(begin) - 1) % (24 * 60) + 1),)
 
     def all(self, *path: str) -> list["Record"]:
         found = [self]

@@ -2,9 +2,8 @@
 
 import datetime as dt
 import re
-from fractions import Fraction
 
-from floorcycle.importers.programme import Spell, Times
+from floorcycle.importers.programme import Shifts, Spell, Times, hours_of
 from floorcycle.importers.records import Record
 
 _OPEN_OR_CLOSE = re.compile(r"\(\s*\d+\|\|([^()]*)\(([^()]*)\)\s*\(|\)\s*\)")
@@ -19,20 +18,21 @@ def read_calendars(rows: list[Record]) -> dict[str, Times]:
 
 
 def _week_and_spells(row: Record) -> Times:
-    hours, spells = {}, []
+    times, spells = {}, []
     for _, root in _parse(row).children:
         for week in root.all("DaysOfWeek"):
-            hours = {_WEEKDAYS[n]: worked for n, day in week.children if n in _WEEKDAYS and (worked := _hours(day))}
+            times = {_WEEKDAYS[n]: worked for n, day in week.children if n in _WEEKDAYS and (worked := _shifts(day))}
         for exceptions in root.all("Exceptions"):
             for _, exception in exceptions.children:
                 if 0 < (serial := exception.whole("d", 0)) < (dt.date.max - _EPOCH).days:
                     date = _EPOCH + dt.timedelta(serial)
-                    spells.append(Spell(date, date, _hours(exception)))
-    return hours, tuple(spells)
+                    shifts = _shifts(exception)
+                    spells.append(Spell(date, date, hours_of(shifts), shifts=shifts))
+    return times, tuple(spells)
 
 
-def _hours(day: Record) -> Fraction:
-    return sum((shift.hours_between("s", "f") for _, shift in day.children), Fraction(0))
+def _shifts(day: Record) -> Shifts:
+    return tuple(sorted(each for _, shift in day.children for each in shift.shifts("s", "f")))
 
 
 def _parse(row: Record) -> Record:

@@ -16,7 +16,7 @@ Tables = defaultdict[str, list[Record]]
 # Per table: the fields that it must have, then the others that are read.
 _FIELDS = {
     "CURRTYPE": ("", "curr_symbol curr_short_name"),
-    "PROJECT": ("proj_id", "proj_short_name clndr_id plan_start_date"),
+    "PROJECT": ("proj_id", "proj_short_name clndr_id plan_start_date last_recalc_date"),
     "SCHEDOPTIONS": ("", "proj_id sched_calendar_on_relationship_lag"),
     "CALENDAR": ("clndr_id", "clndr_name base_clndr_id default_flag day_hr_cnt clndr_data"),
     "PROJWBS": ("wbs_id", "proj_id parent_wbs_id proj_node_flag wbs_short_name wbs_name"),
@@ -27,7 +27,8 @@ _FIELDS = {
     "TASK": (
         "task_id",
         "proj_id wbs_id clndr_id task_code task_name task_type status_code target_drtn_hr_cnt remain_drtn_hr_cnt "
-        "target_start_date target_end_date early_start_date act_start_date "
+        "target_start_date target_end_date early_start_date early_end_date restart_date reend_date "
+        "act_start_date act_end_date "
         "cstr_type cstr_date cstr_type2 cstr_date2 expect_end_date suspend_date resume_date external_early_start_date",
     ),
     "TASKPRED": ("task_id pred_task_id", "pred_type lag_hr_cnt"),
