@@ -59,8 +59,8 @@ def _note_week(calendar: WorkCalendar, notes: Notes) -> None:
 
 def start_date(programme: Programme, project: str, tasks: Sequence[Task], notes: Notes) -> dt.date:
     """That of the first activity, since a branch may begin long after its project."""
-    starts = [task.start for task in tasks if task.start and task.kind != "effort"]
-    first = min(starts, default=programme.start_of.get(project))
+    starts = (task.start or programme.start_of.get(project) for task in tasks if task.kind != "effort")
+    first = min(filter(None, starts), default=programme.start_of.get(project))
     if first and limits.FIRST_DATE <= first.date() <= limits.LAST_DATE:
         return first.date()
     notes.add(Topic.ASSUMED, "start_date is today, as the file gives none that can be used")

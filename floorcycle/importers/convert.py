@@ -63,7 +63,7 @@ def import_programme(
         work = keep_dates(given, opens_days_off=not floors)
     else:
         work = drop_dates(given)
-    inside = set(tree.keys_under(group))
+    inside = {key for key in tree.keys_under(group) if key in work.durations or key in programme.groups}
     crews = read_crews(file, programme, inside, work.durations, given.start, given.week.day_hours, notes)
     outcome = _outcome(given, work, crews, repeats if floors else None, replan)
 
@@ -169,4 +169,6 @@ def _finishes(source: Source, everything: Sequence[Task], work: Work, outcome: O
         )
         gap = added(gap, "work after the last floor, which was left out", min(work.step(kept) - beyond, 0))
     planned = outcome.draft.calendar.date(outcome.end - 1)
-    return comparison(filed and filed.date(), planned, gap, work.time.steps_per_day)
+    yield from comparison(filed and filed.date(), planned, gap, work.time.steps_per_day)
+    if not outcome.is_certain:
+        yield "That is with the file's starts. The first plan chooses its own, so its finish may differ"

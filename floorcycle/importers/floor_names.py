@@ -14,7 +14,7 @@ FLOOR = re.compile(
     "|".join(
         (
             rf"{BEGINS}(?:{WORD}\.?[ _]?(?:no\.? ?|#|-(?=\d))?|[lf][-_]?)(\d{{1,3}}){ENDS}(?!\.\d)",
-            rf"{BEGINS}(?<!\d\.)(\d{{1,3}})(?:(?:st|nd|rd|th|\.)?[ -]?(?:{WORD}|og)(?! ?\d)|/?f){ENDS}",
+            rf"{BEGINS}(?<!\d\.)(\d{{1,3}})(?:(?:st|nd|rd|th|\.)?[ -]?(?:{WORD}|og)(?<!s)(?! ?\d)|/?f){ENDS}",
             rf"{BEGINS}({'|'.join(ORDINALS)})[ -](?:floor|storey|level){ENDS}",
             rf"第?(?<![\d#])(\d{{1,3}}|[{CHINESE_DIGITS}十]{{1,3}}|首) ?(?:[层層階]|[楼樓](?![层層]))",
         )

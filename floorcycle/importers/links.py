@@ -61,6 +61,8 @@ class Linker:
         if not all(inside):
             topic = Topic.LINK_LEAVES
         elif not all(key in self._durations or self._tree.work.get(key) for key in ends):
+            if not any(key in self._durations or self._tree.work.get(key) for key in ends):
+                return False
             topic = Topic.LINK_TO_NOTHING
         elif relation.before in lines[1] or relation.after in lines[0]:
             topic = Topic.LINK_TO_ITSELF

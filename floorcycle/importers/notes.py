@@ -106,7 +106,7 @@ class Notes:
 
 def figure(amount: Fraction | float) -> str:
     """Such as 2, 2.5 or 0.002."""
-    return f"{float(amount):.3f}".rstrip("0").rstrip(".")
+    return f"{float(amount):,.3f}".rstrip("0").rstrip(".")
 
 
 def counted(count: int, one: str, several: str = "") -> str:

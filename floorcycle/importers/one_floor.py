@@ -26,6 +26,7 @@ class Outcome:
     places: Places
     end: int
     gap: Causes
+    is_certain: bool = True
 
 
 def one_floor(source: Source, work: Work, crews: Sequence[Crew]) -> Outcome:

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Mapping
 
+from floorcycle.config import limits
 from floorcycle.importers.files import Row, table_file
 from floorcycle.importers.names import days_text
 from floorcycle.importers.notes import Topic, counted
@@ -49,9 +50,9 @@ class _Writer:
     ) -> None:
         self._source, self._work, self._facts, self._time = source, work, facts, work.time
         self._stamps = Stamps(work.time, work.time, work.operation)
-        self._has_status = status_date is not None and source.timelines.sees(status_date)
+        self._has_status = status_date is not None and source.start <= status_date.date() <= limits.LAST_DATE
         dates = [max(filter(None, self._moments(progress))).date() for progress in facts.values()]
-        if status_date and status_date.date() >= source.start:
+        if status_date and self._has_status:
             is_at_the_close = status_date.time() > work.operation.day_starts and work.timeline.day(status_date) % 1 == 0
             dates.append(status_date.date() + dt.timedelta(is_at_the_close))
         self.date = max(dates)

@@ -63,7 +63,10 @@ def _ends(begins: list[int], done: list[int]) -> list[int]:
     """Where floors do not overlap, each ends as the next begins."""
     pace = _commonest([above - below for below, above in pairwise(begins)])
     if statistics.median_low(last - first for first, last in zip(begins, done, strict=True)) > pace:
-        return done
+        # A floor that is done early waits for its turn, and needs no cycle of its own.
+        cycle = _commonest([above - below for below, above in pairwise(done)])
+        inner = zip(done, done[1:], done[2:], strict=False)
+        return [done[0], *(max(own, min(below + cycle, above - cycle)) for below, own, above in inner), done[-1]]
     return list(map(max, done, [*begins[1:], begins[-1] + pace]))
 
 

@@ -19,10 +19,11 @@ from floorcycle.importers.fitting import with_limits
 from floorcycle.importers.folding import fold
 from floorcycle.importers.notes import Notes, Topic, counted, figure, some
 from floorcycle.importers.one_floor import OVERLOADED, Outcome
+from floorcycle.importers.progress import Places
 from floorcycle.importers.records import refusal
 from floorcycle.importers.repeats import Repeats
 from floorcycle.importers.rhythm import Rhythm, rhythm_of
-from floorcycle.importers.work import Source, Work, activity, site
+from floorcycle.importers.work import Causes, Source, Work, activity, site
 from floorcycle.model.baseline import Baseline
 from floorcycle.model.cycle import Cycle, FrontierPoint, StaticPlan, ZonePlan
 from floorcycle.model.cycle import Outcome as Proof
@@ -37,6 +38,9 @@ from floorcycle.readers.elapsed_lags import with_working_lags
 def tower(source: Source, work: Work, repeats: Repeats, crews: Sequence[Crew], replan: bool) -> Outcome:
     """With `replan` the typical floor has no starts. Its cycle is still one at which a plan was found."""
     (zone, ids), rhythm = fold(source, work, repeats, crews), rhythm_of(work, repeats)
+    if replan:  # a floor that is faster than the cycle may not fit other starts
+        slower = {floor: days for floor, days in rhythm.special_floors.items() if days > rhythm.cycle_days}
+        rhythm = replace(rhythm, special_floors=slower)
     starts = [rhythm.starts.get(kind, 0) for kind in repeats.typical]
     failure: object = None
     # An elapsed lag that the typical floor keeps on its own dates may be too short on another floor's.
@@ -51,19 +55,13 @@ def tower(source: Source, work: Work, repeats: Repeats, crews: Sequence[Crew], r
         draft = replace(_staffed(draft, work, crews, source.notes), special_floors=project.special_floors)
         places = {key: (n, ids[kind]) for n, floor in enumerate(repeats.floors, 1) for kind, key in floor.items()}
         _note_floors(source, repeats, draft, rhythm)
-        lead = zone.steps(rhythm.lead_days)
         if replan:
             rows = tuple(replace(row, planned_start=None) for row in draft.zone.activities)
             draft = replace(draft, zone=replace(draft.zone, activities=rows))
-            source.notes.add(Topic.CYCLE, "the first plan chooses the starts, and may end each floor on another day")
         else:
-            _note_moves(source, work, places, project, baseline, lead)
-        top, steps = baseline.plan[Place(zone.id, draft.floors)], project.typical.site.on(draft.floors).durations
-        last, filed = max(map(sum, zip(top.starts, steps, strict=True))), max(map(work.finish, places))
-        gap = added(work.lateness, "floors that do not keep one cycle in the file", last - lead - filed)
-        spare = top.end - last - (max(map(work.finish, work.starts)) - filed)
-        gap = added(gap, "spare time before the top floor's end", spare)
-        return Outcome(draft, places, zone.whole_days(top.end), gap)
+            _note_moves(source, work, places, project, baseline, zone.steps(rhythm.lead_days))
+        end = zone.whole_days(baseline.plan[Place(zone.id, draft.floors)].end)
+        return Outcome(draft, places, end, _gap(work, places, project, baseline, rhythm), is_certain=not replan)
     cause = f"{repeats}, but they make no typical floor: {str(failure).rstrip('.')}"
     raise refusal(source.file, f"{cause}. Choose one trade with --branch, or import without --floors")
 
@@ -89,7 +87,7 @@ def _draft(zone: Zone, starts: list[int], rhythm: Rhythm, work: Work, floors: in
     upward = max((k.floors_up for row in (*zone.activities, *zone.special) for k in row.links), default=0)
     open_floors = max(rhythm.open_floors, -(-network.length(pushed) // zone.steps(days)), upward + 1, 1)
     rows = tuple(replace(row, planned_start=start) for row, start in zip(zone.activities, pushed, strict=True))
-    special = {floor: own for floor, own in rhythm.special_floors.items() if own != days}
+    special = {floor: own for floor, own in rhythm.special_floors.items() if own > days or days == rhythm.cycle_days}
     return Draft(
         replace(zone, activities=rows, open_floors=open_floors), calendar, work.operation, days, floors, special
     )
@@ -138,6 +136,20 @@ def _agreed_cycle(project: Project) -> Cycle:
     return Cycle(project.typical, static, {zone.id: starts})
 
 
+def _gap(work: Work, places: Places, project: Project, baseline: Baseline, rhythm: Rhythm) -> Causes:
+    """By whole days: how much later the top floor's work is done than in the file, and how long its end then waits."""
+    zone, days = project.typical.site, work.time.day_up
+    top = baseline.plan[Place(zone.id, project.floors)]
+    done = days(max(map(sum, zip(top.starts, zone.on(project.floors).durations, strict=True))))
+    filed, handed_over = (days(max(map(work.finish, keys))) for keys in (places, work.starts))
+    pace = "floors that do not keep one cycle in the file"
+    if project.typical.cycle_days > rhythm.cycle_days:
+        pace = "one cycle of whole days, long enough for the links of every floor"
+    gap = added(work.lateness, pace, zone.steps(done - rhythm.lead_days - filed))
+    spare = (days(top.end) - done) - (handed_over - filed)
+    return added(gap, "spare days before the top floor's end", zone.steps(spare))
+
+
 def _note_floors(source: Source, repeats: Repeats, draft: Draft, rhythm: Rhythm) -> None:
     source.notes.add(Topic.FLOORS, f"{repeats}, and are floors 1 to {draft.floors} here")
     said = [f"cycle_days = {draft.cycle_days} with open_floors = {draft.zone.open_floors}"]
@@ -155,9 +167,7 @@ def _special_cycles(draft: Draft) -> Iterator[str]:
         yield f"{floors} at {counted(days, 'day')}"
 
 
-def _note_moves(
-    source: Source, work: Work, places: dict[str, tuple[int, str]], project: Project, baseline: Baseline, lead: int
-) -> None:
+def _note_moves(source: Source, work: Work, places: Places, project: Project, baseline: Baseline, lead: int) -> None:
     zone, time = project.typical.site, work.time
     for key, (floor, id) in places.items():
         start = baseline.plan[Place(zone.id, floor)].starts[zone.on(floor).position[id]] - lead

@@ -76,6 +76,7 @@ class Result:
 
     imported: Imported
     project: Project
+    reports: tuple
 
     @property
     def site(self):
@@ -83,11 +84,22 @@ class Result:
 
     @property
     def durations(self):
-        return {a.id: a.duration for a in self.site.activities}
+        return {a.id: a.duration / self.site.steps_per_day for a in self.site.activities}
+
+    @property
+    def dates(self):
+        """Each activity's first and last date in the agreed cycle, as days of the month."""
+        time = self.project.calendars.site
+        spans = {a.id: (a.planned_start, a.planned_start + a.duration) for a in self.site.activities}
+        return {id: (time.date(span[0]).day, time.last_date(*span).day) for id, span in spans.items()}
 
     @property
     def links(self):
-        return {f"{k.predecessor}>{a.id} {k.kind}{k.lag:+}" for a in self.site.activities for k in a.links}
+        def text(link, to):
+            lag = f"{(link.elapsed or link.lag) / self.site.steps_per_day:+g}{'ed' * bool(link.elapsed)}"
+            return f"{link.predecessor}{f'@{link.floors_up:+}' * bool(link.floors_up)}>{to} {link.kind}{lag}"
+
+        return {text(link, a.id) for a in self.site.activities for link in a.links}
 
     @property
     def notes(self):
@@ -98,7 +110,9 @@ def imported(folder, content, name="programme.dat", **options):
     (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
     result = import_programme(folder / name, **options)
     for file, data in result.files.items():
+        (folder / file).parent.mkdir(exist_ok=True)
         (folder / file).write_bytes(data)
     inputs = read_project(folder)
     assert not inputs.warnings
-    return Result(result, inputs.project)
+    assert not inputs.rejected
+    return Result(result, inputs.project, inputs.reports)

@@ -17,7 +17,7 @@ def test_links_with_working_elapsed_and_percent_lags(tmp_path):
     )
     result = imported(tmp_path, project_xml(*tasks, MinutesPerDay=600))
     assert result.durations == {"1": 4, "2": 5, "3": 1, "4": 0}
-    assert result.links == {"1>2 SS+2", "1>3 FF-2", "2>3 FS+10", "3>4 SF+0"}
+    assert result.links == {"1>2 SS+2", "1>3 FF-2", "2>3 FS+14ed", "2>3 SS+21ed", "3>4 SF+0"}
     assert '2 "Work 2", from 7 to 5' in result.notes
 
 
@@ -58,7 +58,7 @@ def test_null_inactive_and_external_tasks_are_left_out(tmp_path):
     )
     result = imported(tmp_path, project_xml(*tasks))
     assert (set(result.durations), result.links) == ({"3", "6"}, {"3>6 FS+0"})
-    for said in ("Inactive tasks left out\n  - 4", "other files left out\n  - 5", "than 2027-04-01", "50% complete"):
+    for said in ("Inactive tasks left out\n  - 4", "other files left out\n  - 5", "than 2027-04-01", "1 under way"):
         assert said in result.notes
 
 

@@ -58,7 +58,7 @@ def test_activities_links_and_what_stays_behind(tmp_path):
     assert result.durations == {"A1": 3, "A2": 2, "A3": 0, "A4": 0}
     assert result.links == {"A1>A2 SS+2", "A1>A2 FF-1", "A2>A3 FS+0", "A1>A3 SF+0"}
     assert (result.project.name, result.project.calendar.start_date) == ("Tower", dt.date(2027, 3, 1))
-    for said in ("start on or after 2027-04-01", "under way"):
+    for said in ("start on or after 2027-04-01", "no date for it\n  - A2"):
         assert said in result.notes
     assert "rounded" not in result.notes
 
@@ -74,7 +74,7 @@ def test_a_projects_calendar_inherits_holidays(tmp_path):
 
 @pytest.mark.parametrize(
     ("option", "days"),
-    [("Predecessor Activity Calendar", 84), ("Successor Activity Calendar", 105), ("24 Hour Calendar", 25)],
+    [("Predecessor Activity Calendar", 84), ("Successor Activity Calendar", 105), ("24 Hour Calendar", "35ed")],
 )
 def test_a_lag_is_on_the_calendar_that_the_options_name(tmp_path, option, days):
     ten = calendar(2, shifts=element("WorkTime", Start="07:00:00", Finish="17:00:00"))

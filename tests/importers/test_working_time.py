@@ -55,10 +55,10 @@ def test_a_calendar_with_no_week_is_monday_to_friday_with_its_own_holidays(tmp_p
 def test_time_on_a_seven_day_calendar_is_elapsed(tmp_path):
     tasks = p6_task("A"), p6_task("Cure", 112, clndr_id=2), p6_task("B")
     result = imported(tmp_path, xer(*tasks, CALENDAR=[FIVE, SEVEN], TASKPRED=[p6_link("Cure", "B", hours=56)]))
-    assert (result.durations["Cure"], result.links) == (10, {"Cure>B FS+5"})
+    assert (result.durations["Cure"], result.links) == (10, {"Cure>B FS+7ed", "Cure>B SS+21ed"})
     tasks = task(1), task(2, 56, after(1, lag=14 * 4800), CalendarUID=2), task(3)
     result = imported(tmp_path, project_xml(*tasks, calendars=element("Calendar", project_week("1234567"), UID=2)))
-    assert (result.durations["2"], result.links) == (5, {"1>2 FS+10"})
+    assert (result.durations["2"], result.links) == (5, {"1>2 FS+14ed"})
 
 
 def test_on_a_seven_day_site_it_is_working_time(tmp_path):
@@ -70,18 +70,23 @@ def test_on_a_seven_day_site_it_is_working_time(tmp_path):
 
 
 def test_what_rounding_adds_is_summed(tmp_path):
-    assert "rounded up, by 2.25 days in all" in imported(tmp_path, project_xml(*(task(n, 2) for n in (1, 2, 3)))).notes
+    result = imported(tmp_path, project_xml(*(task(n, 2.2) for n in range(1, 21))))
+    assert (result.site.steps_per_day, result.durations["1"]) == (8, 3 / 8)
+    assert "20 durations and lags were rounded up, by 2 days in all" in result.notes
 
 
+@pytest.mark.parametrize("replan", [False, True])
 @pytest.mark.parametrize(("more", "days"), [(dated(1, 5), 5), (dated(1, 3), 3), ({}, 3)])
-def test_a_resources_days_off_are_listed_and_kept_where_the_file_waits(tmp_path, more, days):
+def test_a_resources_days_off_are_listed_and_kept_where_the_file_waits(tmp_path, more, days, replan):
     period = element("TimePeriod", FromDate="2027-03-02T00:00:00", ToDate="2027-03-03T23:59:00")
     away = element(
         "Calendar", element("Exceptions", element("Exception", period, DayWorking=0)), UID=2, BaseCalendarUID=1
     )
     crane = {"UID": 1, "Name": "Crane", "CalendarUID": 2}
     result = imported(
-        tmp_path, project_xml(task(1, 24, **more), calendars=away, resources=[crane], assignments=[(1, 1, 1)])
+        tmp_path,
+        project_xml(task(1, 24, **more), calendars=away, resources=[crane], assignments=[(1, 1, 1)]),
+        replan=replan,
     )
     assert result.durations == {"1": days}
     assert '"Crane" is away on 2027-03-02, 2027-03-03' in result.notes
@@ -102,7 +107,7 @@ def test_delays_pauses_and_shifts_are_listed(tmp_path):
 
 def test_dates_that_the_links_do_not_explain_are_listed(tmp_path):
     tasks = task(1, 16, **dated(1, 2)), task(2, 16, after(1), **dated(3, 4)), task(3, 8, after(2), **dated(9, 11))
-    notes = imported(tmp_path, project_xml(*tasks)).notes
+    notes = imported(tmp_path, project_xml(*tasks), replan=True).notes
     assert 'start sooner\n  - 3 "Work 3", by 2 days, on 2027-03-09\n\n' in notes
     assert 'now last\n  - 3 "Work 3", 3 in the file and 1 now\n\n' in notes
 

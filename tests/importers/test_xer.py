@@ -25,18 +25,17 @@ TOWER = xer(
 
 def test_every_type_of_link_and_lag_comes_over(tmp_path):
     links = [p6_link("A", "B", "SS", 16), p6_link("A", "B", "FF", -8), p6_link("B", "C"), p6_link("A", "C", "SF", 4)]
-    tasks = p6_task("A", 24), p6_task("B", "12,5"), p6_task("C", 0, task_type="TT_FinMile")
+    tasks = p6_task("A", 24), p6_task("B", "12,0"), p6_task("C", 0, task_type="TT_FinMile")
     result = imported(tmp_path, xer(*tasks, TASKPRED=[*links, p6_link("A", "B", "FF1", -16)]))
-    assert result.durations == {"A": 3, "B": 2, "C": 0}
-    assert result.links == {"A>B SS+2", "A>B FF-1", "B>C FS+0", "A>C SF+1"}
+    assert result.durations == {"A": 3, "B": 1.5, "C": 0}
+    assert result.links == {"A>B SS+2", "A>B FF-1", "B>C FS+0", "A>C SF+0.5"}
     assert "3 activities, among them 1 milestone" in result.imported.summary
     assert "4 links: 1 FS, 1 SS, 1 FF, 1 SF; 2 positive and 1 negative lags" in result.imported.summary
-    assert 'B "Work B", from 1.562 to 2' in result.notes
-    assert "(SF), from 0.5 to 1" in result.notes
+    assert result.site.steps_per_day == 2
 
 
 @pytest.mark.parametrize(
-    ("option", "days"), [("", 84), ("rcal_Successor", 105), ("rcal_ProjDefault", 105), ("rcal_24Hour", 25)]
+    ("option", "days"), [("", 84), ("rcal_Successor", 105), ("rcal_ProjDefault", 105), ("rcal_24Hour", "35ed")]
 )
 def test_hours_are_those_of_the_right_calendar(tmp_path, option, days):
     options = [{"proj_id": 1, "sched_calendar_on_relationship_lag": option}]
