@@ -23,7 +23,7 @@ def example_project(name: str, example: ExampleName = "wuhan") -> dict[str, byte
     content = dict(_files(files("floorcycle.data") / example))
     plain_name = re.sub(r"[^\w .-]+", "-", name).strip() or "tower"
     settings = re.sub(r'(?m)^name = ".*"', f'name = "{plain_name}"', content["project.toml"].decode(), count=1)
-    return content | {"project.toml": settings.encode()}
+    return {"project.toml": settings.encode()} | {name: content[name] for name in content if name != "project.toml"}
 
 
 def _files(folder: Traversable, prefix: str = "") -> Iterator[tuple[str, bytes]]:
