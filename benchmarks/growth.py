@@ -87,7 +87,7 @@ def serve(root: Path, command: list[str], revisions: int) -> Iterator[Sample]:
     folder, store, most = root / "tower", Store(root / "tower" / "out"), Counter[str]()
     write_project(folder)
     env = {name: value for name, value in os.environ.items() if not name.startswith(("PREFECT_API", "PREFECT_PROF"))}
-    arguments = [*command, "serve", "tower", "--port", "0", "--engine", "exact"]
+    arguments = [*command, "serve", "tower", "--port", "0", "--web-port", "0", "--engine", "exact"]
     with (
         running(arguments, env | {"PREFECT_HOME": str(root / "home")}, root / "serve.log") as says,
         httpx.Client(base_url=says(r"UI is at (\S+)") + "/api", trust_env=False, timeout=60) as api,

@@ -124,7 +124,9 @@ def main() -> None:
         }
         env["PREFECT_HOME"] = str(root / "home")
         reports = wuhan(root / "served")
-        with running([*FLOORCYCLE, "serve", "served", "--port", "0"], env, root / "serve.log") as says:
+        with running(
+            [*FLOORCYCLE, "serve", "served", "--port", "0", "--web-port", "0"], env, root / "serve.log"
+        ) as says:
             url = says(r"UI is at (\S+)") + "/api"
             served = list(dropped(root / "served", reports, says))
             results = {"floorcycle serve: file drop to published plan": served}

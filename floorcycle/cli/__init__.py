@@ -6,7 +6,7 @@ from typing import Annotated, cast
 
 import typer
 
-from floorcycle.cli import files, planning, starting, unattended, verify
+from floorcycle.cli import files, planning, starting, token, unattended, verify
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -38,6 +38,7 @@ for command in (files.check, planning.plan, planning.reschedule, files.report, p
     app.command()(command)
 app.command()(unattended.run)
 app.command()(unattended.serve)
+app.command()(token.token)
 app.command()(verify.verify)
 app.command("compile")(planning.compile_now)
 

@@ -123,13 +123,20 @@ def serve(
     host: Annotated[
         str, typer.Option(metavar="ADDRESS", help="Beyond loopback only with PREFECT_SERVER_API_AUTH_STRING set.")
     ] = SERVE["host"],
+    web_port: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=0, max=65535, help=f"Of the web pages.  [default: {SERVE['web_port']}]"),
+    ] = None,
+    web_host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Of the web pages. 0.0.0.0 opens them to other machines.")
+    ] = SERVE["host"],
     out: Out = None,
     time_limit: shared.TimeLimit = SEARCH["time_limit"],
     engine: shared.EngineName = SEARCH["engine"],
     seed: shared.Seed = SEARCH["seed"],
     dask: Annotated[str | None, typer.Option(metavar="ADDRESS|local", help="Solve on a Dask cluster.")] = None,
 ) -> None:
-    """Stay up, and replan nightly and on each new report."""
+    """Stay up, replan nightly and on each new report, and serve the firms' and the planner's pages."""
     from floorcycle.service.api import Api
 
     gc.set_threshold(PYTHONS_GC_THRESHOLD)  # the quick commands put off collecting garbage, which a service must not
@@ -140,11 +147,12 @@ def serve(
         with loading():
             api.open()
             from floorcycle.service.supervisor import Supervisor
+            from floorcycle.service.web_server import open_web_server
 
         if out:
             shared.out_folder(projects[0], out)
         common = {"time_limit": time_limit, "engine": engine, "seed": seed, "dask": dask}
-        Supervisor(api, projects, out, common, _log).run()
+        Supervisor(api, projects, out, common, _log).run(open_web_server(web_host, web_port, _log))
 
 
 class _Display(ExitStack):

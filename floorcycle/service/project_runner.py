@@ -4,7 +4,7 @@ import json
 import math
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -12,17 +12,22 @@ from uuid import UUID
 
 import httpx
 from prefect.client.orchestration import SyncPrefectClient
+from prefect.client.schemas.objects import FlowRun
 from prefect.client.schemas.responses import FlowRunResponse
+from prefect.exceptions import ObjectNotFound
+from prefect.states import Cancelled
 
+from floorcycle.engines.search import Search
 from floorcycle.errors import FloorcycleError
 from floorcycle.flows import deployments
 from floorcycle.flows.client import quick_client
 from floorcycle.flows.deployments import LONG_TIMEOUT_SECONDS, Deployments, ScheduleError
 from floorcycle.flows.planning import nightly, on_report
 from floorcycle.flows.portfolio import ProjectInfo, read_project_info
+from floorcycle.model.reports import Report
 from floorcycle.readers.folder import SETTINGS
 from floorcycle.service import runs
-from floorcycle.service.child import Message
+from floorcycle.service.child import Child, Message
 from floorcycle.service.posted import PostedReports
 from floorcycle.service.signal import report_event
 from floorcycle.service.watching import InboxWatch
@@ -30,6 +35,8 @@ from floorcycle.service.workers import Workers
 from floorcycle.store.folder import Store
 from floorcycle.tasks.inbox import Stamp, project_stamps
 from floorcycle.views.printing import LONG_LIST, shortened
+from floorcycle.web.pricing import Prices, Supposition
+from floorcycle.web.runner import RunResult
 
 LOOK_SECONDS = 0.2
 FILES_SECONDS = 2.0
@@ -37,6 +44,7 @@ AFTER_ERROR_SECONDS = 5.0
 LOST_EVENT_SECONDS = 4.0
 STORED_EVENTS_SECONDS = 600.0
 FIRST_RETRY_SECONDS, LAST_RETRY_SECONDS = 30.0, 3600.0
+PREFECT_IS_DOWN = "Prefect is not ready, so nothing was filed or published. Try again in a minute."
 NOTHING_NEW = "Failed, and nothing was published."
 
 
@@ -54,7 +62,10 @@ class ServeContext:
 
 
 class ProjectRunner:
-    """Keeps a project's deployments up to date, files its posted reports, and hands its due runs to a worker."""
+    """Keeps a project's deployments up to date, files its posted reports, and hands its due runs to a worker.
+
+    The web pages call `price` and `publish` from threads of their own, and hold `turn` meanwhile.
+    """
 
     def __init__(self, info: ProjectInfo, context: ServeContext) -> None:
         self.info, self._context = info, context
@@ -62,6 +73,8 @@ class ProjectRunner:
         self.flow_run_id: UUID | None = None
         self.has_due_runs = False
         self.needs_resync = True
+        self.turn = threading.Lock()
+        self.last_result: RunResult | None = None
         self._run_by = math.inf  # when to start a run, if none has come by then
         self._awaits_event = False
         self._retry_seconds = FIRST_RETRY_SECONDS
@@ -93,8 +106,34 @@ class ProjectRunner:
         """File the reports that floorcycle's own server has acknowledged."""
         self._file(PostedReports.file_spooled)
 
+    def price(self, supposed: Sequence[Report], progress: Callable[[str], None]) -> Prices:
+        """Have a worker price the options as if these reports had been filed."""
+        search = Search(*(self._context.parameters[name] for name in ("time_limit", "engine", "seed")))
+        with self._context.workers.borrow() as worker:
+            return runs.price(worker, Supposition(self.info.folder, self.out, tuple(supposed), search), progress)
+
+    def publish(self, option: str, file_reports: Callable[[], None]) -> RunResult:
+        """Call `file_reports`, and run the nightly flow with this option. With Prefect down, nothing is filed."""
+        if not self.deployments or not self._context.api_is_up.is_set():
+            raise FloorcycleError(PREFECT_IS_DOWN)
+        with self._context.workers.borrow() as worker, quick_client(LONG_TIMEOUT_SECONDS) as client:
+            try:
+                run = runs.create_claimed(client, self.deployments.nightly, {"option": option})
+            except (httpx.HTTPError, ObjectNotFound):
+                raise FloorcycleError(PREFECT_IS_DOWN) from None
+            try:
+                file_reports()
+            except Exception:
+                client.set_flow_run_state(run.id, Cancelled(message="The what-if's reports could not be filed."))
+                raise
+            return self._execute(client, worker, run)
+
     @property
-    def _out(self) -> Path:
+    def is_running(self) -> bool:
+        return self.flow_run_id is not None
+
+    @property
+    def out(self) -> Path:
         return self.info.out(self._context.out, self._context.has_several)
 
     def _poll(self, watch: InboxWatch) -> None:
@@ -128,7 +167,7 @@ class ProjectRunner:
         self._skipped.clear()
         assert self.deployments
         self._file_overlooked_reports()
-        with quick_client(LONG_TIMEOUT_SECONDS) as client:
+        with self.turn, quick_client(LONG_TIMEOUT_SECONDS) as client:
             runs.close_abandoned(client, self.deployments)
             if not self._due(client):
                 is_paused = deployments.paused(client, [self.deployments.nightly])
@@ -209,29 +248,34 @@ class ProjectRunner:
 
     def _run_due(self, client: SyncPrefectClient, watch: InboxWatch) -> None:
         assert self.deployments
-        with self._context.workers.borrow() as worker:
+        with self.turn, self._context.workers.borrow() as worker:
             due = self._due(client)
             watch.wait_until_settled()
             if not due or not (run := runs.claim(client, due, self.deployments.nightly)):
                 self._run_by = time.time()  # someone else took it, perhaps before the news came
                 return
             self._run_by, self._awaits_event, self.has_due_runs = math.inf, False, len(due) > 1
-            files, store, self.flow_run_id = self._project_files(), Store(self._out), run.id
-            before = set(store.numbers())
-            try:
-                result = runs.execute(worker, self._flow_name(run), run.id, self._overrides(run))
-            finally:
-                self.flow_run_id = None
-        self._handle_result(result, files, sorted(set(store.numbers()) - before))
+            self._execute(client, worker, run)
+
+    def _execute(self, client: SyncPrefectClient, worker: Child, run: FlowRun | FlowRunResponse) -> RunResult:
+        assert self.deployments
+        files, store, self.flow_run_id = self._project_files(), Store(self.out), run.id
+        before = set(store.numbers())
+        try:
+            result = runs.execute(worker, self._flow_name(run), run.id, self._overrides(run))
+            self.last_result = self._handle_result(result, files, sorted(set(store.numbers()) - before))
+        finally:
+            self.flow_run_id = None
         if result["status"] == 1:
             runs.close_abandoned(client, self.deployments)
+        return self.last_result
 
-    def _overrides(self, run: FlowRunResponse) -> Message:
+    def _overrides(self, run: FlowRun | FlowRunResponse) -> Message:
         """Whoever reaches the API can switch off its check of frozen parameters, so it is not relied on."""
-        fixed = deployments.fixed_parameters(self.info, self._out, self._context.parameters)
+        fixed = deployments.fixed_parameters(self.info, self.out, self._context.parameters)
         return fixed | ({"payload": "{}"} if "payload" in run.parameters else {})  # it has been filed
 
-    def _handle_result(self, result: Message, files: list[Stamp | None], published: list[int]) -> None:
+    def _handle_result(self, result: Message, files: list[Stamp | None], published: list[int]) -> RunResult:
         has_failed, notes = result["status"] not in (0, 4), result.get("notes", [])
         self._failed_on, self._filing_error = files if has_failed else None, ""
         if (due := result.get("due")) is not None:
@@ -244,14 +288,15 @@ class ProjectRunner:
         lines = []
         if has_failed:
             lines = [f"Failed after publishing revision {published[-1]}, which stands." if published else NOTHING_NEW]
-        lines += [*result["text"].splitlines(), *(note for note in notes if note not in self._last_notes)]
-        self._last_notes = notes
-        self._log("\n".join(shortened(lines, LONG_LIST)))
+        lines += result["text"].splitlines()
+        new_notes, self._last_notes = [note for note in notes if note not in self._last_notes], notes
+        self._log("\n".join(shortened([*lines, *new_notes], LONG_LIST)))
+        return RunResult(has_failed, "\n".join(shortened(lines, LONG_LIST)))
 
     def _project_files(self) -> list[Stamp | None]:
         return project_stamps(self.info.folder, self.info.files)
 
-    def _flow_name(self, run: FlowRunResponse) -> str:
+    def _flow_name(self, run: FlowRun | FlowRunResponse) -> str:
         return nightly.name if self.deployments and run.deployment_id == self.deployments.nightly else on_report.name
 
     def _log(self, text: str) -> None:

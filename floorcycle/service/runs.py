@@ -1,7 +1,7 @@
 """A served project's flow runs in Prefect: which are due, claiming one, and executing it."""
 
 import datetime as dt
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from uuid import UUID
 
@@ -13,18 +13,21 @@ from prefect.client.schemas.filters import (
     FlowRunFilterState,
     FlowRunFilterStateType,
 )
-from prefect.client.schemas.objects import StateType
+from prefect.client.schemas.objects import FlowRun, StateType
 from prefect.client.schemas.responses import FlowRunResponse, SetStateStatus
 from prefect.exceptions import ObjectNotFound
 from prefect.states import Cancelled, Crashed, Pending
 
+from floorcycle.errors import FloorcycleError
 from floorcycle.flows.client import quick_client
 from floorcycle.flows.deployments import FROM_THE_EVENT, paused
 from floorcycle.service import history
 from floorcycle.service.child import Child, ChildEndedError, Message
+from floorcycle.store import codec
+from floorcycle.web.pricing import Prices, Supposition
 
 CANCEL_POLL_SECONDS = 2.0
-CATCH_UP = "catch-up"
+CATCH_UP, PLANNER = "catch-up", "planner"
 UNDER_WAY = [StateType.PENDING, StateType.RUNNING, StateType.CANCELLING]
 
 
@@ -36,6 +39,11 @@ def due(client: SyncPrefectClient, deployment_ids: Iterable[UUID]) -> list[FlowR
 def create(client: SyncPrefectClient, deployment_id: UUID) -> None:
     """Start a run that `serve` itself finds necessary."""
     client.create_flow_run_from_deployment(deployment_id, tags=[CATCH_UP])
+
+
+def create_claimed(client: SyncPrefectClient, deployment_id: UUID, parameters: Message) -> FlowRun:
+    """Make a run that the planner asked for. It is never due, so only the caller executes it."""
+    return client.create_flow_run_from_deployment(deployment_id, parameters=parameters, state=Pending(), tags=[PLANNER])
 
 
 def skip_paused(client: SyncPrefectClient, runs: Sequence[FlowRunResponse]) -> list[FlowRunResponse]:
@@ -74,6 +82,19 @@ def execute(worker: Child, flow_name: str, flow_run_id: UUID, overrides: Message
         history.set_final_state([flow_run_id], Crashed(message=text))
         return {"status": 1, "text": text}
     return result
+
+
+def price(worker: Child, supposition: Supposition, progress: Callable[[str], None]) -> Prices:
+    """Have a worker make a dry run, which is no flow run since it writes nothing. Raises FloorcycleError."""
+    worker.send({"price": codec.to_json(supposition).decode()})
+    try:
+        while "progress" in (answer := worker.receive() or {}):
+            progress(answer["progress"])
+    except ChildEndedError as error:
+        raise FloorcycleError(f"The process that priced it died ({error}), perhaps for lack of memory.") from None
+    if "prices" not in answer:
+        raise FloorcycleError(answer["text"])
+    return codec.from_json(Prices, answer["prices"].encode())
 
 
 def close_abandoned(client: SyncPrefectClient, deployment_ids: Iterable[UUID]) -> None:

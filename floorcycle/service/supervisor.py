@@ -1,4 +1,4 @@
-"""`floorcycle serve`: keeps the Prefect API, the workers and each project's runner going."""
+"""`floorcycle serve`: keeps the Prefect API, the workers, each project's runner and the web pages going."""
 
 import threading
 import time
@@ -16,6 +16,7 @@ from floorcycle.flows.portfolio import ProjectInfo, name_clashes, read_portfolio
 from floorcycle.service import history, runs
 from floorcycle.service.api import Api
 from floorcycle.service.project_runner import ProjectRunner, ServeContext
+from floorcycle.service.web_server import WebServer
 from floorcycle.service.workers import Workers
 
 POLL_SECONDS = 1.0
@@ -45,17 +46,18 @@ class Supervisor:
         )
         self._runners = [ProjectRunner(info, context) for info in infos]
 
-    def run(self) -> NoReturn:
+    def run(self, web: WebServer | None) -> NoReturn:
         """Until interrupted."""
         try:
+            threads = [web.start(self._runners)] if web else []  # it takes reports even while Prefect starts
             self._api.wait_until_ready()
             own = f"The Prefect UI is at {self._api.url.removesuffix('/api')}"
             self._log(own if self._api.is_own else f"Using the Prefect API at {self._api.shown_url}")
             self._api_is_up.set()
             jobs = [*(runner.run_forever for runner in self._runners), self._poll]
-            threads = [threading.Thread(target=job, daemon=True) for job in jobs]
-            for thread in threads:
-                thread.start()
+            for job in jobs:
+                threads.append(threading.Thread(target=job, daemon=True))
+                threads[-1].start()
             while all(thread.is_alive() for thread in threads):
                 time.sleep(0.2)
                 if self._api.has_died:

@@ -1,8 +1,9 @@
-"""Carries out flow runs for `serve`, one after another, with the solvers already loaded."""
+"""Carries out flow runs and what-ifs for `serve`, one after another, with the solvers already loaded."""
 
 import datetime as dt
 import gc
 import os
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 from uuid import UUID
 from zoneinfo import ZoneInfo
@@ -22,7 +23,10 @@ def main() -> None:
     from floorcycle.service import history
 
     while order := parent.receive():  # an empty one says to stop
-        parent.send(**execute_flow_run(order["flow"], UUID(order["flow_run_id"]), order["overrides"]))
+        if "price" in order:
+            parent.send(**price_what_if(order["price"], lambda text: parent.send(progress=text)))
+        else:
+            parent.send(**execute_flow_run(order["flow"], UUID(order["flow_run_id"]), order["overrides"]))
         gc.collect()  # each of Prefect's clients leaves an SSL context, whose size Python does not see
     history.flush()
     os._exit(0)
@@ -62,6 +66,17 @@ def execute_flow_run(flow_name: str, flow_run_id: UUID, overrides: Message) -> M
         "due": next_due(run),
         "retry": run.needs_retry,
     }
+
+
+def price_what_if(supposition: str, progress: Callable[[str], None]) -> Message:
+    """Take a `Supposition` as JSON, and give its `Prices`, or the text of its failure."""
+    from floorcycle.store import codec
+    from floorcycle.web.pricing import Supposition, price
+
+    try:
+        return {"prices": codec.to_json(price(codec.from_json(Supposition, supposition.encode()), progress)).decode()}
+    except (FloorcycleError, OSError) as error:
+        return {"text": str(error)}
 
 
 def next_due(run: "Run") -> float | None:

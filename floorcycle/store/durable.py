@@ -29,6 +29,12 @@ def write_file(path: Path, content: bytes, staging: Path) -> None:
     _flush_folder(path.parent)
 
 
+def remove_file(path: Path) -> None:
+    """Delete one file, so that a power cut cannot bring it back."""
+    path.unlink(missing_ok=True)
+    _flush_folder(path.parent)
+
+
 def write_folder(path: Path, files: Mapping[str, bytes], staging: Path) -> None:
     """Make a new folder appear whole."""
     draft = staging / uuid.uuid4().hex

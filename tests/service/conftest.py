@@ -1,10 +1,12 @@
+import datetime as dt
 import sqlite3
 from contextlib import closing
 from types import SimpleNamespace
 
 import pytest
 
-from tests.service.harness import Command, Prefect, environment, project, revisions, until
+from tests.service.harness import TODAY, Command, Prefect, environment, project, revisions, until
+from tests.web.support import tower
 
 SECRET = "operator:pass word"
 ODD_NAME = "武汉 [1]/塔*"
@@ -16,6 +18,8 @@ def served(tmp_path_factory):
     root = tmp_path_factory.mktemp("served")
     for name in ("dropped", "slow", "lost", "renamed", "paused", "full"):
         project(root / name)
+    for name in ("phone", "desk"):
+        tower(root / name, TODAY + dt.timedelta(30))
     project(root / "cron", cron="* * * * *")
     project(root / "odd", ODD_NAME)
     project(root / "bad", site="activity,duration,predecessors,labour\na,2,nobody,1\n")
@@ -25,7 +29,7 @@ def served(tmp_path_factory):
         PREFECT_SERVER_API_AUTH_STRING=SECRET,
         PREFECT_SERVER_SERVICES_EVENT_PERSISTER_FLUSH_INTERVAL="0.3",
     )
-    with Command(["serve", *folders, "--port", 0, "--engine", "exact"], env) as serve:
+    with Command(["serve", *folders, "--port", 0, "--web-port", 0, "--engine", "exact"], env) as serve:
         url = serve.says(r"UI is at (\S+)")[1] + "/api"
         for folder in folders:
             until(lambda folder=folder: revisions(folder / "out") or folder.name == "bad", serve.output)

@@ -27,7 +27,10 @@ def child(serve, name):
 
 def test_it_loses_no_report_to_kill_9_to_the_death_of_its_server_or_to_a_stop(used_home, tmp_path):
     folder, port = project(tmp_path / "tower"), free_port()
-    arguments, env = ["serve", folder, "--port", port, "--engine", "exact"], environment(used_home, **QUICK_EVENTS)
+    arguments, env = (
+        ["serve", folder, "--port", port, "--web-port", 0, "--engine", "exact"],
+        environment(used_home, **QUICK_EVENTS),
+    )
     api = Prefect(f"http://127.0.0.1:{port}/api")
     with Command(arguments, env) as first:
         first.says("Published revision 0")
@@ -71,7 +74,9 @@ def test_it_loses_no_report_to_kill_9_to_the_death_of_its_server_or_to_a_stop(us
 def test_a_port_in_use_is_named(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
-        with Command(["serve", project(tmp_path / "tower"), "--port", port], environment(tmp_path / "home")) as serve:
+        with Command(
+            ["serve", project(tmp_path / "tower"), "--port", port, "--web-port", 0], environment(tmp_path / "home")
+        ) as serve:
             assert serve.finish() == 1
     assert f"Port {port} is in use" in serve.output
 

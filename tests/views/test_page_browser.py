@@ -1,6 +1,5 @@
 """The page in headless Chromium. Every test also fails on a console error, a dialog or a network request."""
 
-import shutil
 from dataclasses import replace
 
 import pytest
@@ -11,10 +10,6 @@ from floorcycle.views.work import work_of
 from tests.exports.revisions import SITE, mixed_and_delayed, rebaselined
 from tests.views.page_cases import forecast_of, one_long_floor, rescheduled, run_of, tall_tower
 
-playwright = pytest.importorskip("playwright.sync_api", reason="the playwright package is not installed")
-CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="there is no Chromium on PATH")
-QUIET = "--disable-gpu --disable-quic --disable-background-networking --disable-component-update --disable-sync"
 NAMES = (
     "<script>",
     "</script><script>alert(1)</script>",
@@ -23,12 +18,6 @@ NAMES = (
     '<a href="x">a</a>',
 )
 SUPPLIER = "<i>厂</i>"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=CHROMIUM, args=QUIET.split())
 
 
 @pytest.fixture

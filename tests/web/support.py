@@ -1,0 +1,106 @@
+"""A small tower with two suppliers, and its pages served in this process."""
+
+import datetime as dt
+import threading
+
+from fastapi.testclient import TestClient
+from typer.testing import CliRunner
+
+from floorcycle.cli import app
+from floorcycle.cli.console import console
+from floorcycle.engines.search import Search
+from floorcycle.flows.portfolio import read_project_info
+from floorcycle.model.run import Request
+from floorcycle.web.app import create_app
+from floorcycle.web.pricing import Supposition, price
+from floorcycle.web.runner import RunResult
+from floorcycle.workflow.pipeline import run_project
+
+TODAY = "2026-12-01"  # of the `clock` fixture
+SEARCH = Search(5, "exact")
+MARKUP = "<img src=x onerror=alert(1)>'\""
+FILES = {
+    "site.csv": 'set,Erect walls,2,,1\npour,"Pour <img src=x onerror=alert(1)>\'""",2,set,1\n',
+    "a.csv": "a-cast,Cast panels,2,,1\na-cure,Steam panels,1,a-cast,1\n",
+    "b.csv": "b-weld,Weld stairs,3,,1\n",
+}
+
+
+def tower(folder, start=dt.date(2026, 11, 30)):
+    (folder / "reports").mkdir(parents=True)
+    for name, rows in FILES.items():
+        (folder / name).write_text(f"activity,name,duration,predecessors,labour\n{rows}")
+    crew = "resources.labour = { cost = 7777, max = 2 }\n"
+    suppliers = (
+        f'[[suppliers]]\nid = "{id}"\nactivities = "{id.lower()}.csv"\nneeded_by = "set"\n{crew}' for id in "AB"
+    )
+    (folder / "project.toml").write_text(
+        f'name = "{folder.name}"\nfloors = 6\ncycle_days = 5\nstart_date = {start}\nnightly.cron = "0 2 29 2 *"\n'
+        f'buffers.method = "instability"\n[site]\nid = "Z"\n{crew}{"".join(suppliers)}'
+    )
+    return folder
+
+
+def overrun(report_id, zone="A", **more):
+    activity = {"Z": "set", "A": "a-cast", "B": "b-weld"}[zone]
+    return {
+        "report_id": report_id,
+        "reported_on": TODAY,
+        "zone": zone,
+        "floor": 3,
+        "activity": activity,
+        "days": 2,
+    } | more
+
+
+def withdrawal(report_id, **more):
+    return {"report_id": report_id, "reported_on": TODAY, "days": 0} | more
+
+
+def token_command(*arguments, status=0):
+    console.cache_clear()
+    result = CliRunner().invoke(app, ["token", *map(str, arguments)])
+    assert result.exit_code == status, result.output
+    return result.output
+
+
+def new_token(folder, zone):
+    return token_command(folder, *(["--zone", zone] if zone else ["--planner"])).splitlines()[-1]
+
+
+class LocalRunner:
+    """Runs the pipeline when a test says so, with no Prefect."""
+
+    is_running, last_result = False, None
+
+    def __init__(self, folder):
+        self.info, self.out, self.turn = read_project_info(folder), folder / "out", threading.Lock()
+
+    def run(self, option=None):
+        return run_project(Request(self.info.folder, self.out, option=option), SEARCH)
+
+    def price(self, supposed, progress):
+        return price(Supposition(self.info.folder, self.out, tuple(supposed), SEARCH), progress)
+
+    def publish(self, option, file_reports):
+        file_reports()
+        return RunResult(False, f"Published revision {self.run(option).revision.number}.")
+
+
+class Web:
+    """The application for several projects. `folder` and `run` are the first one's."""
+
+    def __init__(self, *folders):
+        self.runners, self.log = [LocalRunner(folder) for folder in folders], []
+        self.folder, self.run = folders[0], self.runners[0].run
+        self.app = create_app(self.runners, self.log.append)
+
+    def client(self, zone, folder=None):
+        """A program with a new token: a firm's, or with None the planner's."""
+        return TestClient(self.app, headers={"Authorization": f"Bearer {new_token(folder or self.folder, zone)}"})
+
+    def inbox(self):
+        return {path.name: path.read_bytes() for path in (self.folder / "reports").iterdir()}
+
+    def in_force(self):
+        return {entry.report.report_id: entry.report for entry in self.run().revision.in_force}

@@ -1,0 +1,146 @@
+"""What the pages show and file. tests/service/test_web_browser.py clicks through them."""
+
+import html
+import re
+import shutil
+import time
+from pathlib import Path
+from typing import get_args
+
+import pytest
+from fastapi.testclient import TestClient
+
+from floorcycle.model.reports import ReportKind
+from floorcycle.store.folder import Store
+from floorcycle.web.forms import KINDS
+from tests.projects import HEADER, file_rows, revisions
+from tests.web.support import TODAY, Web, overrun, token_command
+
+FORMAT_1 = Path(__file__).parents[1] / "store/versions/1"
+PROJECT = "/projects/north"
+DELAY = {"kind": "overrun", "zone": "Z", "floor": "2", "activity": "set", "days": "3"}
+GOOD, BAD = f"S1,{TODAY},overrun,Z,2,set,1,,\n", f"S2,{TODAY},overrun,Z,99,set,1,,\n"
+
+
+def words(answer, section=None):
+    text = answer.raise_for_status().text
+    text = re.search(f'<section id="{section}".*?</section>', text, re.DOTALL)[0] if section else text
+    return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", text)).split())
+
+
+def when_done(planner):
+    deadline = time.monotonic() + 120
+    while "<progress" in (answer := planner.get(PROJECT)).text:
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+    return answer
+
+
+def publish_button(answer, option):
+    return html.unescape(re.search(f'data-posts="([^"]*option={option})"', answer.text)[1])
+
+
+def test_the_form_has_every_kind():
+    assert KINDS.keys() == set(get_args(ReportKind))
+
+
+def test_a_firm_sees_three_weeks_and_its_call_offs(web):
+    page = web.client("A").get("/")
+    assert "1 Dec 2026 to 21 Dec 2026" in words(page, "work")
+    assert set(re.findall(r"Floor (\d) Cast panels", words(page, "work").partition("Under way")[2])) == set("2345")
+    assert "Floor 2 Delivery: the whole floor leaves Mon 7 Dec , on site Mon 7 Dec" in words(page, "loads")
+
+
+def test_each_link_is_told_once_what_has_changed_since_it_last_looked(web):
+    often, seldom = web.client("Z"), web.client("Z")
+    for client in (often, seldom):
+        client.get("/")
+    for report_id, floor in (("R1", 2), ("R2", 5)):
+        often.post("/api/projects/north/reports", json=overrun(report_id, "Z", floor=floor, days=1))
+        web.run()
+        changes = words(often.get("/"), "changes")
+    assert ("Floor 5 Erect walls Now" in changes, "Floor 2" in changes) == (True, False)
+    assert "Floor 2 Erect walls Now: Mon 7 Dec to Wed 9 Dec Before: Mon 7 Dec to Tue 8 Dec" in words(seldom.get("/"))
+    assert "Nothing has moved since you last looked. Earlier changes" in words(seldom.get("/"))
+
+
+def test_a_form_sent_twice_counts_once_and_a_mistake_is_named(web):
+    site, address = web.client("Z"), f"{PROJECT}/reports?zone=Z"
+    for _ in range(2):
+        answer = site.post(address, json=DELAY | {"report_id": "W-1"}).json()
+    assert (answer, len(web.inbox())) == ({"message": 'Sent: Floor 2, "Erect walls" takes 3 days longer.'}, 1)
+    assert (
+        site.post(address, json=DELAY | {"floor": "9"}).json()["problems"][0].startswith("Floor: there is no floor 9")
+    )
+    assert "Give a start" in site.post(address, json=DELAY | {"kind": "progress", "days": ""}).json()["problems"][0]
+
+
+def test_a_firm_sees_and_corrects_its_rows_of_todays_sheet(web):
+    file_rows(web.folder, "today.csv", GOOD.strip(), BAD.strip())
+    web.run()
+    site = web.client("Z")
+    assert "Rejected there is no floor 99" in words(site.get("/"), "reports")
+    for fields in ({"report_id": "S1", "days": "2"}, {"report_id": "S2", "floor": "4"}):
+        assert site.post(f"{PROJECT}/reports?zone=Z", json=fields).json()["message"].startswith("Corrected")
+    assert [(report.floor, report.days) for report in web.in_force().values()] == [(2, 2), (4, 1)]
+
+
+def test_a_firm_withdraws_progress_of_a_sheet_that_has_no_ids(web):
+    (web.folder / "reports/week.csv").write_text("zone,floor,activity,started\nZ,1,set,2026-11-30\n")
+    [report_id], site = web.in_force(), web.client("Z")
+    assert report_id in words(site.get("/"), "reports")
+    assert site.post(f"{PROJECT}/reports?zone=Z", json={"report_id": report_id, "days": "0"}).json()["message"]
+    assert (web.in_force(), "It no longer counts" in words(site.get("/"), "reports")) == ({}, True)
+
+
+def test_a_sheet_with_bad_rows_or_a_taken_name_waits_to_be_confirmed(web):
+    planner = web.client(None)
+
+    def upload(rows, name="week.csv", **query):
+        return planner.post(f"{PROJECT}/sheets", params={"file": name, **query}, content=HEADER + rows).json()
+
+    assert "week.csv, row 3, floor: there is no floor 99" in upload(GOOD + BAD)["problems"][1]
+    assert not web.inbox()
+    assert upload(GOOD + BAD, confirmed=True)["message"] == "Filed week.csv, with 1 good row."
+    assert "1 rejected row reports/week.csv, row 3" in words(planner.get(PROJECT))
+    assert upload(GOOD)["confirm"].startswith("Replace it")
+    assert "confirm" not in upload(BAD, confirmed=True)
+    assert "is not a report file" in upload(GOOD, "week.pdf")["problems"][0]
+    upload(GOOD, "../../.hidden.csv")
+    assert web.inbox() == {"week.csv": (HEADER + GOOD + BAD).encode(), "hidden.csv": (HEADER + GOOD).encode()}
+
+
+def test_a_what_if_files_nothing_until_it_is_published_and_only_on_the_plan_it_was_priced_on(web):
+    planner = web.client(None)
+    planner.post(f"{PROJECT}/what-if", json=DELAY)
+    first = publish_button(when_done(planner), "push")
+    planner.post(f"{PROJECT}/what-if?adds=1", json=DELAY | {"floor": "4"})
+    second = publish_button(when_done(planner), "push")
+    assert (web.inbox(), revisions(web.folder)) == ({}, ["000000"])
+    assert "no longer the newest" in planner.post(first).json()["problems"][0]
+
+    web.client("A").post("/api/projects/north/reports", json=overrun("MEANWHILE"))
+    assert "has changed since" in planner.post(second).json()["problems"][0]
+    planner.post(f"{PROJECT}/what-if?adds=1", json={})
+    priced = when_done(planner)
+    assert planner.post(publish_button(priced, "push")).json() == {}
+    assert "Published revision 1" in words(when_done(planner))
+    assert "problems" in planner.post(publish_button(priced, "push")).json()
+    revision = web.run().revision
+    assert (revision.number, revision.chosen.option, len(revision.in_force)) == (1, "push", 3)
+    assert f"let it slip. Cost of the delays {revision.chosen.cost:,.2f}".removesuffix(".00") in words(priced)
+
+
+@pytest.mark.usefixtures("clock")
+def test_a_plan_of_the_first_stored_format_is_shown(tmp_path):
+    folder = shutil.copytree(FORMAT_1 / "revisions/000002/inputs", tmp_path / "old")
+    shutil.copytree(FORMAT_1, folder / "out")
+    web = Web(folder)
+    assert "Late by" in words(web.client(Store(folder / "out").newest().project.typical.site.id).get("/"), "work")
+
+
+def test_a_damaged_project_does_not_hide_the_others(web, tmp_path):
+    token = token_command(web.folder, tmp_path / "south", "--planner").splitlines()[-1]
+    (web.folder / "out/revisions/000000/schedule.parquet").write_bytes(b"garbage")
+    north, _, south = words(TestClient(web.app).get(f"/?token={token}")).rpartition("south")
+    assert ("schedule.parquet" in north, "Finish 8 Jan 2027 on the baseline" in south) == (True, True)
