@@ -4,7 +4,7 @@ from ortools.sat.python import cp_model
 
 from benchmarks.comparison import Answer, compare, parser_for
 from benchmarks.instances import crew_cost
-from floorcycle.engines.cpsat import keep_links, keep_within_crews, new_solver, solve
+from floorcycle.engines.cpsat import new_solver, solve
 from floorcycle.engines.search import Search, cores
 from floorcycle.model.project import TypicalFloor
 
@@ -15,8 +15,10 @@ def plain_cpsat(typical: TypicalFloor, search: Search) -> Answer | None:
     needs = zip(*(activity.needs for activity in site.activities), strict=True)
     sizes = [model.new_int_var(max(column), sum(column), "") for column in needs]
     work = {n: model.new_fixed_size_interval_var(starts[n], days, "") for n, days in enumerate(site.durations) if days}
-    keep_links(model, site, starts, [start + days for start, days in zip(starts, site.durations, strict=True)])
-    keep_within_crews(model, site, work, sizes)
+    for arc in site.arcs:
+        model.add(starts[arc.after] >= starts[arc.before] + site.start_gap(arc))
+    for k, size in enumerate(sizes):
+        model.add_cumulative(work.values(), [site.activities[n].needs[k] for n in work], size)
     model.minimize(sum(int(resource.cost) * size for resource, size in zip(site.resources, sizes, strict=True)))
     solver = new_solver(search.time_limit, search.seed, cores())
     status = solve(solver, model)

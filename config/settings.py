@@ -189,7 +189,7 @@ class RiskSettings(Section):
 
 
 class RescheduleSettings(Section):
-    option: Annotated[Literal["cheapest", "recover", "add_crew", "push"], Word]
+    option: Annotated[Literal["cheapest", "recover", "add_crew", "overtime", "push"], Word]
 
 
 class NightlySettings(Section):

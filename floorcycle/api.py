@@ -36,7 +36,7 @@ class Result:
         self.published: tuple[int, ...] = () if run.request.dry_run else tuple(made.number for made in run.made)
         self.status: Status = revision.outcome.status
         self.objective: float = float(revision.outcome.objective)
-        self.finish_date: dt.date = revision.end_date(revision.finish_day)
+        self.finish_date: dt.date = revision.finish_date
         self.rejected: tuple[str, ...] = tuple(map(str, run.rejected))
         self.warnings: tuple[str, ...] = run.warnings
 

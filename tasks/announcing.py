@@ -20,7 +20,7 @@ MOST_ROWS_IN_AN_EVENT = 20
 
 
 def announce_revision(revision: Revision, previous: Revision | None, folder: Path) -> None:
-    project, finish = revision.project.name, revision.end_date(revision.finish_day)
+    project, finish = revision.project.name, revision.finish_date
     facts = {
         "project": project,
         "revision": revision.number,
@@ -35,7 +35,7 @@ def announce_revision(revision: Revision, previous: Revision | None, folder: Pat
         "folder": str(folder.absolute()),
     }
     _emit(names.PLAN_PUBLISHED, project, facts)
-    if previous and finish > (was := previous.end_date(previous.finish_day)):
+    if previous and finish > (was := previous.finish_date):
         slip = {"previous_finish_date": str(was), "calendar_days": (finish - was).days}
         _emit(names.FINISH_SLIPPED, project, facts | slip)
     _show(project, "plan", pages.plan(revision))

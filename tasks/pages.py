@@ -54,7 +54,7 @@ def plan(revision: Revision) -> str:
 
 def options(revision: Revision) -> str:
     rows = [
-        (o.option, money(o.cost), o.status, revision.end_date(o.finish_day), wording.recovery(o), _yes(o.chosen))
+        (o.option, money(o.cost), o.status, revision.finish_date_of(o), wording.recovery(o), _yes(o.chosen))
         for o in revision.options
     ]
     table = _table(["option", "cost", "status", "finish", "back on the baseline", "chosen"], rows)

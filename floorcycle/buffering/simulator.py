@@ -95,7 +95,7 @@ class Simulator:
 
 def _laid_out(zone: Zone, crew: Sequence[int]) -> ArrayLayout:
     problem = run_of_floors(zone, crew)
-    return ArrayLayout(problem, problem.baseline, range(1))
+    return ArrayLayout(problem, problem.baseline, range(1), 0)
 
 
 def _mirrored(zone: Zone) -> Zone:

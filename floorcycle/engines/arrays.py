@@ -3,6 +3,7 @@
 Steps count from `origin`, so that they can index the calendars and the load.
 """
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -11,10 +12,12 @@ from numpy.typing import NDArray
 
 from floorcycle.engines.resource_bits import ResourceBits
 from floorcycle.model.calendar import WorkingTime
+from floorcycle.model.pace import Needs, Slowdown
 from floorcycle.model.problem import Cost, FloorTasks, Problem, Task
 
 Records = NDArray[Any]
 Ints = NDArray[np.int64]
+Reals = NDArray[np.float64]
 Numbers = NDArray[np.uint32]
 Steps = NDArray[np.int32]
 NONE = -1
@@ -35,6 +38,8 @@ TASK = np.dtype(
         ("needs", INDEX),  # its row of `needs`
         ("calendar", np.int16),  # its row of `begins` and `steps`
         ("stops", np.int16),  # its row of `worked` and `nth_worked`, or NONE
+        ("slowed", np.int16),  # its row of `paces` and `slowed_needs`, or NONE
+        ("is_fact", np.int16),
         ("penalty", REAL),
     ],
     align=True,
@@ -49,6 +54,7 @@ class Arrays(NamedTuple):
 
     `worked[s, step]` counts the unstopped steps before one, and `nth_worked[s, n]` undoes that.
     The load is kept by worked step. `resource_bits.py` explains `needs` and `guards`.
+    Work that a shortage slows does `paces[s, step]` on a worked step, and takes `slowed_needs[s, word, step]`.
     """
 
     tasks: Records
@@ -56,10 +62,13 @@ class Arrays(NamedTuple):
     costs: Records
     needs: Ints
     guards: Ints
+    all_ones: Ints
     begins: Steps
     steps: Steps
     worked: Steps
     nth_worked: Steps
+    paces: Reals
+    slowed_needs: Ints
 
 
 class Crews(NamedTuple):
@@ -73,31 +82,39 @@ class Crews(NamedTuple):
 
 
 class ArrayLayout:
-    """Lays a problem out for the steps in `reach`. Tasks in `fixed` keep their release, and wait for nothing."""
+    """Lays a problem out for the steps in `reach`. Tasks in `fixed` keep their release, and wait for nothing.
+
+    `now` is the moment from which on tasks are placed. `costs` must have no free steps.
+    """
 
     def __init__(
         self,
         problem: Problem,
         releases: Sequence[int],
         reach: range,
+        now: int,
         most_hired: Sequence[int] = (),
         fixed: Mapping[int, int] | None = None,
         costs: Sequence[Cost] | None = None,
     ) -> None:
         self.problem, self.origin, self.length = problem, reach.start, len(reach)
-        self.bits = ResourceBits(problem, most_hired)
+        self.bits = ResourceBits(problem, most_hired, _under_way(problem, fixed or {}, now))
         self._times: dict[WorkingTime, int] = {}
         self._stops: dict[frozenset[int], int] = {}
+        self._slowed: dict[tuple[int, Needs, tuple[Slowdown, ...]], tuple[int, FloorTasks, Task]] = {}
         self._needs: list[list[int]] = [[0] * self.bits.words]
         tasks, lags = self._tasks_and_lags()
         tasks["release"] = np.maximum(np.array(releases, np.int64) - self.origin, 0)
         tasks["baseline"] = np.array(problem.baseline, np.int64) - self.origin
         history = np.fromiter(fixed or (), np.int64)
         tasks["stop_lag"][history] = tasks["first_lag"][history]
-        priced = np.array([self._cost(cost) for cost in (problem.costs if costs is None else costs)], COST)
+        costs = [piece for cost in problem.costs for piece in cost.pieces()] if costs is None else costs
+        priced = np.array(list(map(self._cost, costs)), COST)
         needs, elapsed = np.array(self._needs, np.int64), int(lags["elapsed"].max(initial=NONE))
+        self._worked, nth_worked = self._stoppages()
         self.arrays = Arrays(
-            tasks, lags, priced, needs, self.bits.guards, *self._calendars(elapsed), *self._stoppages()
+            *(tasks, lags, priced, needs, self.bits.guards, self.bits.all_ones),
+            *(*self._calendars(elapsed), self._worked, nth_worked, *self._paces()),
         )
 
     def crews(self, hired: Sequence[int]) -> Crews:
@@ -107,6 +124,8 @@ class ArrayLayout:
         more: list[tuple[int, range | None, int]] = [
             (n, steps, amount) for n, resource in enumerate(problem.resources) for steps, amount in resource.changes
         ]
+        pools = ((n, resource) for n, resource in enumerate(problem.resources) if resource.pool == n)
+        more += [(n, each.steps, -each.amount) for n, resource in pools for each in resource.shortages]
         more += [
             (hire.resource, hire.period, amount) for hire, amount in zip(problem.hires, hired, strict=True) if amount
         ]
@@ -123,9 +142,13 @@ class ArrayLayout:
 
     def worked_steps(self, resource: int, period: range) -> tuple[int, int]:
         """Where a period begins and stops in a resource's row of the load."""
-        stops = self.arrays.tasks["stops"][self.problem.first_user(resource).work.start]
+        return self._worked_steps(self.problem.tasks[self.problem.first_user(resource).work.start], period)
+
+    def _worked_steps(self, task: Task, period: range) -> tuple[int, int]:
         first, stop = (min(max(step - self.origin, 0), self.length) for step in (period.start, period.stop))
-        return (first, stop) if stops == NONE else (self.arrays.worked[stops, first], self.arrays.worked[stops, stop])
+        if not task.stopped:
+            return first, stop
+        return self._worked[self._stops[task.stopped], first], self._worked[self._stops[task.stopped], stop]
 
     def new_times(self) -> Steps:
         return np.zeros(EVENTS * len(self.problem.tasks), WHOLE)
@@ -160,7 +183,11 @@ class ArrayLayout:
             if task.needs:
                 self._needs.append(self.bits.packed(floor, task.needs))
             needs = len(self._needs) - 1 if task.needs else 0
-            rows.append((task.duration, 0, 0, 0, len(task.lags), 0, row, needs, calendar, stops, float(task.penalty)))
+            slowed = NONE
+            if task.slowdowns:
+                slowed = self._slowed.setdefault((row, task.needs, task.slowdowns), (len(self._slowed), floor, task))[0]
+            where = (0, row, needs, calendar, stops, slowed)
+            rows.append((task.duration, 0, 0, 0, len(task.lags), *where, task.is_fact, float(task.penalty)))
             for lag in task.lags:
                 event = (lag.from_finish - lag.back * EVENTS) % 2**32
                 lags.append((event, lag.minimum, NONE if lag.elapsed is None else lag.elapsed, lag.to_finish))
@@ -185,6 +212,19 @@ class ArrayLayout:
         moments: Ints = ordinals[days - days[0]] * time.steps_per_day + parts
         return moments
 
+    def _paces(self) -> tuple[Reals, Ints]:
+        paces = np.ones((len(self._slowed), self.length))
+        needs = np.zeros((len(self._slowed), self.bits.words, self.length), np.int64)
+        for row, floor, task in self._slowed.values():
+            needs[row] = np.array(self.bits.packed(floor, task.needs))[:, None]
+            for steps, taken, pace in task.slowdowns:
+                worked = slice(*self._worked_steps(task, steps))
+                paces[row, worked], needs[row, :, worked] = (
+                    float(pace),
+                    np.array(self.bits.packed(floor, taken))[:, None],
+                )
+        return paces, needs
+
     def _stoppages(self) -> tuple[Steps, Steps]:
         worked = np.zeros((len(self._stops), self.length + 1), WHOLE)
         nth_worked = np.full_like(worked, NEVER)
@@ -194,3 +234,13 @@ class ArrayLayout:
             worked[row, 1:] = np.cumsum(is_open)
             nth_worked[row, : worked[row, -1]] = np.flatnonzero(is_open)
         return worked, nth_worked
+
+
+def _under_way(problem: Problem, history: Mapping[int, int], now: int) -> Counter[int]:
+    """What the work that has begun, and is not over, needs of each pool."""
+    needs = Counter[int]()
+    for number, start in history.items():
+        task, resources = problem.tasks[number], problem.floor_of(number).resources
+        if task.needs and task.finish(start) > task.time.step(now):
+            needs.update({problem.resources[resources[k]].pool: need for k, need in task.needs})
+    return needs

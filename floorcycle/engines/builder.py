@@ -18,9 +18,9 @@ HOLDBACK_TRIES = 6
 class Builder:
     """Every need must be within its resource's size. Without `hired`, resources are left out of account."""
 
-    def __init__(self, problem: Problem, hired: Sequence[int] | None) -> None:
+    def __init__(self, problem: Problem, hired: Sequence[int] | None, is_short: bool = True) -> None:
         self._problem = problem
-        self.load = None if hired is None else Load(problem, hired)
+        self.load = None if hired is None else Load(problem, hired, is_short)
         self.starts, self.finishes = problem.baseline.copy(), problem.baseline.copy()
         # For work of one kind, the steps from which it is known not to fit.
         self._blocked: dict[object, range] = {}
@@ -28,7 +28,7 @@ class Builder:
     def put(self, task: int, start: int) -> None:
         work = self._problem.tasks[task]
         self.starts[task] = start
-        self.finishes[task] = finish = work.finish(start) if work.stopped else start + work.duration
+        self.finishes[task] = finish = work.finish(start)
         if self.load and work.needs:
             self.load.add(task, start, finish)
 
@@ -49,7 +49,7 @@ class Builder:
                     least_finish = max(least_finish, step)
                 elif step > start:
                     start = step
-        if not work.duration or not work.stopped:
+        if not work.duration or not (work.stopped or work.slowdowns):
             start = max(start, least_finish - work.duration)
         else:
             while start in work.stopped or work.finish(start) < least_finish:

@@ -14,6 +14,8 @@ from floorcycle.engines.compiling import step
 
 # An index that cannot be negative spares the test for counting from the end.
 unsigned = cast(Callable[[int], int], np.uint64)
+# Paces are fractions, so their sums may fall a little short.
+ROUNDING = 1e-9
 
 
 @step
@@ -47,10 +49,29 @@ def worked_before(p: Arrays, task: Any, start: int) -> int:
 
 
 @step
+def worked_until(p: Arrays, task: Any, first: int, duration: int) -> int:
+    """Where in the load work stops that begins there at `first`."""
+    if task.slowed == NONE:
+        return first + duration
+    left = duration - ROUNDING
+    while left > 0 and first < p.paces.shape[1]:
+        left -= p.paces[task.slowed, first]
+        first += 1
+    return first
+
+
+@step
 def finish_of(p: Arrays, task: Any, start: int, duration: int) -> int:
-    if task.stops == NONE or duration == 0:
+    if duration == 0 or task.is_fact:
         return start + duration
-    return int(p.nth_worked[task.stops, p.worked[task.stops, start] + duration - 1] + 1)
+    stop = worked_until(p, task, worked_before(p, task, start), duration)
+    return stop if task.stops == NONE else int(p.nth_worked[task.stops, stop - 1] + 1)
+
+
+@step
+def _is_over(p: Arrays, row: int, need: int, load: int) -> bool:
+    """Whether a biased load is too much in any field that has a need. History may overload the others."""
+    return bool((load + need) & (need + p.all_ones[row]) & p.guards[row])
 
 
 @step
@@ -58,11 +79,16 @@ def last_clash(p: Arrays, crews: Crews, task: Any, first: int, stop: int) -> int
     """The last of these worked steps that has no room for the task, or else the one before them."""
     clash = first - 1
     for word in range(p.needs.shape[1]):
-        row = unsigned(task.row + word)
-        probe, guard = p.needs[task.needs, word] + crews.biases[task.floor, word], p.guards[row]
-        at = stop - 1
-        while at > clash and not (crews.load[row, unsigned(at)] + probe) & guard:
-            at -= 1
+        row, bias, at = unsigned(task.row + word), crews.biases[task.floor, word], stop - 1
+        if task.slowed == NONE:
+            need = p.needs[task.needs, word]
+            while at > clash and not _is_over(p, row, need, crews.load[row, unsigned(at)] + bias):
+                at -= 1
+        else:
+            while at > clash and not _is_over(
+                p, row, p.slowed_needs[task.slowed, word, at], crews.load[row, at] + bias
+            ):
+                at -= 1
         clash = at
     return clash
 
@@ -72,8 +98,12 @@ def occupy(p: Arrays, crews: Crews, task: Any, first: int, stop: int, sign: int)
     """Book a task's needs on these worked steps, or with a `sign` of -1 give them back."""
     for word in range(p.needs.shape[1]):
         row, need = unsigned(task.row + word), sign * p.needs[task.needs, word]
-        for at in range(first, stop):
-            crews.load[row, unsigned(at)] += need
+        if task.slowed == NONE:
+            for at in range(first, stop):
+                crews.load[row, unsigned(at)] += need
+        else:
+            for at in range(first, stop):
+                crews.load[row, at] += sign * p.slowed_needs[task.slowed, word, at]
 
 
 @step
@@ -108,20 +138,22 @@ def place(p: Arrays, crews: Crews, times: Steps, number: int, earliest: int, dur
     length, pauses = crews.load.shape[1], task.stops != NONE and duration > 0
     if max(start, least_finish) >= length:
         return NONE
+    first, least_stop = start, least_finish
     if pauses:
-        first = max(p.worked[task.stops, start], p.worked[task.stops, max(least_finish - 1, 0)] - duration + 1)
-        length = p.worked[task.stops, length]
-    else:
-        first = max(start, least_finish - duration)
+        first, length = p.worked[task.stops, start], p.worked[task.stops, length]
+        least_stop = p.worked[task.stops, max(least_finish - 1, 0)] + 1
+    if task.slowed == NONE:
+        first = max(first, least_stop - duration)
     while True:
-        if first + duration >= length:
+        finish = worked_until(p, task, first, duration)
+        if finish >= length:
             return NONE
-        clash = last_clash(p, crews, task, first, first + duration)
+        clash = last_clash(p, crews, task, first, finish) if finish >= least_stop else first
         if clash < first:
             break
         first = clash + 1
-    occupy(p, crews, task, first, first + duration, 1)
-    start, finish = first, first + duration
+    occupy(p, crews, task, first, finish, 1)
+    start = first
     if pauses:
         start, finish = p.nth_worked[task.stops, first], p.nth_worked[task.stops, finish - 1] + 1
     at = unsigned(number * EVENTS)

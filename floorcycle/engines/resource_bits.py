@@ -2,10 +2,10 @@
 
 A field's bias is its largest value less the capacity. So load + need + bias carries into the guard bit above the
 field exactly where there is no room. Capacity that comes and goes is biased at its largest, and booked as load
-where it is less.
+where it is less. A field is wide enough for whatever history and a shortage may overload it by.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -27,9 +27,10 @@ class ResourceBits:
     """Floors that have their crews to themselves take turns in one set of rows, and those that overlap share another.
 
     `spare` is the capacity that a resource may gain for a period, and that counts as load until it does.
+    `history_takes` is the most that the work under way needs of each pool.
     """
 
-    def __init__(self, problem: Problem, most_hired: Sequence[int]) -> None:
+    def __init__(self, problem: Problem, most_hired: Sequence[int], history_takes: Mapping[int, int]) -> None:
         self._groups: dict[tuple[str, bool], int] = {}
         self.spare = {n: sum(more for _, more in r.changes) for n, r in enumerate(problem.resources) if r.changes}
         extra = [0] * len(problem.resources)
@@ -42,7 +43,8 @@ class ResourceBits:
         keys = []
         for n, resource in enumerate(problem.resources):
             keys.append((self._group(problem.first_user(n)), resource.name))
-            largest[keys[n]] = max(largest.get(keys[n], 0), resource.size + extra[n] + self.spare.get(n, 0))
+            overload = history_takes.get(resource.pool, 0) + max((s.amount for s in resource.shortages), default=0)
+            largest[keys[n]] = max(largest.get(keys[n], 0), resource.size + extra[n] + self.spare.get(n, 0) + overload)
         places = _places(largest)
         self.words = 1 + max((place.row for place in places.values()), default=0)
         self.rows = self.words * max(len(self._groups), 1)

@@ -15,7 +15,7 @@ from floorcycle.exports.mspdi_calendar import DAY_SECONDS, NO_CALENDAR, WorkingD
 from floorcycle.exports.mspdi_xml import NAME_LENGTH, fields, listed, time_of_day
 from floorcycle.exports.outline import Outline, Predecessor, Row, Span
 from floorcycle.exports.text import UniqueNames
-from floorcycle.model.plan import NO_STOPS
+from floorcycle.model.pace import NO_STOPS
 from floorcycle.model.revision import Revision
 from floorcycle.views.work import PlannedWork
 

@@ -120,7 +120,7 @@ def _summary(
     yield "Days per floor", revision.cycle.typical.cycle_days
     yield "Working week", wording.week(revision.calendar)
     yield "Site begins", revision.calendar.date(0)
-    yield "Last floor handed over", revision.end_date(revision.finish_day)
+    yield "Last floor handed over", revision.finish_date
     yield "In the baseline", revision.end_date(revision.baseline_finish_day)
     yield "Days behind the baseline", revision.finish_day - revision.baseline_finish_day
     if any(revision.plan[place].end != floor.baseline.end for place, floor in revision.tower.items() if floor.is_site):

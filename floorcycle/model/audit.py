@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from floorcycle.model.costs import total_cost
+from floorcycle.model.costs import money_cost
 from floorcycle.model.cycle import static_cost
 from floorcycle.model.judge import breaches
 from floorcycle.model.revision import Revision
@@ -18,11 +18,13 @@ def revision_faults(revision: Revision) -> Iterator[str]:
     problem, schedule = revision.problem, revision.schedule
     # A holdback may give way. The run then warns of it.
     yield from (b.describe(problem) for b in breaches(replace(problem, holdbacks={}), schedule, revision.now))
+    if {each.work for floor in revision.tower.values() for each in floor.rework} != dict(revision.rework).keys():
+        yield "the plan does not hold each piece of rework once"
     for place, floor in revision.tower.items():
         for resource, size in zip(floor.zone.resources, floor.crew, strict=True):
             if resource.size not in (None, size) or (resource.max is not None and size > resource.max):
                 yield f"{place.zone} floor {place.floor}: a {resource.name} crew of {size} is outside its limits"
-    outcome, cost = revision.outcome, problem.money(total_cost(problem, schedule))
+    outcome, cost = revision.outcome, money_cost(problem, schedule)
     if revision.kind == "baseline":
         if any(charge.amount for charge in revision.charges if charge.kind != "milestone"):
             yield "the baseline deviates from itself, or misses a delivery window"

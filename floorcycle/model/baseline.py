@@ -1,14 +1,19 @@
 """The agreed plan: every start and end, and the cycles that they were laid out from."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import TypeVar
 
 from floorcycle.model.calendar import Calendars
 from floorcycle.model.cycle import Cycle
 from floorcycle.model.delays import Delays
-from floorcycle.model.plan import NO_STOPS, Delivery, Place, Plan, Tower, ZoneFloor
+from floorcycle.model.pace import NO_STOPS, Shortage, shortages_of
+from floorcycle.model.plan import Delivery, Fact, Place, Plan, Rework, Tower, Work, ZoneFloor
 from floorcycle.model.project import Milestone, Zone
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -26,7 +31,7 @@ class Phase:
 
 @dataclass(frozen=True)
 class Baseline:
-    """There is a new phase wherever the project's data changed."""
+    """There is a new phase wherever the project's data changed. `plan` counts steps without overtime."""
 
     phases: tuple[Phase, ...]
     plan: Plan = field(default_factory=dict)
@@ -43,9 +48,15 @@ class Baseline:
     def phase(self, floor: int) -> Phase:
         return next(phase for phase in self.phases if floor <= phase.last_floor)
 
-    def tower(self, calendars: Calendars, delays: Delays | None = None, milestones: Sequence[Milestone] = ()) -> Tower:
-        """Each zone's floors, with the delays in them."""
-        floors = _Floors(self.plan, calendars, delays or Delays(), milestones)
+    def tower(
+        self,
+        calendars: Calendars,
+        delays: Delays | None = None,
+        milestones: Sequence[Milestone] = (),
+        facts: Iterable[Fact] = (),
+    ) -> Tower:
+        """Each zone's floors, with the delays and the facts in them."""
+        floors = _Floors(self, calendars, delays or Delays(), milestones, facts)
         for phase in self.phases:
             for floor in phase.floors:
                 floors.add(phase.cycle, floor)
@@ -53,7 +64,7 @@ class Baseline:
 
     def zone_floors(self, zone: str, calendars: Calendars, first: int = 1) -> Tower:
         """One zone's floors from `first` on, alone. `plan` need hold only this zone and the site."""
-        floors, below = _Floors(self.plan, calendars, Delays(), ()), None
+        floors, below = _Floors(self, calendars, Delays()), None
         for floor, cycle in enumerate(self.cycles, 1):
             site = cycle.typical.site
             for typical in (each for each in cycle.typical.zones if each.id == zone and floor >= first):
@@ -98,9 +109,18 @@ def deliveries_of(cycle: Cycle, supplier: Zone, floor: int, plan: Plan, site_bel
 
 
 class _Floors:
-    def __init__(self, plan: Plan, calendars: Calendars, delays: Delays, milestones: Sequence[Milestone]) -> None:
+    def __init__(
+        self,
+        baseline: Baseline,
+        calendars: Calendars,
+        delays: Delays,
+        milestones: Sequence[Milestone] = (),
+        facts: Iterable[Fact] = (),
+    ) -> None:
         self.tower: dict[Place, ZoneFloor] = {}
-        self._plan, self._calendars, self._delays, self._milestones = plan, calendars, delays, milestones
+        self._phases, self._calendars, self._delays, self._milestones = baseline.phases, calendars, delays, milestones
+        self._plan = _with_overtime(baseline.plan, calendars) if calendars.has_overtime else baseline.plan
+        self._facts, self._pins = _by_place({Work(*fact[:3]): fact for fact in facts}), _by_place(delays.pin)
         self._overruns, self._holds = _by_place(delays.overrun), _by_place(delays.hold)
         self._transport = _by_place(delays.transport)
         # By supplier, and under None for the site, which may change its id.
@@ -145,12 +165,49 @@ class _Floors:
             stopped=self._delays.stopped.get(zone.id, NO_STOPS),
             deliveries=deliveries,
             milestones=tuple(m for m in self._milestones if is_site and m.floor == floor),
+            facts={zone.position[activity]: fact for activity, fact in self._facts.get(place, {}).items()},
+            pins={zone.position[activity]: step for activity, step in self._pins.get(place, {}).items()},
+            shortages=self._shortages(cycle, zone, floor),
+            rework=tuple(self._rework(zone, place)),
         )
         below.append(self.tower[place])
 
+    def _shortages(self, cycle: Cycle, zone: Zone, floor: int) -> tuple[tuple[Shortage, ...], ...]:
+        losses = [self._delays.shortage.get((zone.id, resource.name), []) for resource in zone.resources]
+        if not any(losses):
+            return ()
+        # Floors that overlap share their crews with those above, whose changed data may have made them smaller.
+        sharing = [phase.cycle for phase in self._phases if phase.last_floor >= floor and zone.open_floors > 1]
+        sizes: defaultdict[str, list[int]] = defaultdict(list)
+        for each in (cycle, *sharing):
+            for data in (data for data in each.typical.zones if data.id == zone.id):
+                for resource, size in zip(data.resources, each.static.zones[zone.id].crew, strict=True):
+                    sizes[resource.name].append(size)
+        return tuple(shortages_of(min(sizes[r.name]), lost) for r, lost in zip(zone.resources, losses, strict=True))
 
-def _by_place(values: Mapping[tuple[str, int, str], int]) -> dict[Place, dict[str, int]]:
-    grouped: defaultdict[Place, dict[str, int]] = defaultdict(dict)
+    def _rework(self, zone: Zone, place: Place) -> Iterator[Rework]:
+        for report in (report for report in self._delays.rework if (report.zone, report.floor) == place):
+            like = zone.position[report.activity or ""]
+            yield Rework(
+                Work(*place, f"{report.activity}#{report.report_id}"),
+                like,
+                zone.steps(report.days) if report.days else zone.durations[like],
+                self._calendars.of(zone.id).step_on(report.date or report.reported_on),
+                report.needed_by or "",
+                zone.steps(zone.transit_days if report.wait_days is None else report.wait_days),
+            )
+
+
+def _with_overtime(plan: Plan, calendars: Calendars) -> Plan:
+    """A plan of plain steps, on the same dates in the calendars that have overtime."""
+    times = {zone: calendars.of(zone) for zone, _ in plan}
+    own = {zone: partial(time.plain.convert, other=time) for zone, time in times.items()}
+    site = partial(calendars.site.plain.convert, other=calendars.site)
+    return {place: timing.converted(own[place.zone], site) for place, timing in plan.items()}
+
+
+def _by_place(values: Mapping[Work, T]) -> dict[Place, dict[str, T]]:
+    grouped: defaultdict[Place, dict[str, T]] = defaultdict(dict)
     for (zone, floor, activity), value in values.items():
         grouped[Place(zone, floor)][activity] = value
     return grouped

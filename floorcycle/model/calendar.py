@@ -5,7 +5,7 @@ Each calendar counts its own working steps. Calendars meet in moments, which cou
 
 import datetime as dt
 from bisect import bisect_left
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
@@ -81,10 +81,32 @@ class Calendar:
 
 @dataclass(frozen=True)
 class WorkingTime:
-    """A calendar's working steps, counted from the beginning of its day 0."""
+    """A calendar's working steps, counted from the beginning of its day 0. `calendar` has the `overtime` in it."""
 
     calendar: Calendar
     steps_per_day: int = 1
+    overtime: frozenset[dt.date] = frozenset()
+
+    @cached_property
+    def plain(self) -> "WorkingTime":
+        """The same without overtime. Baselines, contract dates and the tables' days count this."""
+        if not self.overtime:
+            return self
+        calendar = replace(self.calendar, extra_workdays=self.calendar.extra_workdays - self.overtime)
+        return WorkingTime(calendar, self.steps_per_day)
+
+    def with_overtime(self, dates: Iterable[dt.date]) -> "WorkingTime":
+        """A plain working time in which these days off are worked too. Day 0 keeps its date."""
+        old = self.calendar
+        if not (added := frozenset(date for date in dates if not old.is_working(date))):
+            return self
+        calendar = replace(old, start_date=old.date(0), extra_workdays=old.extra_workdays | added)
+        return WorkingTime(calendar, self.steps_per_day, added)
+
+    def span(self, first: dt.date, steps: int) -> range:
+        """So many plain steps from a date on, with any overtime between their first and their last."""
+        start = self.plain.step_on(first)
+        return range(self.plain.convert(start, self), self.step(self.plain.closes(start + steps)))
 
     def moment(self, date: dt.date) -> int:
         """The moment at which a date begins."""
@@ -116,12 +138,12 @@ class WorkingTime:
         return self.date(max(start, finish - 1))
 
     def day(self, step: int) -> int:
-        """The working day in which a step lies."""
-        return step // self.steps_per_day
+        """The plain working day in which a step lies. Overtime counts with the day after it."""
+        return self.convert(step, self.plain) // self.steps_per_day
 
     def day_up(self, step: int) -> int:
-        """The first working day that begins at or after a step."""
-        return -(-step // self.steps_per_day)
+        """The first plain working day that begins at or after a step."""
+        return -(-self.convert(step, self.plain) // self.steps_per_day)
 
     def days(self, steps: int) -> int | float:
         """A number of steps as days."""
@@ -132,16 +154,38 @@ class WorkingTime:
         """The other calendar's first step from the beginning of this one's."""
         return step if other is self else other.step(self.begins(step))
 
+    def carry(self, step: int, other: "WorkingTime") -> int:
+        """A step of the same zone, after its calendar or its overtime has changed.
+
+        A changed calendar moves dates and keeps days. Overtime keeps dates.
+        """
+        if not self.overtime or self.date(step) not in self.overtime:
+            return other.plain.convert(self.convert(step, self.plain), other)
+        return self.convert(step, other)
+
 
 class Calendars:
-    """Each zone's working time. Zones with equal calendars get the same object."""
+    """Each zone's working time. Zones with equal calendars get the same object.
 
-    def __init__(self, site: Calendar, suppliers: Mapping[str, Calendar] | None = None, steps_per_day: int = 1) -> None:
-        self.site = WorkingTime(site, steps_per_day)
-        times = {site: self.site}
-        self._own = {
-            id: times.setdefault(own, WorkingTime(own, steps_per_day)) for id, own in (suppliers or {}).items()
-        }
+    `overtime` has the days off that a zone alone works, and under None those of the site.
+    """
+
+    def __init__(
+        self,
+        site: Calendar,
+        suppliers: Mapping[str, Calendar] | None = None,
+        steps_per_day: int = 1,
+        overtime: Mapping[str | None, Iterable[dt.date]] | None = None,
+    ) -> None:
+        suppliers, overtime, known = suppliers or {}, overtime or {}, dict[WorkingTime, WorkingTime]()
+
+        def time_of(calendar: Calendar, zone: str | None) -> WorkingTime:
+            time = WorkingTime(calendar, steps_per_day).with_overtime(overtime.get(zone, ()))
+            return known.setdefault(time, time)
+
+        self.site = time_of(site, None)
+        self._own = {id: time_of(suppliers.get(id, site), id) for id in (*suppliers, *overtime) if id is not None}
+        self.has_overtime = any(time.overtime for time in known)
 
     def of(self, zone: str) -> WorkingTime:
         return self._own.get(zone, self.site)

@@ -10,7 +10,7 @@ ZERO = Decimal(0)
 
 
 class Charge(NamedTuple):
-    """One kind of cost on one zone's floor. Crew hired by date has no floor."""
+    """One kind of cost on one zone's floor. What is booked by date has no floor."""
 
     zone: str
     floor: int | None
@@ -19,8 +19,17 @@ class Charge(NamedTuple):
 
 
 def total_cost(problem: Problem, schedule: Schedule) -> Decimal:
-    """Q in rates times steps, which is what the searches count. `Problem.money` turns it into money."""
+    """What the searches count: Q in rates times steps, and the price of any pins that are missed."""
     return sum((amount for _, _, amount in _terms(problem, schedule)), ZERO)
+
+
+def pin_price(problem: Problem, schedule: Schedule) -> Decimal:
+    return problem.pins[0].rate * problem.missed_steps(schedule.starts) if problem.pins else ZERO
+
+
+def money_cost(problem: Problem, schedule: Schedule) -> Decimal:
+    """Q."""
+    return problem.money(total_cost(problem, schedule) - pin_price(problem, schedule))
 
 
 def charges(problem: Problem, schedule: Schedule) -> list[Charge]:
@@ -32,12 +41,13 @@ def charges(problem: Problem, schedule: Schedule) -> list[Charge]:
     for owner, kind, amount in _terms(problem, schedule):
         key = (owner, None, kind) if isinstance(owner, str) else (*problem.floor_of(owner).place, kind)
         sums[key] = sums.get(key, ZERO) + amount
-    return [Charge(*key, problem.money(amount)) for key, amount in sums.items()]
+    return [Charge(*key, problem.money(amount)) for key, amount in sums.items() if key[2] != "pin"]
 
 
 def _terms(problem: Problem, schedule: Schedule) -> Iterator[tuple[int | str, CostKind, Decimal]]:
     """Each cost that is incurred, with the task or the zone that pays it."""
     starts = schedule.starts
+    yield from ((zone, "overtime", fee) for zone, fee in problem.fees)
     for number, (start, agreed) in enumerate(zip(starts, problem.baseline, strict=True)):
         if start != agreed:
             task = problem.tasks[number]

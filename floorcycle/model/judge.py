@@ -1,13 +1,27 @@
 """The judge: which rules a schedule breaks. It looks at the schedule alone, and never takes a solver's word."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from floorcycle.model.calendar import WorkingTime
 from floorcycle.model.formulation import floors_to_repeat, run_of_floors
 from floorcycle.model.load import Load
 from floorcycle.model.problem import FloorTasks, Lag, Problem, Schedule
 from floorcycle.model.project import Zone
 from floorcycle.model.situation import Situation
+
+# Puts a step into words.
+When = Callable[[WorkingTime, int], str]
+
+
+def _day(time: WorkingTime, step: int) -> str:
+    return f"day {time.days(step):g}"
+
+
+def _date(time: WorkingTime, step: int) -> str:
+    part = f", step {step % time.steps_per_day + 1} of {time.steps_per_day}" if step % time.steps_per_day else ""
+    return f"{time.date(step)}{part}"
 
 
 class Breach(NamedTuple):
@@ -28,8 +42,9 @@ def breaches(
 ) -> Iterator[Breach]:
     """The rules of any plan, for all floors or some. What starts before the moment `now` has begun."""
     finishes, floors = problem.finishes(schedule.starts), floors or problem.floors
-    yield from _broken_lags(problem, schedule.starts, finishes, now, floors)
-    yield from _overloads(problem, schedule.starts, finishes, Load.of(problem, schedule, finishes, floors))
+    yield from _broken_lags(problem, schedule.starts, finishes, now, (n for floor in floors for n in floor.tasks))
+    load = Load.of(problem, schedule, finishes, floors)
+    yield from (breach for breach, is_excused in _overloads(problem, schedule, finishes, load, now) if not is_excused)
     yield from _hired_too_many(problem, schedule.hired)
 
 
@@ -40,12 +55,26 @@ def reschedule_breaches(situation: Situation, schedule: Schedule) -> Iterator[Br
         if schedule.starts[task] != start:
             yield Breach(task, "is history, yet was moved")
     for task, (start, was) in enumerate(zip(schedule.starts, previous.starts, strict=True)):
-        if start < was and start < problem.tasks[task].time.step(situation.now) + problem.tasks[task].notice:
+        if (
+            task not in problem.facts
+            and start < was
+            and start < problem.tasks[task].time.step(situation.now) + problem.tasks[task].notice
+        ):
             yield Breach(task, "was brought forward into the past or the notice period")
     for number, (hired, booked) in enumerate(zip(schedule.hired, previous.hired, strict=True)):
         if hired < booked:
             yield Breach(_payer(problem, number), "drops crew that was booked")
     yield from breaches(problem, schedule, situation.now)
+
+
+def broken_by_facts(problem: Problem, bound: Problem, schedule: Schedule) -> Iterator[Breach]:
+    """The rules that facts break, and may. `bound` is the same problem as if they were not free of them."""
+    finishes = problem.finishes(schedule.starts)
+    yield from _broken_lags(bound, schedule.starts, finishes, None, problem.facts, _date)
+    load = Load(problem, schedule.hired)
+    for task, start in problem.facts.items():
+        load.add(task, start, finishes[task])
+    yield from (breach for breach, _ in _overloads(problem, schedule, finishes, load, None, problem.facts, _date))
 
 
 def typical_floor_faults(
@@ -63,25 +92,30 @@ def typical_floor_faults(
 
 
 def _broken_lags(
-    problem: Problem, starts: Sequence[int], finishes: Sequence[int], now: int | None, floors: Sequence[FloorTasks]
+    problem: Problem,
+    starts: Sequence[int],
+    finishes: Sequence[int],
+    now: int | None,
+    tasks: Iterable[int],
+    when: When = _day,
 ) -> Iterator[Breach]:
-    def has_begun(number: int) -> bool:
-        return now is not None and starts[number] < problem.tasks[number].time.step(now)
-
-    for number in (number for floor in floors for number in floor.tasks):
+    for number in tasks:
         task, start = problem.tasks[number], starts[number]
-        if start < task.release and start < task.first_allowed(has_begun(number)):
-            yield Breach(number, f"starts before day {task.time.days(task.release):g}, the first that is allowed")
-        if task.duration and start in task.stopped:
+        if task.is_fact and start != task.release:
+            yield Breach(number, "does not start when it was reported to")
+        elif start < task.release and start < task.first_allowed(task.has_begun(start, now)):
+            yield Breach(number, f"starts before {when(task.time, task.release)}, the first that is allowed")
+        if task.duration and start in task.stopped and not task.is_fact:
             yield Breach(number, "starts on a stopped day")
         for lag in problem.lags_into(number):
             event = (finishes if lag.from_finish else starts)[number - lag.back]
             first = problem.allowed_from(number, lag, event)
-            if (finishes[number] if lag.to_finish else start) < first and not (lag.lapses and has_begun(number)):
-                yield _lag_breach(problem, number, lag, first)
+            is_broken = (finishes[number] if lag.to_finish else start) < first
+            if is_broken and not (lag.lapses and task.has_begun(start, now)):
+                yield _lag_breach(problem, number, lag, when(task.time, first))
 
 
-def _lag_breach(problem: Problem, task: int, lag: Lag, first: int) -> Breach:
+def _lag_breach(problem: Problem, task: int, lag: Lag, first: str) -> Breach:
     before, days = task - lag.back, problem.tasks[task].time.days
     other, place = problem.tasks[before], problem.floor_of(before).place
     floors_up = place.floor - problem.floor_of(task).place.floor
@@ -89,7 +123,7 @@ def _lag_breach(problem: Problem, task: int, lag: Lag, first: int) -> Breach:
         kind = ("F" if lag.from_finish else "S") + ("F" if lag.to_finish else "S")
         gap = f"{days(lag.elapsed):+g}ed" if lag.elapsed else f"{days(lag.minimum):+g}" if lag.minimum else ""
         link = f'its {kind}{gap} link from "{other.id}{f"@{floors_up:+}" if floors_up else ""}"'
-        text = f"breaks {link}: it cannot {'finish' if lag.to_finish else 'start'} before day {days(first):g}"
+        text = f"breaks {link}: it cannot {'finish' if lag.to_finish else 'start'} before {first}"
     elif lag.rule == "end":
         return Breach(before, "finishes after the floor's end", (task,))
     else:
@@ -99,23 +133,49 @@ def _lag_breach(problem: Problem, task: int, lag: Lag, first: int) -> Breach:
             "overtaking": "starts before the same work on the floor below",
             "delivery": f"starts before {place.zone} has delivered",
             "ready": "comes before the pieces are ready",
+            "rework": f'starts before the rework "{other.id}" is there',
             "max_early": "is earlier than max_early_days allows",
         }[lag.rule]
     return Breach(task, text, (before,))
 
 
-def _overloads(problem: Problem, starts: Sequence[int], finishes: Sequence[int], load: Load) -> Iterator[Breach]:
-    """For each run of steps on which a resource is overloaded, the task that came last."""
-    for number, (used, size) in enumerate(zip(load.used, load.sizes, strict=True)):
-        over = {step for step, amount in used.items() if amount > size}
-        users = problem.users(number) if over else {}
-        for step in sorted(step for step in over if step - 1 not in over):
-            at_work = {task: need for task, need in users.items() if starts[task] <= step < finishes[task]}
-            last, needed = max(at_work, key=starts.__getitem__), sum(at_work.values())
-            names = ", ".join(f'"{problem.tasks[task].id}"' for task in at_work)
-            where = f"{problem.resources[number].name} on day {problem.tasks[last].time.days(step):g}"
-            crew = size + needed - used[step]
-            yield Breach(last, f"overloads {where}: {names} need {needed}, the crew is {crew}", tuple(at_work))
+def _overloads(
+    problem: Problem,
+    schedule: Schedule,
+    finishes: Sequence[int],
+    load: Load,
+    now: int | None,
+    only: Container[int] | None = None,
+    when: When = _day,
+) -> Iterator[tuple[Breach, bool]]:
+    """For each run of steps on which a crew is overloaded, the task that came last, and whether it is excused.
+
+    Facts among themselves are. Work that has begun answers to the whole crew, and other work to what a shortage leaves.
+    """
+    starts, tasks, smallest = schedule.starts, problem.tasks, dict[int, int]()
+    for resource, size in zip(problem.resources, load.sizes, strict=True):
+        smallest[resource.pool] = min(size, smallest.get(resource.pool, size))
+    for pool, used in load.pools.items():
+        size, crew = smallest[pool], problem.resources[pool]
+        over = {t for t, amount in used.items() if amount > size - (crew.lacking(t) if crew.shortages else 0)}
+        at_work: defaultdict[int, dict[int, tuple[int, int]]] = defaultdict(dict)
+        for task, k in problem.users(pool) if over else ():
+            for step in over.intersection(range(starts[task], finishes[task])):
+                if (need := dict(tasks[task].needs_at(step)).get(k)) and (only is None or task in only):
+                    at_work[step][task] = need, load.sizes[problem.floor_of(task).resources[k]]
+        last_fault = None
+        for step, work in sorted(at_work.items()):
+            waiting = [task for task in work if not tasks[task].has_begun(starts[task], now)]
+            answerable = waiting or [task for task in work if not tasks[task].is_fact]
+            there = max(work[task][1] for task in answerable or work) - crew.lacking(step) * bool(waiting)
+            if used[step] <= there:
+                continue
+            if last_fault != (step - 1, bool(answerable)):
+                last, needed = max(answerable or work, key=starts.__getitem__), sum(need for need, _ in work.values())
+                names, place = ", ".join(f'"{tasks[task].id}"' for task in work), when(tasks[last].time, step)
+                text = f"{names} need {needed}, the crew is {max(there + needed - used[step], 0)}"
+                yield Breach(last, f"overloads {crew.name} on {place}: {text}", tuple(work)), not answerable
+            last_fault = (step, bool(answerable))
 
 
 def _hired_too_many(problem: Problem, hired: Sequence[int]) -> Iterator[Breach]:

@@ -6,12 +6,16 @@ from floorcycle.model.problem import FloorTasks, Problem, Schedule
 
 
 class Load:
-    """`used` may not pass `sizes`. Crew that is there for a period only counts as negative use."""
+    """`used` may not pass `sizes`, less any shortage. Crew that is there for a period only counts as negative use.
 
-    def __init__(self, problem: Problem, hired: Sequence[int]) -> None:
-        self._problem = problem
+    The resources of one pool share their `used`. History is placed with `is_short` off: no shortage moves it.
+    """
+
+    def __init__(self, problem: Problem, hired: Sequence[int], is_short: bool = True) -> None:
+        self._problem, self._is_short = problem, is_short
         self.sizes = [resource.size for resource in problem.resources]
-        self.used: list[dict[int, int]] = [{} for _ in problem.resources]
+        self.pools: dict[int, dict[int, int]] = {resource.pool: {} for resource in problem.resources}
+        self.used = [self.pools[resource.pool] for resource in problem.resources]
         for number, resource in enumerate(problem.resources):
             for steps, more in resource.changes:
                 self._use(number, steps, -more)
@@ -42,6 +46,11 @@ class Load:
         """Book a task's needs, or with a `sign` of -1 give them back."""
         problem = self._problem
         work, resources = problem.tasks[task], problem.floors[problem.floor_numbers[task]].resources
+        if work.slowdowns:
+            for step in range(start, finish):
+                for k, need in work.needs_at(step):
+                    self._use(resources[k], (step,), sign * need)
+            return
         steps = [t for t in range(start, finish) if t not in work.stopped] if work.stopped else range(start, finish)
         for k, need in work.needs:
             self._use(resources[k], steps, sign * need)
@@ -51,6 +60,9 @@ class Load:
         problem, clash = self._problem, None
         work, resources = problem.tasks[task], problem.floors[problem.floor_numbers[task]].resources
         for k, need in work.needs:
+            if work.slowdowns or problem.resources[resources[k]].shortages:
+                short = (t for t in steps if any(self.room(resources[j], t) < n for j, n in work.needs_at(t)))
+                return next(short, clash)
             used, room = self.used[resources[k]], self.sizes[resources[k]] - need
             for step in steps:
                 if used.get(step, 0) > room and step not in work.stopped:
@@ -58,9 +70,10 @@ class Load:
                     break
         return clash
 
-    def peak(self, resource: int, steps: range | None = None) -> int:
-        used = self.used[resource]
-        return max(used.values() if steps is None else (used.get(step, 0) for step in steps), default=0)
+    def room(self, resource: int, step: int) -> int:
+        """What is left of a resource on a step. It is negative where there is too little."""
+        lacking = self._problem.resources[resource].lacking(step) if self._is_short else 0
+        return self.sizes[resource] - lacking - self.used[resource].get(step, 0)
 
     def _use(self, resource: int, steps: Iterable[int], amount: int) -> None:
         used = self.used[resource]

@@ -3,15 +3,16 @@
 Starts count the zone's own working steps. Ends, dispatches and windows count the site's.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+import datetime as dt
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import NamedTuple
 
 from floorcycle.model.calendar import WorkingTime
 from floorcycle.model.cycle import ZonePlan
+from floorcycle.model.pace import Needs, Shortage, Slowdown, finish_step, slowdowns_of
 from floorcycle.model.project import Milestone, Rates, Zone
-
-NO_STOPS: frozenset[int] = frozenset()
 
 
 class Place(NamedTuple):
@@ -19,6 +20,14 @@ class Place(NamedTuple):
 
     zone: str
     floor: int
+
+
+class Work(NamedTuple):
+    """One activity of one zone's floor."""
+
+    zone: str
+    floor: int
+    activity: str
 
 
 class Timing(NamedTuple):
@@ -34,6 +43,10 @@ class Timing(NamedTuple):
         known = {load.id: self.dispatches[load.number] for load in before if load.number is not None}
         return self._replace(dispatches=tuple(known.get(load.id, self.end) for load in deliveries if load.id))
 
+    def converted(self, own: Callable[[int], int], site: Callable[[int], int]) -> "Timing":
+        """The same floor in other steps, of its own zone and of the site."""
+        return Timing(tuple(map(own, self.starts)), site(self.end), self.extra, tuple(map(site, self.dispatches)))
+
 
 Plan = Mapping[Place, Timing]
 
@@ -48,15 +61,42 @@ class Booking(NamedTuple):
     stop: int
 
 
-def finish_step(start: int, duration: int, stopped: frozenset[int] = NO_STOPS) -> int:
-    """The step after the last one worked. Work pauses over stopped steps."""
-    if not stopped:
-        return start + duration
-    step = start
-    while duration > 0:
-        duration -= step not in stopped
-        step += 1
-    return step
+class DayOff(NamedTuple):
+    """A day off that the `overtime` option has booked for a zone, and its price."""
+
+    zone: str
+    date: dt.date
+    price: Decimal
+
+
+class Fact(NamedTuple):
+    """Work that was reported to have begun. Until it `is_finished`, its finish is what the report expects."""
+
+    zone: str
+    floor: int
+    activity: str
+    start: int
+    finish: int
+    is_finished: bool
+
+
+class Rework(NamedTuple):
+    """One more piece of work like the activity at position `like`, for the site's activity `needed_by`.
+
+    It may start from `release` on. What it is for starts `wait` of the site's steps after it, or later.
+    """
+
+    work: Work
+    like: int
+    duration: int
+    release: int
+    needed_by: str
+    wait: int
+
+
+class ReworkStart(NamedTuple):
+    work: Work
+    start: int
 
 
 @dataclass(frozen=True)
@@ -109,6 +149,7 @@ class ZoneFloor:
 
     It may begin once `opens_after` has ended. `holds` maps an activity's position to the step before which it
     cannot start. `deliveries` are those that a supplier's floor sends, or that the site's takes in.
+    `facts` and `pins` are by position too, and `shortages` by resource. `baseline` counts the steps of `time`.
     """
 
     place: Place
@@ -127,13 +168,36 @@ class ZoneFloor:
     stopped: frozenset[int]
     deliveries: tuple[Delivery, ...]
     milestones: tuple[Milestone, ...] = ()
+    facts: Mapping[int, Fact] = field(default_factory=dict)
+    pins: Mapping[int, int] = field(default_factory=dict)
+    shortages: tuple[tuple[Shortage, ...], ...] = ()
+    rework: tuple[Rework, ...] = ()
 
     @property
     def crew(self) -> tuple[int, ...]:
         return self.static.crew
 
+    def needs(self, activity: int) -> Needs:
+        """A milestone takes no workers, whatever it names. If it comes to take time, it takes at most the crew."""
+        amounts = map(min, self.zone.activities[activity].needs, self.crew)
+        is_milestone = not self.zone.durations[activity]
+        return tuple(
+            (k, n) for k, n in enumerate(amounts if is_milestone else self.zone.activities[activity].needs) if n
+        )
+
+    def slowdowns(self, activity: int) -> tuple[Slowdown, ...]:
+        return slowdowns_of(self.needs(activity), self.shortages) if self.shortages else ()
+
+    def work_until(self, activity: int, start: int, steps: int) -> int:
+        """The step by which so many steps of an activity's work are done."""
+        if not self.stopped and not self.shortages:
+            return start + max(steps, 0)
+        return finish_step(start, steps, self.stopped, self.slowdowns(activity))
+
     def finish(self, activity: int, start: int) -> int:
-        return finish_step(start, self.durations[activity], self.stopped)
+        if activity in self.facts:
+            return self.facts[activity].finish
+        return self.work_until(activity, start, self.durations[activity])
 
     def finishes(self, timing: Timing) -> list[int]:
         return [self.finish(n, start) for n, start in enumerate(timing.starts)]
@@ -143,7 +207,14 @@ class ZoneFloor:
 
     def due(self, milestone: Milestone) -> int:
         """The last step at which this floor can end and meet a contract date."""
-        return self.site_time.step(self.site_time.moment(milestone.date) + self.site_time.steps_per_day)
+        return self.site_time.plain.convert(self._plain_due(milestone), self.site_time)
+
+    def steps_late(self, milestone: Milestone, end: int) -> int:
+        """By how much an end misses a contract date, overtime not counted."""
+        return max(self.site_time.convert(end, self.site_time.plain) - self._plain_due(milestone), 0)
+
+    def _plain_due(self, milestone: Milestone) -> int:
+        return self.site_time.plain.step_on(milestone.date + dt.timedelta(1))
 
 
 # Ordered floor by floor, suppliers before the site.

@@ -5,18 +5,19 @@ Tasks are numbered floor by floor. Each start counts the steps of its task's own
 """
 
 import heapq
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from floorcycle.model.calendar import WorkingTime
-from floorcycle.model.plan import NO_STOPS, Booking, Place, Plan, Timing, finish_step
+from floorcycle.model.pace import NO_STOPS, Needs, Shortage, Slowdown, finish_step
+from floorcycle.model.plan import Booking, Place, Plan, ReworkStart, Timing, Work
 
 ANY_TIME = -(2**40)
-Rule = Literal["link", "opening", "end", "order", "overtaking", "delivery", "ready", "max_early"]
-CostKind = Literal["shift", "end_shift", "extra_crew", "early", "late", "milestone"]
+Rule = Literal["link", "opening", "end", "order", "overtaking", "delivery", "ready", "max_early", "rework"]
+CostKind = Literal["shift", "end_shift", "extra_crew", "early", "late", "milestone", "overtime", "pin"]
 
 
 class Lag(NamedTuple):
@@ -41,6 +42,7 @@ class Task(NamedTuple):
 
     `needs` pairs a position in its floor's `resources` with an amount. It pauses over `stopped` steps, and may not
     be brought forward into the next `notice` steps. It overruns with the chance `risk`, by `risk_steps` on average.
+    A task that `is_fact` runs from its `release` for exactly its `duration`, and waits for nothing.
     """
 
     kind: Literal["work", "dispatch", "end"]
@@ -50,14 +52,28 @@ class Task(NamedTuple):
     penalty: Decimal = Decimal(0)
     notice: int = 0
     duration: int = 0
-    needs: tuple[tuple[int, int], ...] = ()
+    needs: Needs = ()
     release: int = ANY_TIME
     stopped: frozenset[int] = NO_STOPS
     risk: float = 0.0
     risk_steps: float = 1.0
+    slowdowns: tuple[Slowdown, ...] = ()
+    is_fact: bool = False
 
     def finish(self, start: int) -> int:
-        return finish_step(start, self.duration, self.stopped)
+        if (self.stopped or self.slowdowns) and not self.is_fact:
+            return finish_step(start, self.duration, self.stopped, self.slowdowns)
+        return start + self.duration
+
+    def needs_at(self, step: int) -> Needs:
+        """What it takes on one step of its work."""
+        if step in self.stopped:
+            return ()
+        return next((each.needs for each in self.slowdowns if step in each.steps), self.needs)
+
+    def has_begun(self, start: int, now: int | None) -> bool:
+        """Whether a start lies before the moment `now`, or was reported."""
+        return self.is_fact or (now is not None and start < self.time.step(now))
 
     def first_allowed(self, has_begun: bool) -> int:
         """Its release. That of a dispatch only keeps it from being early, and lapses once it has left."""
@@ -65,7 +81,11 @@ class Task(NamedTuple):
 
 
 class Resource(NamedTuple):
-    """A crew of `size`, and of so many more during each of `changes`. Hiring costs `rate`, and may reach `most`."""
+    """A crew of `size`, and of so many more during each of `changes`. Hiring costs `rate`, and may reach `most`.
+
+    Floors that hire for themselves each have a resource of their own. They are the same people all the same, so
+    they name one `pool`, in which their load is counted.
+    """
 
     zone: str
     name: str
@@ -73,6 +93,11 @@ class Resource(NamedTuple):
     rate: Decimal = Decimal(0)
     most: int | None = None
     changes: tuple[tuple[range, int], ...] = ()
+    shortages: tuple[Shortage, ...] = ()
+    pool: int = 0
+
+    def lacking(self, step: int) -> int:
+        return next((each.amount for each in self.shortages if step in each.steps), 0)
 
 
 class Hire(NamedTuple):
@@ -87,6 +112,7 @@ class Cost(NamedTuple):
     """`rate` for each step by which the start of `later` lies more than `offset` after that of `earlier`.
 
     Without `earlier`, or `later`, step 0 stands in its place. The cost is booked to the floor of the task `owner`.
+    The steps in `free`, which need a cost with no `earlier`, are not charged.
     """
 
     kind: CostKind
@@ -95,11 +121,20 @@ class Cost(NamedTuple):
     later: int | None
     earlier: int | None
     offset: int
+    free: tuple[int, ...] = ()
 
-    def steps(self, starts: Sequence[Any] | Mapping[int, Any]) -> Any:
+    def steps(self, starts: Sequence[int]) -> int:
         """The steps that are charged, if positive."""
         later = 0 if self.later is None else starts[self.later]
-        return later - (0 if self.earlier is None else starts[self.earlier]) - self.offset
+        steps = later - (0 if self.earlier is None else starts[self.earlier]) - self.offset
+        return steps - sum(step < later for step in self.free) if self.free else steps
+
+    def pieces(self) -> Iterator["Cost"]:
+        """Costs with no free steps that add up to this one. Some have a negative rate."""
+        yield self._replace(free=())
+        for step in self.free:
+            yield self._replace(rate=-self.rate, offset=step, free=())
+            yield self._replace(offset=step + 1, free=())
 
 
 class FloorTasks(NamedTuple):
@@ -107,6 +142,7 @@ class FloorTasks(NamedTuple):
 
     `opening` is the end that it waits for. From there to its own end, no plan without extra crew has fewer than
     `shortest` steps; `compact` are starts that come near that. The zone begins a floor every `period` steps.
+    Each piece of rework stands after the tower as a floor of its own, whose end nothing waits for.
     """
 
     place: Place
@@ -120,6 +156,7 @@ class FloorTasks(NamedTuple):
     shortest: int = 0
     compact: Sequence[int] = ()
     may_hire: bool = False
+    is_rework: bool = False
 
     @property
     def tasks(self) -> range:
@@ -135,7 +172,10 @@ class Schedule(NamedTuple):
 
 @dataclass(frozen=True)
 class Problem:
-    """`holdbacks` are lags from a task that itself waits for theirs. Builders meet them by going back."""
+    """`holdbacks` are lags from a task that itself waits for theirs. Builders meet them by going back.
+
+    `fees` are what zones pay whatever the schedule, as rates times steps.
+    """
 
     tasks: Sequence[Task]
     floors: Sequence[FloorTasks]
@@ -144,6 +184,7 @@ class Problem:
     hires: Sequence[Hire] = ()
     costs: Sequence[Cost] = ()
     holdbacks: Mapping[int, Lag] = field(default_factory=dict)
+    fees: Sequence[tuple[str, Decimal]] = ()
 
     @cached_property
     def floor_numbers(self) -> list[int]:
@@ -158,6 +199,10 @@ class Problem:
         return [floor.end for floor in self.floors if floor.is_site]
 
     @cached_property
+    def rework_floors(self) -> list[FloorTasks]:
+        return [floor for floor in self.floors if floor.is_rework]
+
+    @cached_property
     def baseline_order(self) -> list[int]:
         return self.in_order(self.moments(self.baseline))
 
@@ -165,15 +210,25 @@ class Problem:
         """The lowest floor that works with a resource."""
         return self._floors_using[resource][0]
 
-    def users(self, resource: int) -> dict[int, int]:
-        """What each task that uses a resource needs of it."""
-        return {
-            task: need
-            for floor in self._floors_using[resource]
-            for task in floor.work
-            for k, need in self.tasks[task].needs
-            if floor.resources[k] == resource
-        }
+    def users(self, pool: int) -> Iterator[tuple[int, int]]:
+        """Each task that needs some of a pool, with the position of that resource on its floor."""
+        for floor in self.floors:
+            for k in (k for k, resource in enumerate(floor.resources) if self.resources[resource].pool == pool):
+                yield from ((task, k) for task in floor.work if k in dict(self.tasks[task].needs))
+
+    @cached_property
+    def facts(self) -> dict[int, int]:
+        """The start of each task that is a fact."""
+        return {number: task.release for number, task in enumerate(self.tasks) if task.is_fact}
+
+    @cached_property
+    def pins(self) -> list[Cost]:
+        """A pin is a price above all others. The searches count it, but it is no part of Q."""
+        return [cost for cost in self.costs if cost.kind == "pin"]
+
+    def missed_steps(self, starts: Sequence[int]) -> int:
+        """By how many steps the pins are missed, in all."""
+        return sum(max(pin.steps(starts), 0) for pin in self.pins)
 
     @cached_property
     def _floors_using(self) -> list[list[FloorTasks]]:
@@ -224,7 +279,7 @@ class Problem:
 
     def finishes(self, starts: Sequence[int]) -> list[int]:
         pairs = zip(self.tasks, starts, strict=True)
-        return [task.finish(start) if task.stopped else start + task.duration for task, start in pairs]
+        return [task.finish(start) for task, start in pairs]
 
     @cached_property
     def has_one_calendar(self) -> bool:
@@ -286,11 +341,16 @@ class Problem:
             raise LoopError(next(iter(pending)))
         return order
 
-    def schedule(self, plan: Plan, bookings: Iterable[Booking] = ()) -> Schedule:
-        """A plan in this problem's terms."""
+    def schedule(self, plan: Plan, bookings: Iterable[Booking] = (), rework: Iterable[ReworkStart] = ()) -> Schedule:
+        """A plan in this problem's terms. Rework that is given no start stands at its release."""
         starts: list[int] = []
-        extra: dict[int, int] = {}
+        extra, known = dict[int, int](), dict(rework)
         for floor in self.floors:
+            if floor.is_rework:
+                task = self.tasks[floor.work.start]
+                start = known.get(Work(*floor.place, task.id), task.release)
+                starts += start, self.allowed_from(floor.end, self.tasks[floor.end].lags[0], task.finish(start))
+                continue
             timing = plan[floor.place]
             starts += (*timing.starts, *timing.dispatches, timing.end)
             extra.update(zip(floor.resources, timing.extra, strict=True))
@@ -313,7 +373,12 @@ class Problem:
                 tuple(starts[floor.work.stop : floor.end]),
             )
             for floor in self.floors
+            if not floor.is_rework
         }
+
+    def rework(self, schedule: Schedule) -> tuple[ReworkStart, ...]:
+        tasks = ((floor.place, floor.work.start) for floor in self.rework_floors)
+        return tuple(ReworkStart(Work(*place, self.tasks[n].id), schedule.starts[n]) for place, n in tasks)
 
     def bookings(self, schedule: Schedule) -> tuple[Booking, ...]:
         """The crew that a schedule hires by date."""

@@ -22,8 +22,8 @@ from floorcycle.model.calendar import Calendar, Calendars
 
 LinkKind = Literal["FS", "SS", "FF", "SF"]
 BufferMethod = Literal["simulated", "instability"]
-Option = Literal["push", "recover", "add_crew"]
-Policy = Literal["cheapest", "push", "recover", "add_crew"]
+Option = Literal["push", "recover", "add_crew", "overtime"]
+Policy = Literal["cheapest", "push", "recover", "add_crew", "overtime"]
 
 
 def natural_key(text: str) -> tuple[list[tuple[int, str]], str]:

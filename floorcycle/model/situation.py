@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from functools import cached_property
 
 from floorcycle.model.problem import FloorTasks, Problem, Schedule
@@ -20,7 +21,7 @@ class Situation:
     def as_planned(cls, problem: Problem, schedule: Schedule, now: int) -> "Situation":
         """The morning on which all has gone to a schedule that keeps the rules."""
         days = zip(schedule.starts, problem.steps_at(now), strict=True)
-        history = {task: start for task, (start, today) in enumerate(days) if start < today}
+        history = {task: start for task, (start, today) in enumerate(days) if start < today} | problem.facts
         return cls(problem, schedule, now, history).without_holdbacks(history)
 
     @classmethod
@@ -40,6 +41,11 @@ class Situation:
             else replace(self, problem=replace(self.problem, holdbacks=kept))
         )
 
+    def without_pin_prices(self) -> "Situation":
+        """The same morning, in which pins are aimed at, but cost nothing if they are missed."""
+        costs = [cost._replace(rate=Decimal(0)) if cost.kind == "pin" else cost for cost in self.problem.costs]
+        return replace(self, problem=replace(self.problem, costs=costs)) if self.problem.pins else self
+
     @cached_property
     def releases(self) -> list[int]:
         """Each task's own first step, whatever the others do. For history it is the start itself.
@@ -51,6 +57,14 @@ class Situation:
         for task, start in self.history.items():
             releases[task] = start
         return releases
+
+    @cached_property
+    def wished(self) -> list[int]:
+        """Where each task goes if nothing is in its way: on its baseline start or its pin, or else at its release."""
+        wished = list(map(max, self.releases, self.problem.baseline))
+        for task in (*self.history, *(pin.owner for pin in self.problem.pins)):
+            wished[task] = self.releases[task]
+        return wished
 
     def has_begun(self, floor: FloorTasks) -> bool:
         return any(task in self.history for task in floor.work)

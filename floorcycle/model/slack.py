@@ -12,7 +12,7 @@ def buffers(problem: Problem, schedule: Schedule, now: int | None = None, work: 
     limits = [-ANY_TIME] * len(starts)
     for number, task in enumerate(problem.tasks):
         for lag in task.lags:
-            if lag.from_finish and not (lag.lapses and now is not None and starts[number] < task.time.step(now)):
+            if lag.from_finish and not (lag.lapses and task.has_begun(starts[number], now)):
                 limit = problem.allowed_until(number, lag, (finishes if lag.to_finish else starts)[number], True)
                 if limit < limits[number - lag.back]:
                     limits[number - lag.back] = limit

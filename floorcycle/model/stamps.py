@@ -20,7 +20,7 @@ class Stamps:
     """For one zone's steps. A working day runs from `day_starts` for `hours_per_day`, in equal steps."""
 
     def __init__(self, time: WorkingTime, site_time: WorkingTime, operation: Operation) -> None:
-        self._time, self._site_time, self._day_starts = time, site_time, operation.day_starts
+        self._time, self._site_time, self._day_starts = time, site_time.plain, operation.day_starts
         self._operation, self._hours = operation, float(operation.hours_per_day)
         self.start, self._finish = cache(self._start), cache(self._close)
 

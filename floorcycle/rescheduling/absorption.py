@@ -1,30 +1,42 @@
 """Which reports the buffers took."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from floorcycle.model.costs import total_cost
-from floorcycle.model.delays import Delays
-from floorcycle.model.formulation import formulate
-from floorcycle.model.judge import breaches
+from floorcycle.model.plan import Place
 from floorcycle.model.reports import Report
-from floorcycle.model.revision import Revision
+from floorcycle.model.revision import Entry, Revision
+from floorcycle.rescheduling.standing import situation_of, standing_plan, still_holds
 
 
-def absorbed_reports(previous: Revision, now: int, fresh: Sequence[Report]) -> set[str]:
+def absorbed_reports(previous: Revision, standing: Revision, fresh: Sequence[Report]) -> set[str]:
     """The ids of those under which the previous plan holds at its cost, each on top of the ones absorbed before it."""
-    in_force = {entry.report.report_id: entry.report for entry in previous.ledger}
-    delays, schedule, absorbed = previous.delays, previous.schedule, set()
-    cost = total_cost(previous.problem, schedule)
-    for report in fresh:
-        reports = in_force | {report.report_id: report}
-        new_delays = Delays.of(reports.values(), previous.calendars)
-        if new_delays.eases(delays):
-            continue
-        tower = previous.baseline.tower(previous.calendars, new_delays, previous.project.milestones)
-        problem = formulate(tower, previous.bookings)
-        # A report changes its own zone, and what the site waits for.
-        floors = [floor for floor in problem.floors if floor.is_site or floor.place.zone == report.zone]
-        if total_cost(problem, schedule) == cost and not any(breaches(problem, schedule, now, floors)):
+    absorbed = {report.report_id for report in fresh if _is_within_the_plan(previous, standing, report)}
+    before, others = previous, [report for report in fresh if report.kind != "progress"]
+    for report in others if len(fresh) > 1 else ():
+        ledger = (*(e for e in before.ledger if e.report.report_id != report.report_id), Entry(report, 0, False))
+        trial = standing_plan(before, replace(before, kind="reschedule", as_of=standing.as_of, ledger=ledger))
+        if still_holds(before, trial, situation := situation_of(trial)):
             absorbed.add(report.report_id)
-            in_force, delays = reports, new_delays
+            before = replace(trial, rework=situation.problem.rework(situation.previous))
     return absorbed
+
+
+def _is_within_the_plan(previous: Revision, standing: Revision, report: Report) -> bool:
+    """Whether progress has the planned start, and a finish within the buffer. A week brings too many to try each."""
+    if report.kind != "progress" or report.withdraws:
+        return False
+    for part in report.parts:
+        place = Place(part.zone or "", part.floor or 0)
+        old, new = previous.tower[place], standing.tower[place]
+        n = new.zone.position[part.activity or ""]
+        start, fact = previous.plan[place].starts[n], new.facts.get(n)
+        if fact is None:
+            holds = old.time.date(start) >= part.reported_on
+        else:
+            latest = old.work_until(n, old.finish(n, start), previous.buffers[place][n])
+            is_in_time = new.time.closes(fact.finish) <= old.time.closes(latest) or fact.finish == fact.start
+            holds = new.time.begins(fact.start) == old.time.begins(start) and is_in_time
+        if not holds:
+            return False
+    return True

@@ -10,6 +10,7 @@ from floorcycle.model.problem import Problem
 from floorcycle.model.situation import Situation
 
 KINDS = ("work", "dispatch", "end")
+FIRST = 2**40
 
 
 def blocks(situation: Situation) -> list[list[int]]:
@@ -39,6 +40,9 @@ def _wished_keys(problem: Problem) -> tuple[list[int], int]:
     for floor in problem.floors:
         last = (floor.place.floor - lead * (not floor.is_site)) * turn
         last += slots[floor.is_site, floor.place.zone, floor.open_floors > 1]
+        if floor.is_rework:  # It waits for nothing, so it can go before all else.
+            keys += range(len(keys) - FIRST, len(keys) - FIRST + 2)
+            continue
         if floor.open_floors == 1:
             keys += [last] * len(floor.work) + [last + 1] * (floor.end - floor.work.stop) + [last + 2]
             continue

@@ -1,27 +1,33 @@
 """What no plan can beat, from lags and floor lengths alone."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from fractions import Fraction
 
 from floorcycle.model.costs import total_cost
-from floorcycle.model.problem import FloorTasks, Schedule
+from floorcycle.model.pace import NEVER_ENDS
+from floorcycle.model.problem import FloorTasks, Problem, Schedule, Task
 from floorcycle.model.situation import Situation
 from floorcycle.rescheduling.goal import lateness_of
 from floorcycle.rescheduling.push import after_history
 
 
 def least_spans(situation: Situation, may_hire: bool) -> dict[int, int]:
-    """By end: no plan has fewer steps from its floor's first start to there. Floors on two calendars have none."""
+    """By end: no plan has fewer steps from its floor's first start to there. Floors on two calendars have none.
+
+    Nor have those with facts, which may have broken any rule.
+    """
     problem, hired = situation.problem, situation.most_hired if may_hire else situation.previous.hired
     spans, by_workload = {}, dict[object, int]()
     for floor in problem.floors:
         first = problem.tasks[floor.work.start]
-        if situation.is_over(floor) or first.time is not problem.tasks[floor.end].time:
+        has_facts = problem.facts and any(task in problem.facts for task in floor.work)
+        if situation.is_over(floor) or has_facts or first.time is not problem.tasks[floor.end].time:
             continue
         extra = [sum(hired[n] for n in problem.hires_of[resource]) for resource in floor.resources]
         has_lapsed = any(lag.lapses for t in floor.work if t in situation.history for lag in problem.tasks[t].lags)
-        if floor.shortest and not any(extra) and not has_lapsed:
+        if floor.shortest and not (any(extra) or has_lapsed or _may_crowd_in(situation, floor)):
             spans[floor.end] = floor.shortest
             continue
         resources = (problem.resources[resource] for resource in floor.resources)
@@ -30,6 +36,14 @@ def least_spans(situation: Situation, may_hire: bool) -> dict[int, int]:
             by_workload[id(first), sizes] = _by_workload(situation, floor, sizes)
         spans[floor.end] = by_workload[id(first), sizes]
     return spans
+
+
+def _may_crowd_in(situation: Situation, floor: FloorTasks) -> bool:
+    """Whether a shortage lets work overlap that otherwise could not: in history, or waiting for a crew of none."""
+    problem = situation.problem
+    if not any(problem.resources[resource].shortages for resource in floor.resources):
+        return False
+    return situation.has_begun(floor) or any(not s.pace for t in floor.work for s in problem.tasks[t].slowdowns)
 
 
 def _by_workload(situation: Situation, floor: FloorTasks, sizes: Sequence[int]) -> int:
@@ -119,14 +133,30 @@ def _horizon(situation: Situation, limits: Sequence[int]) -> int:
     """Past the last step that anything is tied to, time enough for all work and waiting in a row."""
     problem = situation.problem
     tied = max(*problem.baseline, *situation.previous.starts, *limits)
-    tied = max([tied, *(hire.period.stop for hire in problem.hires if hire.period)])
-    in_a_row, steps = sum(abs(cost.offset) for cost in problem.costs if cost.kind != "milestone"), dict[int, int]()
+    tied = max([tied, *(hire.period.stop for hire in problem.hires if hire.period), *last_short(problem)])
+    tied = max([tied, *(problem.tasks[task].finish(start) for task, start in problem.facts.items())])
+    in_a_row, steps = (
+        sum(abs(cost.offset) for cost in problem.costs if cost.kind in ("early", "late")),
+        dict[int, int](),
+    )
     for floor in problem.floors:
         first = problem.tasks[floor.work.start]
         if id(first) not in steps:
             tasks = problem.tasks[floor.work.start : floor.end + 1]
             steps[id(first)] = sum(t.duration + sum(abs(n.minimum) + (n.elapsed or 0) for n in t.lags) for t in tasks)
+            steps[id(first)] = int(steps[id(first)] / slowest_pace(tasks))
             tied = max(tied, max(first.stopped, default=tied - 1) + 1)
         in_a_row += steps[id(first)]
     # One zone's week may hold seven times the steps of another's.
     return tied + in_a_row if problem.has_one_calendar else min(7 * (abs(tied) + in_a_row), tied + 100_000)
+
+
+def slowest_pace(tasks: Sequence[Task]) -> Fraction:
+    """The slowest that a shortage for good makes any of the tasks."""
+    return min((each.pace for t in tasks for each in t.slowdowns if each.steps.stop == NEVER_ENDS), default=Fraction(1))
+
+
+def last_short(problem: Problem) -> Iterator[int]:
+    """For each crew that is ever short, the step from which on its size stays the same."""
+    for steps in (crew.shortages[-1].steps for crew in problem.resources if crew.shortages):
+        yield steps.start if steps.stop == NEVER_ENDS else steps.stop

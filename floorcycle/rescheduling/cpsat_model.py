@@ -6,19 +6,17 @@ the tower's optimum.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence, Set
+from collections.abc import Callable, Iterator, Sequence, Set
 from decimal import Decimal
 from functools import partial
-from itertools import groupby, pairwise
 
 from ortools.sat.python import cp_model
 
-from floorcycle.model.problem import Lag, Schedule
+from floorcycle.model.pace import stretches
+from floorcycle.model.problem import Cost, Lag, Schedule, Task
+from floorcycle.rescheduling.cpsat_crews import MOST_STEPS, CrewModel, Step
 from floorcycle.rescheduling.goal import Goal
 from floorcycle.rescheduling.incumbent import Incumbent
-
-Step = cp_model.LinearExpr | int
-MOST_STEPS = 10**7
 
 
 class TowerModel:
@@ -39,7 +37,7 @@ class TowerModel:
             t: self._problem.tasks[t].finish(s) for t, s in best.situation.history.items()
         }
         self._hired: dict[int, cp_model.IntVar] = {}
-        self._work: defaultdict[int, list[tuple[cp_model.IntervalVar, Step]]] = defaultdict(list)
+        self._intervals: dict[int, cp_model.IntervalVar] = {}
         self._thresholds: dict[tuple[int, int], cp_model.IntVar] = {}
         self._costs: list[Step] = []
         for number, floor in enumerate(self._problem.floors):
@@ -49,7 +47,7 @@ class TowerModel:
         self._keep_lags()
         self._keep_goal()
         self._hire()
-        self._keep_within_crews()
+        CrewModel(self.model, self._situation, self._intervals, self._hired).keep_within_crews()
         self._add_costs()
 
     def holds(self, task: int | None) -> bool:
@@ -73,6 +71,10 @@ class TowerModel:
             if n:
                 self.model.add_implication(off[n], off[n - 1])
         return cp_model.LinearExpr.sum(off) + self._excess(self._starts[ends[-1]] - baseline[ends[-1]])
+
+    def missed_steps(self) -> cp_model.LinearExpr:
+        pins = (pin for pin in self._problem.pins if self.holds(pin.later))
+        return cp_model.LinearExpr.sum([self._excess(self._steps(pin)) for pin in pins])
 
     def end_shifts(self) -> cp_model.LinearExpr:
         ends = (floor.end for floor in self._problem.floors if floor.end in self.variables)
@@ -101,33 +103,28 @@ class TowerModel:
             finish = self.model.new_int_var(first, task.finish(max(self._latest[number], first)), "")
         self.variables[number], self._starts[number], self._finishes[number] = start, start, finish
         if task.duration and (task.needs or not isinstance(length, int)):
-            self._occupy(number, self.model.new_interval_var(start, length, finish, ""))
-
-    def _occupy(self, number: int, interval: cp_model.IntervalVar) -> None:
-        for k, need in self._problem.tasks[number].needs:
-            self._work[self._problem.floor_of(number).resources[k]].append((interval, need))
+            self._intervals[number] = self.model.new_interval_var(start, length, finish, "")
 
     def _start_and_length(self, number: int, first: int, last: int) -> tuple[cp_model.IntVar, cp_model.IntVar | int]:
-        """A task's length grows where it would run into a stoppage."""
+        """A task's length grows where it would run into a stoppage or a shortage."""
         task = self._problem.tasks[number]
-        duration, stop = task.duration, task.finish(last)
-        stops = sorted(step for step in task.stopped if first <= step < stop)
-        if not stops or not duration:
-            return self.model.new_int_var(first, last, ""), duration
-        allowed = cp_model.Domain(first, last).intersection_with(cp_model.Domain.from_values(stops).complement())
-        start = self.model.new_int_var_from_domain(allowed, "")
-        near = {step - back for step in stops if step - 1 not in task.stopped for back in range(1, duration)}
-        pauses = sorted((task.finish(step) - step - duration, step) for step in near if allowed.contains(step))
+        if not task.duration or not (task.stopped or task.slowdowns):
+            return self.model.new_int_var(first, last, ""), task.duration
+        by_length: defaultdict[int, list[list[int]]] = defaultdict(list)
+        for starts in _runs_of_one_length(task, first, last):
+            by_length[task.finish(starts.start) - starts.start].append([starts.start, starts.stop - 1])
+        allowed = cp_model.Domain.from_intervals([each for runs in by_length.values() for each in runs])
+        start, shortest = self.model.new_int_var_from_domain(allowed, ""), min(by_length)
+        if len(by_length) == 1:
+            return start, shortest
         added: list[Step] = []
-        for pause, steps in groupby(pauses, key=lambda pair: pair[0]):
-            domain, runs_into = cp_model.Domain.from_values([step for _, step in steps]), self.model.new_bool_var("")
+        for steps in sorted(by_length)[1:]:
+            domain, runs_into = cp_model.Domain.from_intervals(by_length[steps]), self.model.new_bool_var("")
             self.model.add_linear_expression_in_domain(start, domain).only_enforce_if(runs_into)
             self.model.add_linear_expression_in_domain(start, domain.complement()).only_enforce_if(~runs_into)
-            added.append(pause * runs_into)
-        length = self.model.new_int_var_from_domain(
-            cp_model.Domain.from_values([duration, *(duration + pause for pause, _ in pauses)]), ""
-        )
-        self.model.add(length == duration + sum(added))
+            added.append((steps - shortest) * runs_into)
+        length = self.model.new_int_var_from_domain(cp_model.Domain.from_values(list(by_length)), "")
+        self.model.add(length == shortest + sum(added))
         return start, length
 
     def _keep_lags(self) -> None:
@@ -217,37 +214,6 @@ class TowerModel:
             self.model.add(steps >= end - self._starts[task])
         return steps
 
-    def _keep_within_crews(self) -> None:
-        problem, today = self._problem, self._problem.steps_at(self._situation.now)
-        for task, start in self._situation.history.items():
-            if (finish := problem.tasks[task].finish(start)) > today[task]:
-                self._occupy(task, self.model.new_fixed_size_interval_var(today[task], finish - today[task], ""))
-        for number, work in self._work.items():
-            resource, hires = problem.resources[number], [n for n in problem.hires_of[number] if n in self._hired]
-            size = resource.size + sum(self._hired[n] for n in hires if problem.hires[n].period is None)
-            dated: list[tuple[range, cp_model.IntVar | int]] = list(resource.changes)
-            dated += [(period, self._hired[n]) for n in hires if (period := problem.hires[n].period)]
-            if dated:
-                size = self._fill_up(number, size, dated)
-            self.model.add_cumulative([interval for interval, _ in work], [need for _, need in work], size)
-
-    def _fill_up(self, resource: int, size: Step, dated: Sequence[tuple[range, cp_model.IntVar | int]]) -> Step:
-        """Give a resource its largest size throughout, and take up with fixed work whatever is not there."""
-        problem = self._problem
-        stopped = problem.tasks[problem.first_user(resource).work.start].stopped
-        # Work holds no crew while it pauses, so stopped steps have room for all.
-        edges = {step + n for step in stopped for n in (0, 1) if step + 2 * n - 1 not in stopped}
-        edges |= {-MOST_STEPS, MOST_STEPS, *(step for steps, _ in dated for step in (steps.start, steps.stop))}
-        cuts = sorted(edges)
-        parts = [(a, b, [more for steps, more in dated if a in steps]) for a, b in pairwise(cuts)]
-        largest = max(sum(n if isinstance(n, int) else n.domain.max() for n in more) for _, _, more in parts)
-        for first, stop, more in parts:
-            if first not in stopped:
-                absent = self.model.new_int_var(0, largest, "")
-                self.model.add(absent == largest - sum(more))
-                self._work[resource].append((self.model.new_fixed_size_interval_var(first, stop - first, ""), absent))
-        return size + largest
-
     def _add_costs(self) -> None:
         problem = self._problem
         for task, start in self._starts.items():
@@ -257,7 +223,15 @@ class TowerModel:
                 self._price(problem.tasks[task].penalty, abs(steps))  # type: ignore[arg-type]
         for cost in problem.costs:
             if cost.rate and self.holds(cost.later) and self.holds(cost.earlier):
-                self._price(cost.rate, self._excess(cost.steps(self._starts)))
+                self._price(cost.rate, self._excess(self._steps(cost)))
+        for _, fee in problem.fees:
+            self._price(fee, 1)
+
+    def _steps(self, cost: Cost) -> Step:
+        """As `Cost.steps` counts them."""
+        later, earlier = (0 if task is None else self._starts[task] for task in (cost.later, cost.earlier))
+        free = (step < later if isinstance(later, int) else self._from(cost.owner, step + 1) for step in cost.free)
+        return later - earlier - cost.offset - sum(free)
 
     def _price(self, rate: Decimal, steps: Step) -> None:
         if rate:
@@ -280,3 +254,17 @@ class TowerModel:
         excess = self.model.new_int_var(0, MOST_STEPS, "")
         self.model.add(excess >= steps)
         return excess
+
+
+def _runs_of_one_length(task: Task, first: int, last: int) -> Iterator[range]:
+    """The steps from `first` to `last` on which a task may start, in runs from which it takes equally long."""
+    stop = task.finish(last) + 1
+    stops = (range(step, step + 1) for step in task.stopped if first <= step < stop)
+    for part in stretches([range(first, stop), *stops, *(each.steps for each in task.slowdowns)]):
+        starts = range(max(part.start, first), min(part.stop, last + 1))
+        if starts and starts.start not in task.stopped:
+            while starts and task.finish(starts[-1]) > part.stop:
+                yield starts[-1:]
+                starts = starts[:-1]
+            if starts:
+                yield starts

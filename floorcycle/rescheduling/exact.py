@@ -12,7 +12,8 @@ from floorcycle.errors import BrokenPlanError
 from floorcycle.model.judge import breaches
 from floorcycle.model.problem import FloorTasks, Schedule
 from floorcycle.rescheduling.bounds import latest
-from floorcycle.rescheduling.cpsat_model import MOST_STEPS, TowerModel
+from floorcycle.rescheduling.cpsat_crews import MOST_STEPS
+from floorcycle.rescheduling.cpsat_model import TowerModel
 from floorcycle.rescheduling.goal import Goal
 from floorcycle.rescheduling.incumbent import Incumbent, Ranked
 
@@ -92,6 +93,8 @@ class ExactSearch:
         )
 
         def aim(model: TowerModel) -> None:
+            if problem.pins:
+                model.model.add(model.missed_steps() <= start.missed)
             # Without a pull toward the baseline, floors outside the model would end anywhere and all be drawn in.
             model.model.minimize(weight * model.lateness() + model.end_shifts())
 
@@ -145,7 +148,7 @@ class ExactSearch:
             best.offer(found)
             if status == cp_model.OPTIMAL:
                 return best.rank(found), True
-            return min(start, best.rank(found), key=lambda ranked: ranked[:3]), False
+            return min(start, best.rank(found), key=lambda ranked: ranked.key), False
         return start, False
 
     def _new_solver(self, question: _Question) -> cp_model.CpSolver:
@@ -165,6 +168,8 @@ class ExactSearch:
         situation, problem, tasks = self._situation, self._problem, range(floor.work.start, floor.end)
         if situation.is_over(floor):
             return False
+        if floor.is_rework:
+            return True
         hires = (n for resource in floor.resources for n in problem.hires_of[resource] if floor.open_floors == 1)
         is_best = self._is_on_the_baseline(floor, situation.previous) or all(problem.tasks[t].penalty for t in tasks)
         is_open = all(self._best.soonest[task] <= problem.baseline[task] for task in tasks)

@@ -8,10 +8,16 @@ from floorcycle.model.situation import Situation
 
 
 def situation_on(problem: Problem, previous: Schedule, now: int) -> Situation:
-    """Where things stand at the moment `now`, if work has followed the previous schedule as far as it could."""
+    """Where things stand at the moment `now`, if work has followed the previous schedule as far as it could.
+
+    Facts come first. Work that was only assumed to have begun goes around them.
+    """
     today = problem.steps_at(now)
-    begun = [task for task, start in enumerate(previous.starts) if start < today[task]]
-    moments, builder, history = problem.moments(previous.starts), Builder(problem, previous.hired), {}
+    begun = [task for task, start in enumerate(previous.starts) if start < today[task] and task not in problem.facts]
+    moments, history = problem.moments(previous.starts), dict(problem.facts)
+    builder = Builder(problem, previous.hired, is_short=False)
+    for number, start in history.items():
+        builder.put(number, start)
     # The sort is stable, so of two with one start the predecessor goes first.
     for number in sorted(problem.in_order(moments, begun), key=moments.__getitem__):
         task = problem.tasks[number]
@@ -34,9 +40,12 @@ def with_periods_on_offer(situation: Situation, last_step: int) -> Situation:
     """The same morning, with crew on offer to zones that overlap, for each cycle up to a site step."""
     problem, booked = situation.problem, set(situation.problem.hires)
     site = problem.floor_of(problem.site_ends[-1])
-    time, offers = problem.tasks[site.end].time, []
+    time, offers = problem.tasks[site.end].time.plain, []
+    last_step = problem.tasks[site.end].time.convert(last_step, time)
     cycles = range(max(-(-time.step(situation.now) // site.period), 0), -(-last_step // site.period))
-    for floor in {floor.place.zone: floor for floor in problem.floors if floor.open_floors > 1}.values():
+    for floor in {
+        floor.place.zone: floor for floor in problem.floors if floor.open_floors > 1 and not floor.is_rework
+    }.values():
         own = problem.tasks[floor.work.start].time
         periods = [range(*(time.convert(n * site.period, own) for n in (k, k + 1))) for k in cycles]
         offers += [Hire(r, None, period) for r in floor.resources for period in periods if period and floor.may_hire]

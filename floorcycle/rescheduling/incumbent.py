@@ -13,12 +13,17 @@ from floorcycle.rescheduling.goal import Goal, lateness_of
 
 
 class Ranked(NamedTuple):
-    """Schedules rank by lateness (0 unless for `add_crew`), then by Q, then by how far they move."""
+    """Schedules rank by the steps `missed` at pins, by lateness (0 unless for `add_crew`), by cost, and by moves."""
 
+    missed: int
     lateness: int
     cost: Decimal
     moves: int
     schedule: Schedule
+
+    @property
+    def key(self) -> tuple[int, int, Decimal, int]:
+        return self.missed, self.lateness, self.cost, self.moves
 
 
 class Incumbent:
@@ -27,7 +32,7 @@ class Incumbent:
     def __init__(self, situation: Situation, may_hire: bool, schedule: Schedule) -> None:
         self.situation, self.may_hire, problem = situation, may_hire, situation.problem
         rates = {task.penalty for task in problem.tasks} | {cost.rate for cost in problem.costs}
-        rates |= {resource.rate for resource in problem.resources}
+        rates |= {resource.rate for resource in problem.resources} | {fee for _, fee in problem.fees}
         self.unit = whole_unit(rates)
         self.spans = least_spans(situation, may_hire)
         self.soonest = soonest(situation, self.spans)
@@ -51,10 +56,11 @@ class Incumbent:
     def rank(self, schedule: Schedule) -> Ranked:
         problem = self.situation.problem
         lateness = lateness_of(problem, schedule.starts) if self.may_hire else 0
-        return Ranked(lateness, total_cost(problem, schedule), self.situation.moves(schedule), schedule)
+        cost, moves = total_cost(problem, schedule), self.situation.moves(schedule)
+        return Ranked(problem.missed_steps(schedule.starts), lateness, cost, moves, schedule)
 
     def offer(self, schedule: Schedule, wins_ties: bool = False) -> None:
         ranked = self.rank(schedule)
         with self._lock:
-            if ranked[:3] < self.leader[:3] or (wins_ties and ranked[:3] == self.leader[:3]):
+            if ranked.key < self.leader.key or (wins_ties and ranked.key == self.leader.key):
                 self.leader = ranked

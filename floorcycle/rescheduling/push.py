@@ -9,12 +9,12 @@ from floorcycle.model.situation import Situation
 
 
 def push(situation: Situation) -> tuple[Schedule, set[int]]:
-    """Each task in `push_order`, on the first step allowed from its baseline start on.
+    """Each task in `push_order`, on the first step allowed from its baseline start, or its pin, on.
 
     Also gives the dispatches whose holdbacks could not be kept.
     """
     builder = after_history(situation, situation.previous.hired)
-    gave_way = builder.place_all(push_order(situation), list(map(max, situation.releases, situation.problem.baseline)))
+    gave_way = builder.place_all(push_order(situation), situation.wished)
     return Schedule(builder.starts, situation.previous.hired), gave_way
 
 
@@ -34,7 +34,7 @@ def hurry(situation: Situation, blocks: Sequence[Sequence[int]], may_hire: bool)
     problem, booked = situation.problem, situation.previous.hired
     most = situation.most_hired if may_hire else booked
     hired = [high if hire.period else low for hire, low, high in zip(problem.hires, booked, most, strict=True)]
-    builder, earliest = after_history(situation, hired), list(map(max, situation.releases, problem.baseline))
+    builder, earliest = after_history(situation, hired), situation.wished.copy()
     order: list[int] = []
     for block in blocks:
         floor, tasks = problem.floor_of(block[0]), block
@@ -101,9 +101,9 @@ def _without_idle_hires(situation: Situation, schedule: Schedule, finishes: Sequ
     load, hired = Load.of(problem, schedule, finishes), schedule.hired.copy()
     for number, hire in enumerate(problem.hires):
         if hired[number] > booked[number]:
-            idle = min(
-                load.sizes[hire.resource] - load.peak(hire.resource, hire.period), hired[number] - booked[number]
-            )
+            work = problem.first_user(hire.resource).work
+            steps = hire.period or range(min(schedule.starts[t] for t in work), max(finishes[t] for t in work))
+            idle = max(min([hired[number] - booked[number], *(load.room(hire.resource, step) for step in steps)]), 0)
             load.hire(number, -idle)
             hired[number] -= idle
     return schedule._replace(hired=hired)

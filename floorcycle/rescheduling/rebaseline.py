@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Iterator, Mapping
 
 from floorcycle.model.calendar import Calendar
-from floorcycle.model.plan import Booking, Place, Plan, Timing, Tower, ZoneFloor
+from floorcycle.model.plan import Booking, Place, Plan, Timing, ZoneFloor
 from floorcycle.model.project import Project
 from floorcycle.model.revision import Revision
 
@@ -31,7 +31,7 @@ def kept_floors(previous: Revision, project: Project, as_of: dt.date) -> dict[st
 def _begun_by_zone(revision: Revision, as_of: dt.date) -> dict[str, int]:
     begun: dict[str, int] = {}
     for (zone, floor), timing in revision.plan.items():
-        if min(timing.starts) < revision.calendars.of(zone).step_on(as_of):
+        if min(timing.starts) < revision.calendars.of(zone).step_on(as_of) or revision.tower[Place(zone, floor)].facts:
             begun[zone] = max(floor, begun.get(zone, 0))
     return begun
 
@@ -45,44 +45,47 @@ def joined_calendars(previous: Revision, project: Project, as_of: dt.date) -> tu
         for place, floor in previous.tower.items()
     )
     own = {
-        zone: previous.calendars.of(zone).calendar.followed_by(project.calendars.of(zone).calendar, since, as_of)
+        zone: previous.supplier_calendars.get(zone, previous.calendar).followed_by(
+            project.calendars.of(zone).calendar, since, as_of
+        )
         for zone in {**previous.supplier_calendars, **project.supplier_calendars}
     }
     return previous.calendar.followed_by(project.calendar, since, as_of), own
 
 
-def carried_over(previous: Revision, project: Project, tower: Tower, as_of: dt.date) -> Plan:
-    """The previous plan in the new tower's terms. Floors with new data have no history."""
-    kept, plan = kept_floors(previous, project, as_of), {}
-    for place, floor in tower.items():
+def carried_over(previous: Revision, draft: Revision) -> Plan:
+    """The plan of `draft`, which is still the previous one, in the new tower's terms. New data have no history."""
+    assert draft.as_of
+    kept, old, plan = kept_floors(previous, draft.project, draft.as_of), draft.plan, {}
+    for place, floor in draft.tower.items():
         if place.floor > kept[place.zone]:
-            plan[place] = _carry(previous, floor, as_of)
+            plan[place] = _carry(previous.tower.get(place), old, floor, draft.as_of)
         elif floor.is_site:
-            plan[place] = previous.plan[place]
+            plan[place] = old[place]
         else:
-            plan[place] = previous.plan[place].sending(floor.deliveries, previous.tower[place].deliveries)
+            plan[place] = old[place].sending(floor.deliveries, previous.tower[place].deliveries)
     return plan
 
 
-def carried_bookings(previous: Revision, tower: Tower) -> Iterator[Booking]:
+def carried_bookings(draft: Revision) -> Iterator[Booking]:
     """Crew booked by date stays, as far as its zone still shares it and `max` leaves room."""
     room: dict[tuple[str, str], int | None] = {}
-    for place, floor in tower.items():
+    for place, floor in draft.tower.items():
         for resource, size in zip(floor.zone.resources, floor.crew, strict=True) if floor.zone.open_floors > 1 else ():
             room[place.zone, resource.name] = None if resource.max is None else resource.max - size
-    for booking in previous.bookings:
+    for booking in draft.bookings:
         most = room.get((booking.zone, booking.resource), 0)
         if most is None or most > 0:
             yield booking._replace(amount=min(booking.amount, most or booking.amount))
 
 
-def _carry(previous: Revision, floor: ZoneFloor, as_of: dt.date) -> Timing:
+def _carry(old: ZoneFloor | None, plan: Plan, floor: ZoneFloor, as_of: dt.date) -> Timing:
     """New work counts as having stood on its baseline. Booked crew stays, as far as `max` leaves room."""
     starts, end, booked, dispatches = {}, floor.baseline.end, {}, {}
-    if old := previous.tower.get(floor.place):
-        timing = previous.plan[floor.place]
+    if old:
+        timing = plan[floor.place]
         starts, end = dict(zip(old.zone.position, timing.starts, strict=True)), timing.end
-        dispatches = {delivery.id: delivery.dispatch(previous.plan) for delivery in old.deliveries}
+        dispatches = {delivery.id: delivery.dispatch(plan) for delivery in old.deliveries}
         if floor.zone.open_floors == 1:
             booked = {resource.name: extra for resource, extra in zip(old.zone.resources, timing.extra, strict=True)}
     extra = []

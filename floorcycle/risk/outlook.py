@@ -40,7 +40,8 @@ def _situation(revision: Revision, today: int | None) -> Situation:
     if today is None:
         return Situation.before_any_work(revision.problem)
     date = revision.as_of if today == revision.today and revision.as_of else revision.calendar.date(today)
-    return Situation.as_planned(revision.problem, revision.schedule, revision.time.moment(date))
+    situation = Situation.as_planned(revision.problem, revision.schedule, revision.time.moment(date))
+    return situation.without_pin_prices()
 
 
 def _floor_risk(tally: Tally, floor: ZoneFloor, time: WorkingTime) -> FloorRisk:
@@ -53,6 +54,7 @@ def _drivers(revision: Revision, layout: TrialLayout, tally: Tally) -> tuple[Dri
     """Every zone's total, largest first, and then the activities that have any part, largest first."""
     zones_seen = {id(floor.zone): floor.zone for floor in revision.tower.values()}.values()
     names = {(zone.id, activity.id): activity.name for zone in zones_seen for activity in zone.activities}
+    names |= {(row.rework.work.zone, row.rework.work.activity): row.name for row in revision.rework_rows}
     slips = {
         key: steps / revision.time.steps_per_day for key, steps in zip(layout.drivers, tally.slip_steps, strict=True)
     }
@@ -82,7 +84,7 @@ def _frontier(revision: Revision, runs: int, seed: int) -> tuple[FrontierRisk, .
             continue
         tally = simulate(TrialLayout(Situation.before_any_work(formulate(tower))), runs, seed, trace=False)
         top, cost = (
-            _floor_risk(tally, site_floors(tower)[-1], revision.time),
+            _floor_risk(tally, site_floors(tower)[-1], project.calendars.site),
             tally.mean_cost / revision.time.steps_per_day,
         )
         days = (top.p50_day, top.p80_day, top.p95_day)

@@ -46,8 +46,9 @@ def push(trial: Trial, run: Run, crews: Crews) -> float:
         n = trial.order[rank]
         task = p.tasks[n]
         duration = task.duration + run.overruns[n]
-        if builder.worked_before(p, task, task.release) + duration >= builder.worked_before(
-            p, task, crews.load.shape[1]
+        stop = builder.worked_until(p, task, builder.worked_before(p, task, task.release), duration)
+        if task.release + duration >= crews.load.shape[1] or (
+            stop >= builder.worked_before(p, task, crews.load.shape[1]) and not task.is_fact
         ):
             return OUT_OF_ROOM
         builder.put(p, crews, times, n, task.release, duration)

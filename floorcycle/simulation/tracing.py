@@ -18,7 +18,7 @@ TIES = 1024
 @step
 def trace_slip(trial: Trial, run: Run, calm: Run, seed: int, blame: Ints) -> None:
     """Walk back from the tower's finish along what held each thing up, and add each overrun's part to `blame`."""
-    event, driver = (len(trial.order) - 1) * EVENTS, 0
+    event, driver = trial.site_ends[-1] * EVENTS, 0
     left = (run.times[event] - calm.times[event]) * PARTS_PER_STEP
     for _ in range(2 * len(trial.order)):
         if event == NONE or left <= 0:
@@ -86,5 +86,5 @@ def _share_workers(trial: Trial, one: int, other: int) -> bool:
     for word in range(p.needs.shape[1]):
         row = p.tasks[one].row + word
         ours, theirs = p.needs[p.tasks[one].needs, word], p.needs[p.tasks[other].needs, word]
-        shared |= (ours + trial.all_ones[row]) & (theirs + trial.all_ones[row]) & p.guards[row]
+        shared |= (ours + p.all_ones[row]) & (theirs + p.all_ones[row]) & p.guards[row]
     return shared != 0

@@ -13,7 +13,6 @@ from floorcycle.engines.arrays import (
     ArrayLayout,
     Arrays,
     Crews,
-    Ints,
     Numbers,
     Records,
     Steps,
@@ -47,7 +46,6 @@ class Trial(NamedTuple):
     holdbacks: Records
     extras: Records
     site_ends: Steps
-    all_ones: Ints
 
 
 class DriverKey(NamedTuple):
@@ -61,11 +59,10 @@ class TrialLayout:
     def __init__(self, situation: Situation, spare_steps: int = FIRST_SPARE_STEPS) -> None:
         self.situation, self._spare_steps = situation, spare_steps
         problem, history, hired = situation.problem, situation.history, situation.previous.hired
-        earliest = np.maximum(situation.releases, problem.baseline)
-        earliest[list(history)] = list(history.values())
+        earliest = np.array(situation.wished)
         first, last = int(earliest.min()) - 1, max(int(earliest.max()), *situation.previous.starts)
         reach = range(first, last + spare_steps * (1 + (last - first) // 1024))
-        layout = self._layout = ArrayLayout(problem, earliest.tolist(), reach, hired, history)
+        layout = self._layout = ArrayLayout(problem, earliest.tolist(), reach, situation.now, hired, history)
         self.origin, self.drivers = layout.origin, dict[DriverKey, int]()
         order = np.array([*history, *push_order(situation)], INDEX)
         ranks = np.argsort(order)
@@ -74,7 +71,7 @@ class TrialLayout:
         )
         risks, traces = self._risks_and_traces(order)
         traces["holdback"][[order[rank] for _, rank, _ in holdbacks]] = range(len(holdbacks))
-        extras, self.fixed_cost = [], 0.0
+        extras, self.fixed_cost = [], float(sum(fee for _, fee in problem.fees))
         for hire, amount in zip(problem.hires, hired, strict=True):
             rate = float(problem.resources[hire.resource].rate * amount)
             if amount and hire.floor is not None:
@@ -84,7 +81,6 @@ class TrialLayout:
         self.trial = Trial(
             *(layout.arrays, layout.crews(hired), order, len(history), risks, traces),
             *(np.array(holdbacks, HOLDBACK), np.array(extras, EXTRA), np.array(problem.site_ends, WHOLE)),
-            layout.bits.all_ones,
         )
 
     def longer(self) -> "TrialLayout":

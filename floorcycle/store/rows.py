@@ -20,7 +20,7 @@ def runs(revision: Revision) -> Rows:
         *(revision.kind, revision.as_of, revision.today, FORMAT_VERSION),
         *(outcome.engine, outcome.status, float(outcome.objective), float(outcome.bound)),
         *(cycle.typical.cycle_days, cycle.static.work_days),
-        *(revision.finish_day, revision.end_date(revision.finish_day), outcome.solve_seconds),
+        *(revision.finish_day, revision.finish_date, outcome.solve_seconds),
         *(revision.baseline_finish_day, revision.end_date(revision.baseline_finish_day)),
         *(chosen.option if chosen else None, revision.reason, dt.datetime.now(dt.UTC)),
         *(cycle.span_days, revision.first_baseline_finish_date),
@@ -29,17 +29,22 @@ def runs(revision: Revision) -> Rows:
 
 def schedule(revision: Revision) -> Rows:
     per_day = revision.time.steps_per_day
+
+    def row(work: tuple[str, int, str], name: str, first: int, stop: int, planned: int, buffer: int) -> tuple[Any, ...]:
+        stamps = revision.stamps(work[0])
+        start, finish, agreed = stamps.start(first), stamps.finish(first, stop), stamps.start(planned)
+        return (
+            *(*work, name, start.day, finish.day, start.date, finish.date, agreed.day),
+            *(buffer // per_day, buffer / per_day, start.at, finish.at, agreed.at),
+        )
+
     for floor in _by_zone(revision):
-        timing, stamps = revision.plan[floor.place], revision.stamps(floor.place.zone)
-        today = floor.time.step_on(revision.as_of) if revision.as_of else min(timing.starts)
-        steps = timing.starts, floor.finishes(timing), floor.baseline.starts, revision.buffers[floor.place]
-        for activity, first, stop, planned, buffer in zip(floor.zone.activities, *steps, strict=True):
-            start, finish, agreed = stamps.start(first), stamps.finish(first, stop), stamps.start(planned)
-            yield (
-                *(*floor.place, activity.id, activity.name, start.day, finish.day, start.date, finish.date, agreed.day),
-                *(buffer // per_day, buffer / per_day, start.at, finish.at, agreed.at),
-                "assumed" if first < today else "planned",
-            )
+        place, timing = floor.place, revision.plan[floor.place]
+        steps = zip(timing.starts, floor.finishes(timing), floor.baseline.starts, revision.buffers[place], strict=True)
+        for n, (activity, times) in enumerate(zip(floor.zone.activities, steps, strict=True)):
+            yield *row((*place, activity.id), activity.name, *times), revision.state(place, n)
+    for rework, name, start, finish, state in revision.rework_rows:
+        yield *row(rework.work, name, start, finish, start, 0), state
 
 
 def cycles(revision: Revision) -> Rows:
@@ -50,7 +55,7 @@ def cycles(revision: Revision) -> Rows:
         if floor.deliveries and not floor.is_site:
             last = max(reversed(floor.deliveries), key=lambda delivery: delivery.arrival(plan))
             times = [stamps.start(step) for step in (last.arrival(plan), *last.window(plan))]
-            waiting = revision.time.day(max(last.first_use(plan) - last.arrival(plan), 0))
+            waiting = max(last.first_use(plan) - last.arrival(plan), 0) // revision.time.steps_per_day
             delivered = (*(t.day for t in times), *(t.date for t in times), waiting, last.pieces, last.volume_m3)
         yield *floor.place, end.day, end.date, stamps.end(floor.baseline.end).day, *delivered, end.at
 
@@ -69,13 +74,15 @@ def bookings(revision: Revision) -> Rows:
     for zone, resource, amount, first, stop in revision.bookings:
         time = revision.calendars.of(zone)
         yield zone, "crew", resource, amount, time.date(first), time.date(stop - 1)
+    for day in revision.days_off:
+        yield day.zone, "overtime", None, None, day.date, day.date
 
 
 def milestones(revision: Revision) -> Rows:
     for floor in site_floors(revision.tower):
         end = revision.plan[floor.place].end
         for milestone in floor.milestones:
-            late = revision.time.day_up(max(end - floor.due(milestone), 0))
+            late = floor.zone.whole_days(floor.steps_late(milestone, end))
             yield milestone.name, milestone.floor, milestone.date, revision.stamps().end(end).date, late
 
 
@@ -120,7 +127,7 @@ def options(revision: Revision) -> Rows:
     for priced in revision.options:
         yield (
             *(priced.option, float(priced.cost), priced.finish_day, priced.recovered_by_floor, priced.chosen),
-            *(revision.end_date(priced.finish_day), priced.status, float(priced.bound), priced.solve_seconds),
+            *(revision.finish_date_of(priced), priced.status, float(priced.bound), priced.solve_seconds),
         )
 
 

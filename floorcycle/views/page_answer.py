@@ -13,10 +13,12 @@ from floorcycle.views.wording import money
 OPTIONS = {
     "push": "Keep the order of the work, and let it slip.",
     "recover": "Rearrange the work at least cost, with no further crew.",
+    "overtime": "Work days off where that costs less than the delay does.",
     "add_crew": "Add site crew where that gets back on the baseline in fewer floors.",
     "keep": "Leave the previous plan as it is.",
 }
 COST_KINDS = {
+    "overtime": "Overtime",
     "shift": "Starts off the baseline",
     "end_shift": "Floor ends off the baseline",
     "early": "Deliveries before their window",

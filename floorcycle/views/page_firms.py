@@ -147,5 +147,5 @@ def _events(revision: Revision, floor: ZoneFloor, steps: range) -> Iterator[Job]
         elif not floor.is_site and delivery.dispatch(plan) in steps:
             call = call_off(revision, delivery)
             arrives = long_date(call.arrives.date, False) + wording.clock(revision, call.arrives)
-            late = time.days(delivery.dispatch(plan) - delivery.dispatch(revision.baseline.plan))
+            late = time.days(delivery.dispatch(plan) - delivery.dispatch(revision.agreed))
             yield Job(call.leaves, None, number, f"Dispatch{name}", late, note=f"arrives {arrives}, {call.timeliness}")

@@ -94,7 +94,7 @@ def _extra_crew(revision: Revision) -> Iterator[str]:
 
 def _options(revision: Revision) -> Table:
     rows = [
-        (marked(o.option, o.chosen), money(o.cost), o.status, revision.end_date(o.finish_day), wording.recovery(o))
+        (marked(o.option, o.chosen), money(o.cost), o.status, revision.finish_date_of(o), wording.recovery(o))
         for o in revision.options
     ]
     return table("Options (* chosen)", ["option", "cost of delays", "status", "finish", "back on the baseline"], rows)
@@ -130,7 +130,7 @@ def _history(revisions: Sequence[Revision]) -> Table:
         (
             *(r.number, r.as_of or "", r.chosen.option if r.chosen else r.kind),
             *(f"{'delays' if r.chosen else 'crews'} {money(r.outcome.objective)}", r.outcome.status),
-            *(r.end_date(r.finish_day), len(r.changes)),
+            *(r.finish_date, len(r.changes)),
         )
         for r in revisions
     ]

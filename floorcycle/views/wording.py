@@ -66,7 +66,7 @@ def proof(outcome: Outcome | PricedOption) -> str:
 
 
 def finish(revision: Revision) -> str:
-    late, date = revision.finish_day - revision.baseline_finish_day, revision.end_date(revision.finish_day)
+    late, date = revision.finish_day - revision.baseline_finish_day, revision.finish_date
     if not late:
         return str(date) if revision.kind == "baseline" else f"{date}, on the baseline"
     agreed = revision.end_date(revision.baseline_finish_day)

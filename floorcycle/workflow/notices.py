@@ -6,14 +6,17 @@ from collections.abc import Iterator, Sequence
 from floorcycle.model.plan import Delivery, all_deliveries, site_floors
 from floorcycle.model.project import Project
 from floorcycle.model.revision import Revision
+from floorcycle.workflow.fact_notices import fact_warnings, missed_pins
 
 
 def plan_warnings(revision: Revision, filed: Project) -> Iterator[str]:
+    yield from fact_warnings(revision)
+    yield from missed_pins(revision)
     yield from _pile_ups(revision)
     yield from _too_early(revision)
     yield from _crew_still_booked(revision)
     yield from _missed_milestones(revision)
-    if revision.as_of and revision.as_of > revision.end_date(revision.finish_day) + dt.timedelta(365):
+    if revision.as_of and revision.as_of > revision.finish_date + dt.timedelta(365):
         yield (
             f"This plan is as of {revision.as_of}, over a year after the tower's finish, and that date never goes "
             "back. If it was mistyped, mend it and plan into a new output folder."
@@ -63,9 +66,10 @@ def _missed_milestones(revision: Revision) -> Iterator[str]:
     for floor in site_floors(revision.tower):
         for milestone in floor.milestones:
             if floor.baseline.end > floor.due(milestone):
+                ends = revision.end_date(revision.time.day_up(floor.baseline.end))
                 yield (
                     f'The baseline misses "{milestone.name}": it ends floor {milestone.floor} on '
-                    f"{floor.site_time.date(floor.baseline.end - 1)}, and the contract date is {milestone.date}."
+                    f"{ends}, and the contract date is {milestone.date}."
                 )
 
 

@@ -301,7 +301,8 @@ class Pipeline:
 def _repeats(revision: Revision, previous: Revision) -> bool:
     """Whether both have the same plan, by the same option."""
     is_same_option = previous.chosen and revision.chosen and previous.chosen.option == revision.chosen.option
-    return bool(is_same_option) and (revision.plan, revision.bookings) == (previous.plan, previous.bookings)
+    parts = [(each.plan, each.bookings, each.days_off, each.rework) for each in (revision, previous)]
+    return bool(is_same_option) and parts[0] == parts[1]
 
 
 def _default_runs(revision: Revision) -> int:

@@ -9,7 +9,7 @@ import pytest
 from floorcycle.model.audit import revision_faults
 from floorcycle.model.costs import charges
 from floorcycle.model.delays import Delays
-from floorcycle.model.formulation import formulate, run_of_floors
+from floorcycle.model.formulation import Terms, formulate, run_of_floors
 from floorcycle.model.judge import breaches
 from floorcycle.model.plan import Booking, Place, finish_step
 from floorcycle.model.problem import Schedule
@@ -47,14 +47,14 @@ def edited(revision, place, **changes):
 
 def faults(place, delays=None, today=None, revision=None, bookings=(), **changes):
     revision = revision or tower()
-    problem = formulate(revision.baseline.tower(revision.calendars, delays), bookings)
+    problem = formulate(revision.baseline.tower(revision.calendars, delays), Terms(bookings))
     now = None if today is None else revision.time.begins(today)
     schedule = problem.schedule(edited(revision, place, **changes), bookings)
     return [breach.describe(problem) for breach in breaches(problem, schedule, now)]
 
 
 def costs(revision, place, plan, bookings=()):
-    problem = formulate(revision.tower, bookings)
+    problem = formulate(revision.tower, Terms(bookings))
     found = charges(problem, problem.schedule(plan, bookings))
     return {charge.kind: charge.amount for charge in found if charge[:2] == place and charge.amount}
 

@@ -57,7 +57,8 @@ def draw_back(t: Tower, s: State, crews: Crews, number: int, last_start: int, bl
         else:
             last_start = min(last_start, limit)
     task, was = p.tasks[number], start_of(s, number)
-    last_start = min(last_start, min(last_finish, crews.load.shape[1] - 1) - task.duration)
+    last_finish = min(last_finish, crews.load.shape[1] - 1)
+    last_start = min(last_start, last_finish - task.duration)
     if last_start <= was:
         return
     builder.book(p, crews, s.times, number, -1)
@@ -66,7 +67,10 @@ def draw_back(t: Tower, s: State, crews: Crews, number: int, last_start: int, bl
         first = builder.worked_before(p, task, start)
         may_start = task.duration == 0 or builder.worked_before(p, task, start + 1) > first
         fits = may_start and builder.finish_of(p, task, start, task.duration) <= last_finish
-        if fits and builder.last_clash(p, crews, task, first, first + task.duration) < first:
+        if (
+            fits
+            and builder.last_clash(p, crews, task, first, builder.worked_until(p, task, first, task.duration)) < first
+        ):
             break
         start -= 1
     builder.put(p, crews, s.times, number, start, task.duration)
@@ -81,7 +85,9 @@ def build_block(t: Tower, s: State, crews: Crews, number: int) -> None:
     while stop < block.ranks.stop:
         n = s.order[stop]
         task = p.tasks[n]
-        start = builder.place(p, crews, s.times, n, max(task.release, s.targets[n]), task.duration)
+        start = builder.place(
+            p, crews, s.times, n, max(task.release, min(s.targets[n], t.nodes[n].latest_aim)), task.duration
+        )
         if start == NONE:
             break
         stop, first_start, last_finish = stop + 1, min(first_start, start), max(last_finish, finish_of(s, n))
@@ -91,7 +97,7 @@ def build_block(t: Tower, s: State, crews: Crews, number: int) -> None:
         n = s.order[rank]
         task = p.tasks[n]
         if block.is_work and fits and start_of(s, n) < task.baseline:
-            draw_back(t, s, crews, n, task.baseline, last_finish)
+            draw_back(t, s, crews, n, min(task.baseline, t.nodes[n].latest_aim), last_finish)
         state.first_start = min(state.first_start, start_of(s, n))
         state.last_finish = max(state.last_finish, finish_of(s, n))
         cost += builder.shift_cost(task, start_of(s, n)) + t.move_cost * abs(start_of(s, n) - t.nodes[n].previous)

@@ -146,6 +146,8 @@ def _list_busy(t: Tower, s: State, x: Scratch) -> int:
         block, weight = t.blocks[number], 0
         if not block.is_work:
             weight = int(s.blocks[number].cost > 0)
+        elif block.is_rework:
+            weight = 4
         elif s.blocks[number].cost > 0 or s.blocks[block.end].cost > 0:
             end = t.blocks[block.end].lowest
             has_moved = s.blocks[number].cost > 0 or start_of(s, end) != t.arrays.tasks[end].baseline

@@ -9,6 +9,7 @@ import numpy as np
 from floorcycle.engines.arrays import (
     EVENTS,
     FINISH,
+    NEVER,
     NONE,
     READY,
     REAL,
@@ -22,6 +23,7 @@ from floorcycle.engines.arrays import (
 )
 from floorcycle.model.problem import Cost, Problem, Schedule
 from floorcycle.model.situation import Situation
+from floorcycle.rescheduling.bounds import last_short, slowest_pace
 from floorcycle.rescheduling.goal import Goal
 
 # A part of another array: from `first` until just before `stop`.
@@ -36,6 +38,7 @@ BLOCK = np.dtype(
         ("work", SPAN),  # the tasks of its floor
         ("is_work", WHOLE),
         ("is_site", WHOLE),
+        ("is_rework", WHOLE),
         ("floor", WHOLE),
         ("end", WHOLE),  # the block of its floor's end
         ("twins", WHOLE, (2,)),  # the like blocks before and after it, or NONE
@@ -48,6 +51,7 @@ NODE = np.dtype(
     [
         ("block", WHOLE),  # NONE for history
         ("previous", WHOLE),
+        ("latest_aim", WHOLE),  # its pin, or NEVER
         ("compact", WHOLE),  # its start in the shortest floor
         ("out", SPAN),  # of `successors`
         ("watchers", SPAN),  # of `watchers`: other blocks to build again when it moves
@@ -113,13 +117,16 @@ class TowerLayout:
         self._block_of = np.full(len(problem.tasks), NONE, WHOLE)
         self._block_of[[t for block in blocks for t in block]] = np.repeat(range(len(blocks)), list(map(len, blocks)))
         # Each site end has a cost for passing the goal, which `aim_at` sets.
-        costs = [*problem.costs, *(Cost("late", end, Decimal(0), end, None, 0) for end in problem.site_ends)]
+        priced = [piece for cost in problem.costs for piece in cost.pieces()]
+        costs = [*priced, *(Cost("late", end, Decimal(0), end, None, 0) for end in problem.site_ends)]
         payers = [self._payer(cost) for cost in costs]
         ranked = sorted((n for n, payer in enumerate(payers) if payer != NONE), key=payers.__getitem__)
         self._costs, self._payers = [costs[n] for n in ranked], np.array([payers[n] for n in ranked], WHOLE)
-        self._goal_costs = {costs[n].owner: at for at, n in enumerate(ranked) if n >= len(problem.costs)}
+        self._goal_costs = {costs[n].owner: at for at, n in enumerate(ranked) if n >= len(priced)}
         reach, most = _reach(situation, first), situation.most_hired
-        self._layout = ArrayLayout(problem, situation.releases, reach, most, situation.history, self._costs)
+        self._layout = ArrayLayout(
+            problem, situation.releases, reach, situation.now, most, situation.history, self._costs
+        )
         self._releases = self._layout.arrays.tasks["release"].copy()
         self._hires = sorted((n for n, high in enumerate(most) if high), key=lambda n: _hire_key(problem, n))
         nodes, successors, watchers = self._nodes()
@@ -182,6 +189,9 @@ class TowerLayout:
         nodes = np.zeros(len(problem.tasks), NODE)
         nodes["block"], nodes["held_by"], nodes["window"] = block_of, NONE, NONE
         nodes["previous"] = np.array(self._situation.previous.starts) - self._layout.origin
+        nodes["latest_aim"] = NEVER
+        for pin in problem.pins:
+            nodes["latest_aim"][pin.owner] = pin.offset - self._layout.origin
         for floor in problem.floors:
             nodes["compact"][floor.work.start : floor.work.stop] = floor.compact
         owners = np.repeat(np.arange(len(nodes)), np.diff(arrays.tasks["first_lag"], append=len(arrays.lags)))
@@ -226,6 +236,8 @@ class TowerLayout:
         records["work"], records["twins"] = [(f.work.start, f.work.stop) for f in floors], NONE
         penalties = self._layout.arrays.tasks["penalty"]
         records["heat"] = [penalties[f.work.start : f.work.stop].mean() or penalties[f.end] for f in floors]
+        records["is_rework"] = [floor.is_rework for floor in floors]
+        records["heat"][records["is_rework"] > 0] = penalties.mean()
         hires: dict[object, tuple[int, int]] = {}
         for at, number in enumerate(self._hires):
             owner = _hire_key(problem, number)[:2]
@@ -239,18 +251,22 @@ class TowerLayout:
     def _link_blocks(self, records: Records) -> Steps:
         """Find each block's twins, and the peers that it shares crews with."""
         problem, earlier, shapes = self._situation.problem, dict[str, list[tuple[int, int]]](), dict[Any, int]()
-        below: dict[int, list[int]] = {}
+        below, rework = dict[int, list[int]](), dict[str, list[int]]()
         above: dict[int, list[int]] = {}
         for number in np.flatnonzero(records["is_work"]).tolist():
             block, lowest = sorted(self._blocks[number]), int(records["lowest"][number])
             floor, top = problem.floor_of(lowest), problem.floor_of(block[-1]).place.floor
+            others, beside = earlier.setdefault(floor.place.zone, []), rework.setdefault(floor.place.zone, [])
+            below[number] = [*beside, *(n for n, its_top in others if its_top > floor.place.floor - floor.open_floors)]
+            for other in below[number]:
+                above.setdefault(other, []).append(number)
+            if floor.is_rework:
+                beside.append(number)
+                continue
             shape = (floor.place.zone, *((task - lowest, problem.tasks[task].lags) for task in block))
             if shape in shapes:
                 records["twins"][number, 0], records["twins"][shapes[shape], 1] = shapes[shape], number
-            shapes[shape], others = number, earlier.setdefault(floor.place.zone, [])
-            below[number] = [other for other, its_top in others if its_top > floor.place.floor - floor.open_floors]
-            for other in below[number]:
-                above.setdefault(other, []).append(number)
+            shapes[shape] = number
             others.append((number, top))
             if floor.open_floors == 1:
                 del others[:-2]
@@ -290,8 +306,9 @@ def _reach(situation: Situation, first: Schedule) -> range:
     works = {id(problem.tasks[floor.work.start]): floor for floor in problem.floors}.values()
     longest = max(
         sum(task.duration + sum(abs(lag.minimum) + (lag.elapsed or 0) for lag in task.lags) for task in tasks)
+        // slowest_pace(tasks)
         for tasks in (problem.tasks[floor.work.start : floor.end + 1] for floor in works)
     )
     stops = (max(problem.tasks[floor.work.start].stopped, default=0) for floor in works)
-    last = max(*first.starts, *problem.baseline, *stops)
+    last = max(*problem.finishes(first.starts), *problem.baseline, *stops, *last_short(problem))
     return range(min(*situation.releases, *problem.steps_at(situation.now)) - 1, last + 2 * longest + 2)
