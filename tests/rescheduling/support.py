@@ -26,16 +26,22 @@ def planned(floor, floors, *calendar, **settings):
     return baseline_revision(place_buffers(floor, plan_static(floor, EXACT)), floors, *calendar, **settings)
 
 
-def report(id, day, zone=None, floor=None, activity=None, days=None, kind="overrun", on_day=None):
+def report(id, day, zone=None, floor=None, activity=None, days=None, kind="overrun", on_day=None, **more):
     date = None if on_day is None else EVERY_DAY.date(on_day)
-    return Report(id, EVERY_DAY.date(day), kind, zone, floor, activity, days, date)
+    return Report(id, EVERY_DAY.date(day), kind, zone, floor, activity, days, date, **more)
 
 
-def after(previous, day, *reports, option=None, search=EXACT):
+def progress(id, day, *work, started=None, finished=None, **more):
+    dates = {"started": started, "finished": finished}
+    dates = {name: EVERY_DAY.date(value) for name, value in dates.items() if value is not None}
+    return report(id, day, *work, kind="progress", **dates, **more)
+
+
+def after(previous, day, *reports, option=None, search=EXACT, may_reject=False):
     """The revision that follows, as of so many dates after the tower's first Monday."""
     as_of = EVERY_DAY.date(day)
     news = take_in(previous.ledger, reports, previous.baseline.cycles, as_of, previous.number + 1)
-    assert not news.rejected
+    assert not news.rejected or may_reject
     return revise(RescheduleRequest(previous, previous.project, previous.baseline, news, as_of, option), search)
 
 
@@ -111,7 +117,7 @@ def real_towers(draw, **offers):
 
 @st.composite
 def reports(draw, revision, day, id, timely=False):
-    """Any kind of report. A `timely` one concerns only what has not begun."""
+    """A delay of any kind. A `timely` one concerns only what has not begun."""
     places = [p for p, timing in revision.plan.items() if not timely or min(timing.starts) >= day]
     place = draw(st.sampled_from(places))
     floor, timing = revision.tower[place], revision.plan[place]
@@ -127,3 +133,44 @@ def reports(draw, revision, day, id, timely=False):
             first = begins + draw(st.integers(0, 2))
             return report(id, day, place.zone, days=draw(st.integers(1, 3)), kind="stoppage", on_day=first)
     return report(id, day, *place, days=draw(st.integers(1, 4)), kind="transport")
+
+
+@st.composite
+def facts(draw, revision, day, id):
+    """Progress on any activity, with no regard to the plan or its rules."""
+    place = draw(st.sampled_from(list(revision.plan)))
+    floor = revision.tower[place]
+    n, started = draw(st.integers(0, len(floor.durations) - 1)), day - draw(st.integers(0, 6))
+    ends = [{"finished": draw(st.integers(started, day))}]
+    if can_take_time(floor, n):
+        ends += {}, {"remaining_days": draw(st.integers(1, 3))}, {"percent": 40}
+    end = draw(st.sampled_from(ends))
+    started = None if end and draw(st.integers(0, 4)) == 4 else started
+    return progress(id, day, *place, floor.zone.activities[n].id, started=started, **end)
+
+
+@st.composite
+def site_news(draw, revision, day, id):
+    """A report of any kind at all."""
+    kind = draw(st.sampled_from(["progress", "shortage", "rework", "overtime", "pin", "delay"]))
+    if kind in ("progress", "delay"):
+        return draw((facts if kind == "progress" else reports)(revision, day, id))
+    place = draw(st.sampled_from(list(revision.plan)))
+    floor, soon = revision.tower[place], day + draw(st.integers(-2, 5))
+    n = draw(st.integers(0, len(floor.durations) - 1))
+    work = (*place, floor.zone.activities[n].id)
+    match kind:
+        case "shortage":
+            crew, days = draw(st.sampled_from(floor.zone.resources)).name, draw(st.sampled_from([1, 3, None]))
+            return report(
+                id, day, place.zone, None, None, days, kind, soon, resource=crew, amount=draw(st.integers(1, 2))
+            )
+        case "rework":
+            waiting = draw(st.sampled_from(list(revision.tower["Z", place.floor].zone.position)))
+            return report(
+                id, day, *work, None, kind, soon, needed_by=waiting, wait_days=draw(st.sampled_from([None, 1]))
+            )
+        case "overtime":
+            return report(id, day, place.zone, kind=kind, on_day=soon + 6 - soon % 7)
+    planned = EVERY_DAY.day(floor.time.date(revision.plan[place].starts[n]))
+    return report(id, day, *work, kind=kind, on_day=planned + draw(st.integers(-2, 2)))

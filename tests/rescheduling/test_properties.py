@@ -5,26 +5,39 @@ from hypothesis import strategies as st
 
 from floorcycle.engines.search import Search
 from floorcycle.model.audit import revision_faults
-from floorcycle.model.costs import total_cost
+from floorcycle.model.costs import money_cost
 from floorcycle.rescheduling.goal import lateness_of
-from floorcycle.rescheduling.history import situation_on
 from floorcycle.rescheduling.push import push
+from floorcycle.rescheduling.standing import situation_of, standing_plan
 from tests.builders import EVERY_DAY
 from tests.rescheduling import flat_model
-from tests.rescheduling.support import EXACT, after, can_take_time, priced, real_towers, report, reports, towers
+from tests.rescheduling.support import (
+    EXACT,
+    after,
+    can_take_time,
+    priced,
+    real_towers,
+    report,
+    reports,
+    site_news,
+    towers,
+)
 
 ANY_TOWER = st.one_of(towers(), real_towers())
 
 
-def life(data, steps=3, options=(None, None, "push", "add_crew", "recover"), search=EXACT, kind=ANY_TOWER):
+def life(
+    data, steps=3, options=(None, None, "push", "add_crew", "recover"), search=EXACT, kind=ANY_TOWER, news=reports
+):
     """Each revision of a random tower under random reports, with the one before it."""
     previous, day = data.draw(kind), data.draw(st.integers(-8, 4))
     for step in range(data.draw(st.integers(1, steps))):
         ids = data.draw(st.lists(st.sampled_from("abcd"), min_size=1, max_size=2, unique=True))
-        news = [data.draw(reports(previous, day, id)) for id in ids]
+        rows = [data.draw(news(previous, day, id)) for id in ids]
         if step and data.draw(st.integers(0, 4)) == 4:
-            news[0] = replace(news[0], days=0)
-        revision = after(previous, day, *news, option=data.draw(st.sampled_from(options)), search=search)
+            rows[0] = replace(rows[0], days=0)
+        option = data.draw(st.sampled_from(options))
+        revision = after(previous, day, *rows, option=option, search=search, may_reject=news is not reports)
         yield previous, revision
         previous, day = revision, day + data.draw(st.integers(1, 6))
 
@@ -47,13 +60,15 @@ def test_recover_never_costs_more_than_push_with_the_same_crews(data):
 
 def assert_as_flat_model(previous, revision):
     may_hire, problem = revision.chosen.option != "recover", revision.problem
-    situation = situation_on(problem, previous.schedule, revision.now)
+    situation = situation_of(standing_plan(previous, revision))
     assume(not push(situation)[1])
-    last_day = max(revision.today, *(option.finish_day for option in revision.options)) + 6
-    lateness = lateness_of(problem, revision.schedule.starts) * may_hire
-    found = lateness, total_cost(problem, revision.schedule), situation.moves(revision.schedule)
+    last = max(*problem.finishes(push(situation)[0].starts), *problem.finishes(revision.schedule.starts))
+    starts, steps = revision.schedule.starts, revision.time.steps_per_day
+    cost, moves = money_cost(problem, revision.schedule) * steps, situation.moves(revision.schedule)
+    found = problem.missed_steps(starts), lateness_of(problem, starts) * may_hire, cost, moves
+    best = flat_model.least(revision, situation, max(last, revision.today * steps) + 6 * steps, may_hire)
     assert revision.outcome.status == "optimal"
-    assert found == flat_model.least(revision, situation, last_day * revision.time.steps_per_day, may_hire)
+    assert found[: len(best)] == best
 
 
 @settings(max_examples=30)
@@ -70,15 +85,24 @@ def test_so_does_recover_on_real_towers(data):
         assert_as_flat_model(previous, revision)
 
 
+@settings(max_examples=60)
+@given(st.data())
+def test_and_with_facts_shortages_rework_overtime_and_pins(data):
+    for previous, revision in life(data, steps=2, options=("recover",), news=site_news):
+        assert_as_flat_model(previous, revision)
+
+
 @settings(max_examples=25)
 @given(st.data())
 def test_annealing_alone_obeys_the_rules_and_never_beats_the_proof(data):
-    for previous, revision in life(data, steps=2, options=(None, "add_crew"), search=Search(0.1, "anneal")):
+    for previous, revision in life(
+        data, steps=2, options=(None, "add_crew"), search=Search(0.1, "anneal"), news=site_news
+    ):
         assert list(revision_faults(revision)) == []
-        proven = priced(after(previous, EVERY_DAY.day(revision.as_of), *(entry.report for entry in revision.ledger)))[
-            "recover"
-        ]
-        assert priced(revision)["recover"].bound <= proven.cost <= priced(revision)["recover"].cost
+        proven = priced(after(previous, EVERY_DAY.day(revision.as_of), *revision.reports, may_reject=True))["recover"]
+        found = priced(revision)["recover"]
+        assert (proven.missed_days, proven.cost) <= (found.missed_days, found.cost)
+        assert found.bound <= proven.cost or proven.missed_days < found.missed_days
 
 
 @given(st.data())

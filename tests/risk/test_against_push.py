@@ -8,17 +8,27 @@ from hypothesis import strategies as st
 
 from floorcycle.engines.arrays import EVENTS
 from floorcycle.model.costs import total_cost
-from floorcycle.model.delays import Delays
-from floorcycle.model.formulation import formulate
+from floorcycle.model.ledger import take_in
 from floorcycle.model.situation import Situation
 from floorcycle.rescheduling.blocks import blocks
-from floorcycle.rescheduling.history import situation_on, with_periods_on_offer
+from floorcycle.rescheduling.history import with_periods_on_offer
 from floorcycle.rescheduling.push import hurry, push
+from floorcycle.rescheduling.standing import situation_of, standing_plan
 from floorcycle.simulation.montecarlo import calm_run, play
 from floorcycle.simulation.tracing import PARTS_PER_STEP
 from floorcycle.simulation.trial import TrialLayout
-from tests.builders import activity, agreed_cycle, baseline_revision, continued, placed, resource, typical, zone
-from tests.rescheduling.support import real_towers
+from tests.builders import (
+    EVERY_DAY,
+    activity,
+    agreed_cycle,
+    baseline_revision,
+    continued,
+    placed,
+    resource,
+    typical,
+    zone,
+)
+from tests.rescheduling.support import real_towers, site_news
 from tests.strategies import zones
 
 
@@ -56,29 +66,21 @@ def cycles(draw):
 def mornings(draw):
     """A tower with reports of every kind, a plan that answers them, and a day from which to look ahead."""
     revision = draw(st.one_of(real_towers(), cycles().map(lambda cycle: baseline_revision(cycle, 3))))
-    baseline, calendars = revision.baseline, revision.calendars
+    baseline = revision.baseline
     if revision.time.steps_per_day == 1 and draw(st.integers(0, 2)) == 2:
         baseline = continued(revision, 2, draw(cycles()), 4)
-    calm, days = baseline.tower(calendars), st.integers(-10, 30)
-    places = st.sampled_from(list(calm))
-    work = st.sampled_from([(*place, a.id) for place, floor in calm.items() for a in floor.zone.activities])
-    delays = Delays(
-        draw(st.dictionaries(work, st.integers(-2, 5), max_size=3)),
-        draw(st.dictionaries(work, days, max_size=2)),
-        draw(st.dictionaries(places.map(lambda place: (*place, "")), st.integers(-1, 4), max_size=2)),
-        draw(st.dictionaries(places.map(lambda place: place.zone), st.frozensets(days, max_size=12), max_size=2)),
-    )
-    problem, as_of = formulate(baseline.tower(calendars, delays)), draw(days)
-    risky = [t._replace(risk=0.3, risk_steps=2.5) if t.kind == "work" else t for t in problem.tasks]
-    situation = situation_on(
-        replace(problem, tasks=risky), problem.schedule(baseline.plan), calendars.site.begins(as_of)
-    )
+    revision, day = replace(revision, baseline=baseline, plan=baseline.plan), draw(st.integers(-10, 30))
+    rows = [draw(site_news(revision, day, id)) for id in "abcdef"[: draw(st.integers(0, 6))]]
+    ledger = take_in((), rows, baseline.cycles, EVERY_DAY.date(day), 1).ledger
+    situation = situation_of(standing_plan(revision, replace(revision, ledger=ledger, as_of=EVERY_DAY.date(day))))
+    risky = [t._replace(risk=0.3, risk_steps=2.5) if t.kind == "work" else t for t in situation.problem.tasks]
+    situation = replace(situation, problem=replace(situation.problem, tasks=risky))
     schedule, gave_way = push(situation)
     if draw(st.booleans()):
         hiring = with_periods_on_offer(situation.without_holdbacks(gave_way), max(schedule.starts))
         if hurried := hurry(hiring, blocks(hiring), may_hire=True):
             situation, schedule = hiring, hurried
-    now = calendars.site.begins(draw(st.sampled_from([as_of, as_of + 1, as_of + 7])))
+    now = revision.time.moment(EVERY_DAY.date(day + draw(st.sampled_from([0, 1, 7]))))
     return Situation.as_planned(situation.problem, schedule, now)
 
 
