@@ -19,6 +19,7 @@ MARKS = {
 }
 WAY_OUT = 'Save it as UTF-8, or set encoding = "{}" at the top of project.toml'
 ENOUGH_FOR_STATISTICS = 60  # characters
+ENOUGH_TO_RULE_OUT_BIG5 = 8  # different characters
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,10 @@ def _reading(content: bytes, page: str) -> str | None:
 
 def _words(content: bytes, page: str) -> list[str]:
     return unusual_words(_reading(content, page) or "")
+
+
+def _variety(content: bytes, page: str) -> int:
+    return len({c for word in _words(content, page) for c in word if not c.isascii()})
 
 
 def _unmarked(content: bytes, locale: Locale) -> str:
@@ -106,8 +111,12 @@ def _in_a_code_page(content: bytes, local: str | None) -> str:
                 found[page] = words
         return found
 
-    maybe_korean = local == "gb18030" and code_pages.is_korean(_reading(sample, "cp949") or "")
-    if local and fitting((local,)) and not maybe_korean:
+    maybe_korean = local in ("gb18030", "cp950") and code_pages.is_korean(_reading(sample, "cp949") or "")
+    # A Hong Kong site gets GBK from its mainland factories. Few of Big5's characters have bytes that GB2312 has too.
+    maybe_mainland = local == "cp950" and _reading(sample, "gb2312") and fitting(("gb18030",))
+    if maybe_mainland and not maybe_korean and _variety(sample, "gb2312") >= ENOUGH_TO_RULE_OUT_BIG5:
+        return _strictly(content, "gb18030")
+    if local and fitting((local,)) and not maybe_korean and not maybe_mainland:
         return content.decode(local)
     found = fitting(code_pages.WINDOWS) or fitting(code_pages.DOS_AND_MAC)
     found = {page: words for page, words in found.items() if code_pages.in_one_alphabet(words)} or found

@@ -24,6 +24,8 @@ RETYPE = 'Format the cell as text and retype it, or write "F1-F3"'
 def floor_numbers(text: str) -> tuple[int, ...]:
     """The floors that a cell lists, in order and each once. Raises ValueError with the cause."""
     written = cells.plain(text).translate(cells.DASHES)
+    if re.fullmatch(r"\d(\.\d+)?E\+0\d", written):
+        written = f"{float(written):g}"
     if DATE.fullmatch(written):
         raise ValueError(f"{quoted(text)} is a date, which Excel makes of a range such as 1-3. {RETYPE}")
     if re.fullmatch(r"\d+\.\d*[1-9]\d*", written):

@@ -4,6 +4,7 @@ from floorcycle.readers.findings import UnreadableError
 from floorcycle.readers.formats.encoding import Locale, decode
 
 WUHAN = Locale(timezone="Asia/Shanghai")
+HONG_KONG = Locale(timezone="Asia/Hong_Kong")
 
 
 def table(*names):
@@ -22,6 +23,8 @@ def table(*names):
         (table("Béton"), "utf-8", WUHAN),
         (table("吊装预制墙板", "绑扎钢筋", "浇筑混凝土"), "gbk", Locale()),
         (table("吊裝牆板"), "big5", Locale(timezone="Asia/Taipei")),
+        (table("吊裝預製牆板", "綁紮鋼筋", "澆築混凝土"), "big5", HONG_KONG),
+        (table("吊装预制墙板", "绑扎钢筋"), "gbk", HONG_KONG),
         (table("型枠の組立"), "cp932", Locale(timezone="Asia/Tokyo")),
         (table("Béton", "Träger"), "cp1252", WUHAN),
         (table("Fundação"), "cp1252", Locale(timezone="America/Sao_Paulo")),
@@ -39,6 +42,7 @@ def test_text_comes_back(text, encoding, locale):
         (table("Baño").encode("cp1252"), Locale(), '"Baño" in cp1252 and "Bańo" in cp1250'),
         (table("Сада Пивона").encode("cp1251"), WUHAN, "set encoding"),
         (table("콘크리트 타설").encode("cp949"), WUHAN, "set encoding"),
+        (table("吊装").encode("gbk"), HONG_KONG, "set encoding"),
         (table("吊装墙板").encode() + b"2,B\xe9ton\n", WUHAN, "mixes encodings"),
         (table("吊装").encode("utf-16")[:-1], WUHAN, "cut off"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0", WUHAN, "not a text file"),
