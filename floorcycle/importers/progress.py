@@ -75,14 +75,15 @@ class _Writer:
         return [started, "", days_text(left, self._time.steps_per_day) * (left > 0), ""]
 
     def _moments(self, progress: Progress) -> tuple[dt.datetime | None, dt.datetime | None]:
-        """The start and the finish. A milestone's are equal."""
+        """The start and the finish. A finished milestone needs no start."""
         start = self._work.step(progress.started) if progress.started else 0
         if not progress.finished:
             return self._stamps.start(start).at, None
         finish = max(self._work.step(progress.finished), start)
-        if start == finish and self._time.date(start) > progress.finished.date():
-            return None, self._stamps.finish(start - 1, start).at
-        return self._stamps.start(start).at, self._stamps.finish(start, finish).at
+        if start < finish:
+            return self._stamps.start(start).at, self._stamps.finish(start, finish).at
+        is_at_a_close = self._time.date(start) > progress.finished.date()
+        return None, self._stamps.finish(start - is_at_a_close, start).at
 
     def _text(self, at: dt.datetime | None, is_finish: int) -> str:
         """A date alone means its beginning, and as a finish its close."""

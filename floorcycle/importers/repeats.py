@@ -54,20 +54,20 @@ def find_repeats(tree: Tree, tasks: Sequence[Task]) -> Repeats | None:
     numbers = list(alike) if ends else _repeating(alike)
     if len(numbers) < 2:
         return None
-    first, last = (min(t.start or dt.datetime.max for t in by_floor[n]) for n in (numbers[0], numbers[-1]))
-    if last < first < dt.datetime.max:  # the work runs down the tower
-        numbers.reverse()
+    if not ends:
+        numbers = _in_the_order_worked(alike, numbers)
     kinds: defaultdict[Likeness, list[Task]] = defaultdict(list)
     for n in numbers:
         for key, task in alike[n].items():
             kinds[key].append(task)
-    return Repeats(
+    repeats = Repeats(
         [labels[by_floor[n][0].key].text for n in numbers],
         [{kinds[key][0].key: task.key for key, task in alike[n].items()} for n in numbers],
         {each[0].key: each[0].alias if ends else _code(each) for each in kinds.values()},
         {each[0].key: _name(each, labels[each[0].key]) for each in kinds.values()},
         [task.key for task in ends] if len(ends) == len(numbers) else (),
     )
+    return repeats if repeats.typical else None
 
 
 def leave_out_the_rest(programme: Programme, tasks: Sequence[Task], repeats: Repeats) -> None:
@@ -117,6 +117,21 @@ def _repeating(alike: dict[int, dict[Likeness, Task]]) -> list[int]:
     similar = [n for n, floor in alike.items() if common and 2 * len(common & floor.keys()) >= len(common)]
     numbers = [n for n in alike if similar and similar[0] <= n <= similar[-1]]
     return numbers if 2 * most > len(numbers) else []
+
+
+def _in_the_order_worked(alike: dict[int, dict[Likeness, Task]], numbers: list[int]) -> list[int]:
+    """Up the tower or down, as most work goes. Work that goes the other way cannot share a cycle, and is taken out."""
+    starts: defaultdict[Likeness, list[dt.datetime]] = defaultdict(list)
+    for n in numbers:
+        for key, task in alike[n].items():
+            starts[key] += filter(None, [task.start])
+    ways = {key: (at[-1] > at[0]) - (at[-1] < at[0]) for key, at in starts.items() if len(at) > 1}
+    way = -1 if sum(ways.values()) < 0 else 1
+    against = {key for key in ways if ways[key] == -way and 2 * len(starts[key]) > len(numbers)}
+    rest = {n: {key: task for key, task in alike[n].items() if key not in against} for n in numbers}
+    if all(rest.values()) and _repeating(rest):
+        alike.update(rest)
+    return numbers[::way]
 
 
 def _code(tasks: Sequence[Task]) -> str:

@@ -17,7 +17,7 @@ FLOOR = {"Walls": (2, [("Slab", 1)]), "Slab": (3, [("Walls", 0)]), "Strike": (2,
 LINKS = {"Slab@-1>Walls FS+0", "Walls>Slab FS+0", "Slab>Strike FS+0"}
 
 
-def programme(levels=(3, 4, 5, 6, 7), branch="Level {}", name="{1}", own=None, dated=True, roof=False):
+def programme(levels=(3, 4, 5, 6, 7), branch="Level {}", name="{1}", own=None, dated=True, roof=False, paint=False):
     """Each activity as soon as its links allow. `own` changes the rows of some floors; None takes one away."""
     tasks, links, done = [], [], {}
 
@@ -35,6 +35,8 @@ def programme(levels=(3, 4, 5, 6, 7), branch="Level {}", name="{1}", own=None, d
                 add(f"L{n + 1:02}-{work}", name.format(level, work), row[0], befores, n + 2)
     if roof:
         add("R", "Roof", 4, [tasks[-1]["task_code"]], 1)
+    for n in range(len(levels), 0, -1) if paint else ():
+        add(f"L{n:02}-Paint", "Paint", 1, [tasks[-1]["task_code"]], n + 1)
     branches = [p6_wbs(n + 2, 1, f"W{n}", branch.format(level)) for n, level in enumerate(levels)]
     return xer(*tasks, PROJWBS=branches, TASKPRED=links)
 
@@ -108,6 +110,12 @@ def test_what_lies_outside_is_listed_and_explains_the_gap(tmp_path):
     result = imported(tmp_path, programme(roof=True), floors=True)
     assert 'repeating floors left out\n  - R "Roof"' in result.notes
     assert result.imported.summary.endswith("sooner\n  -4 days: work after the last floor, which was left out")
+
+
+def test_work_that_comes_down_the_tower_is_left_out(tmp_path):
+    result = imported(tmp_path, programme(paint=True), floors=True)
+    assert (shape(result), result.links) == ((5, 5, 2, {}), LINKS)
+    assert 'repeating floors left out\n  - L05-Paint "Paint"' in result.notes
 
 
 def test_replanned_floors_keep_their_cycle_but_no_starts(tmp_path):
