@@ -145,6 +145,7 @@ def test_the_plan_and_its_progress_keep_the_files_finish(tmp_path):
     schedule = floorcycle.reschedule(tmp_path, as_of=dt.date(2027, 3, 9), engine="exact").table("schedule")
     dates = [(row.start_date.day, row.finish_date.day) for row in schedule.itertuples()]
     assert dates == [(1, 4), (4, 10), (11, 11)]
+    assert list(schedule.state) == ["finished", "started", "planned"]
 
 
 def test_project_gives_a_share_done_and_work_that_is_overdue(tmp_path):
