@@ -5,6 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from floorcycle.model.plan import Place
@@ -57,6 +58,7 @@ class LookAhead(NamedTuple):
     notices: list[str]
 
 
+@lru_cache(16)  # an open page asks again every few seconds
 def items_of(published: Published, zone: str) -> dict[Key, Item]:
     """Return all of a firm's items, by what names each in every revision."""
     tower, items, seen = published.revision.tower, dict[Key, Item](), Counter[Key]()

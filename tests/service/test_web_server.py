@@ -9,7 +9,9 @@ import httpx
 import pytest
 
 from floorcycle.errors import FloorcycleError
+from floorcycle.flows.portfolio import read_project_info
 from floorcycle.service import web_server
+from floorcycle.service.project_runner import ProjectRunner, ServeContext
 from tests.service.harness import PATIENCE_SECONDS, Command, applied, project, report, table, until
 from tests.web.support import new_token
 
@@ -61,6 +63,13 @@ def test_every_accepted_report_is_applied_once_across_a_kill_9(served, tmp_path)
         second.process.terminate()
         assert second.finish() == 0
     assert token not in first.output + second.output
+
+
+def test_a_what_if_is_not_filed_while_prefect_cannot_publish_it(tmp_path):
+    context = ServeContext(None, False, {}, None, threading.Event(), None, None)
+    runner = ProjectRunner(read_project_info(project(tmp_path / "tower")), context)
+    with pytest.raises(FloorcycleError, match="nothing was filed or published"):
+        runner.publish("push", lambda: pytest.fail("its reports were filed"))
 
 
 def test_a_taken_port_is_a_warning_if_it_is_the_default_and_an_error_if_it_was_named(monkeypatch):
