@@ -62,6 +62,12 @@ class ReportReader:
             self.findings.fault(name, error.cause, error.row)
 
     @property
+    def row_count(self) -> int:
+        """The rows read so far, good or bad. It is known before the slow part, which is `finish`."""
+        rows = {(record.table.file, record.row) for record in self._records}
+        return len(rows | {(fault.file, fault.row) for fault in self.findings.faults})
+
+    @property
     def report_ids(self) -> set[str]:
         """Those of the rows read so far."""
         return {record["report_id"] for record in self._records if record["report_id"]}

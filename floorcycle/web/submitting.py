@@ -33,9 +33,9 @@ def submit_json(project: WebProject, zone: str | None, content: bytes) -> tuple[
     """File the reports in a request's body. Returns a receipt for each, and the reader's warnings."""
     reader = project.report_readers()()
     reader.add(BODY, content)
-    reports, faults = reader.finish()
-    if len(reports) + len(faults) > limits.REPORTS:
+    if reader.row_count > limits.REPORTS:
         raise HTTPException(413, f"This is more than the limit of {limits.REPORTS} reports in one request.")
+    reports, faults = reader.finish()
     if not reports and not faults:
         raise InputError([Fault(BODY, "there is no report in it.")])
     warnings = [text.removeprefix(BODY).lstrip(",: ") for text in reader.findings.warnings]
