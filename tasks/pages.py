@@ -7,6 +7,7 @@ from floorcycle.model.plan import Place
 from floorcycle.model.revision import Revision
 from floorcycle.model.run import Run
 from floorcycle.views import wording
+from floorcycle.views.advice import what_to_do
 from floorcycle.views.page_firms import first_changes
 from floorcycle.views.printing import shortened
 from floorcycle.views.wording import count, money
@@ -58,7 +59,8 @@ def options(revision: Revision) -> str:
         for o in revision.options
     ]
     table = _table(["option", "cost", "status", "finish", "back on the baseline", "chosen"], rows)
-    return f"{_title(revision, 'options')}\n\n{table}"
+    advice = _table(["option", "what to do"], [(o.option, what_to_do(o)) for o in revision.options])
+    return f"{_title(revision, 'options')}\n\n{table}\n\n{advice}"
 
 
 def changes(revision: Revision) -> str:
@@ -82,9 +84,13 @@ def _title(revision: Revision, subject: str) -> str:
 
 def _facts(revision: Revision) -> str:
     typical, static, outcome = revision.cycle.typical, revision.cycle.static, revision.outcome
+    cost = "cost of the delays Q" if revision.chosen else "crew cost P"
     rows = [
         ("Finish", wording.finish(revision)),
-        ("Cost", f"{'Q' if revision.chosen else 'P'} = {money(outcome.objective)} ({wording.proof(outcome)})"),
+        (
+            "Cost",
+            f"{cost} = {money(outcome.objective)} ({wording.proof(outcome)})",
+        ),
         ("Why", revision.reason),
         ("Cycle", wording.cycle(revision)),
     ]

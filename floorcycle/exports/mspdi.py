@@ -149,7 +149,14 @@ class _Writer:
         return "".join(parts)
 
     def _progress(self, row: Row) -> str:
-        return fields(ActualDuration=self._hours(0), RemainingDuration=self._hours(row.steps))
+        """Work under way has only its actual start, so that what is typed in later can be told from it."""
+        work, done, actuals = row.work, 0, ""
+        if work and work.state == "finished":
+            done, dates = row.steps, map(self._time, row.span)
+            actuals = fields(PercentComplete=100, ActualStart=next(dates), ActualFinish=next(dates))
+        elif work and work.state == "started":
+            actuals = fields(ActualStart=self._time(row.span.start))
+        return actuals + fields(ActualDuration=self._hours(done), RemainingDuration=self._hours(row.steps - done))
 
     def _link(self, link: Predecessor) -> str:
         seconds = DAY_SECONDS * link.lag / len(self._day.steps) if link.is_elapsed else self._day.seconds(link.lag)
@@ -194,11 +201,18 @@ class _Writer:
                     )
 
     def _assigned(self, work: PlannedWork, need: int) -> str:
-        hours = self._hours(need * work.duration)
+        hours, start, finish = (
+            self._hours(need * work.duration),
+            self._time(work.starts.at),
+            self._time(work.finishes.at),
+        )
+        actuals, left = fields(ActualStart=start) if work.is_fact else "", hours
+        if work.state == "finished":
+            actuals = fields(PercentWorkComplete=100, ActualFinish=finish, ActualStart=start, ActualWork=hours)
+            left = self._hours(0)
         return (
-            f"<Finish>{self._time(work.finishes.at)}</Finish><RegularWork>{hours}</RegularWork>"
-            f"<RemainingWork>{hours}</RemainingWork><Start>{self._time(work.starts.at)}</Start>"
-            f"<Units>{need}</Units><Work>{hours}</Work>"
+            f"{actuals}<Finish>{finish}</Finish><RegularWork>{hours}</RegularWork><RemainingWork>{left}</RemainingWork>"
+            f"<Start>{start}</Start><Units>{need}</Units><Work>{hours}</Work>"
         )
 
     def _dates(self, span: Span, steps: int) -> str:

@@ -1,16 +1,18 @@
 """A revision as a Gantt chart's rows: zones, their floors, and in each the work, its deliveries and its end."""
 
 import datetime as dt
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from floorcycle.model.formulation import formulate
 from floorcycle.model.plan import Delivery, Place, ZoneFloor, floors_by_zone
 from floorcycle.model.problem import Lag
 from floorcycle.model.project import LinkKind, Milestone
 from floorcycle.model.revision import Revision
 from floorcycle.views.call_offs import agreed_arrival
-from floorcycle.views.work import PlannedWork, work_of
+from floorcycle.views.work import PlannedWork, rework_of, work_of
 
 
 class Span(NamedTuple):
@@ -58,7 +60,7 @@ class Row:
 class Outline:
     """Rows are numbered beforehand, so that they can be made one floor at a time and still link forwards.
 
-    A floor has a row for each of its tasks, in their order, and then one for the arrival of each delivery.
+    A floor has a row for each of its tasks, in their order, then one for each arrival, and then its rework.
     """
 
     def __init__(self, revision: Revision) -> None:
@@ -66,14 +68,19 @@ class Outline:
         self.zones: Mapping[str, list[ZoneFloor]] = floors_by_zone(revision.tower)
         self._problem, self._starts = revision.problem, revision.schedule.starts
         self._finishes = self._problem.finishes(self._starts)
-        self._tasks = {floor.place: floor for floor in self._problem.floors}
+        if revision.facts:  # A plan drops the links into facts, but a planner wants to see them.
+            self._problem = formulate(revision.tower, revision.terms._replace(facts_bind=True))
+        self._tasks = {floor.place: floor for floor in self._problem.floors if not floor.is_rework}
+        self._rework: defaultdict[Place, list[int]] = defaultdict(list)
+        for piece in self._problem.rework_floors:
+            self._rework[piece.place].append(piece.work.start)
         self._first_work: dict[Place, int] = {}
         number = 0
         for floors in self.zones.values():
             number += 1
             for floor in floors:
                 self._first_work[floor.place] = number + 2
-                number += 1 + len(self._tasks[floor.place].tasks) + len(_sent(floor))
+                number += 1 + len(self._tasks[floor.place].tasks) + len(_sent(floor)) + len(floor.rework)
         self._spans = {place: self._floor_spans(floor) for place, floor in revision.tower.items()}
         self.span = Span.over(span for span, _ in self._spans.values())
 
@@ -85,14 +92,18 @@ class Outline:
             for f, floor in enumerate(floors, start=1):
                 number, name = self._first_work[floor.place] - 1, f"Floor {floor.place.floor}"
                 yield self._summary(number, (z, f), name, *floor.place, *self._spans[floor.place])
-                yield from self._work(floor, (z, f))
+                yield from self._work(self._tasks[floor.place].work, work_of(self._revision, floor), (z, f))
                 yield from self._milestones(floor, (z, f))
+                yield from self._work(self._rework[floor.place], rework_of(self._revision, floor), (z, f))
 
     def work(self) -> Iterator[tuple[int, PlannedWork]]:
         """Each activity with its row's number, for a second pass that needs no more."""
         for floors in self.zones.values():
             for floor in floors:
                 yield from enumerate(work_of(self._revision, floor), self._first_work[floor.place])
+                yield from zip(
+                    map(self._row_of, self._rework[floor.place]), rework_of(self._revision, floor), strict=True
+                )
 
     def _summary(
         self, number: int, path: tuple[int, ...], name: str, zone: str, floor: int | None, span: Span, agreed: Span
@@ -106,10 +117,10 @@ class Outline:
         part = round(since.seconds / 3600 / float(operation.hours_per_day) * time.steps_per_day)
         return time.step((since.days + 1) * time.steps_per_day + part)
 
-    def _work(self, floor: ZoneFloor, path: tuple[int, int]) -> Iterator[Row]:
-        tasks = self._tasks[floor.place].work
-        for n, (task, work) in enumerate(zip(tasks, work_of(self._revision, floor), strict=True), start=1):
-            lags = self._problem.tasks[task].lags
+    def _work(self, tasks: Iterable[int], planned: list[PlannedWork], path: tuple[int, int]) -> Iterator[Row]:
+        for task, work in zip(tasks, planned, strict=True):
+            lags, floor = self._problem.tasks[task].lags, work.floor
+            n = self._row_of(task) - self._first_work[floor.place] + 1
             # Project counts the lags of paused work on the calendar with the stoppage, where ours run on.
             is_loose = work.pauses and any((lag.minimum or lag.to_finish) and lag.rule == "link" for lag in lags)
             yield Row(
@@ -119,7 +130,7 @@ class Outline:
                 *(work.duration, work.activity.duration),
                 work=work,
                 predecessors=self._predecessors(task),
-                pinned=is_loose or any(self._would_move(task, lag) for lag in lags),
+                pinned=not work.is_fact and (is_loose or any(self._would_move(task, lag) for lag in lags)),
             )
 
     def _milestones(self, floor: ZoneFloor, path: tuple[int, int]) -> Iterator[Row]:
@@ -192,6 +203,9 @@ class Outline:
 
     def _row_of(self, task: int) -> int:
         floor = self._problem.floor_of(task)
+        if floor.is_rework:
+            after = len(self._tasks[floor.place].tasks) + len(_sent(self._revision.tower[floor.place]))
+            return self._first_work[floor.place] + after + self._rework[floor.place].index(task)
         return self._first_work[floor.place] + task - floor.work.start
 
     def _arrival(self, delivery: Delivery) -> tuple[Span, Span]:
@@ -203,13 +217,16 @@ class Outline:
         """From the first start to the last milestone, as planned and in the baseline."""
         tasks, arrivals = self._tasks[floor.place], [self._arrival(delivery) for delivery in _sent(floor)]
 
-        def span(starts: list[int], arrivals: list[Span]) -> Span:
+        def span(starts: list[int], others: list[Span]) -> Span:
             own = starts[tasks.work.start : tasks.work.stop]
             first, last = (self._at(tasks.work.start, step) for step in (min(own), max(own)))
             end = self._at(tasks.end, starts[tasks.end])
-            return Span.over([Span(first, last), Span(end, end), *arrivals])
+            return Span.over([Span(first, last), Span(end, end), *others])
 
-        return span(self._starts, [a for a, _ in arrivals]), span(self._problem.baseline, [a for _, a in arrivals])
+        rework = [Span(work.starts.at, work.finishes.at) for work in rework_of(self._revision, floor)]
+        return span(self._starts, [*(a for a, _ in arrivals), *rework]), span(
+            self._problem.baseline, [a for _, a in arrivals]
+        )
 
 
 _KINDS: dict[tuple[bool, bool], LinkKind] = {

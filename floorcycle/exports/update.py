@@ -77,6 +77,6 @@ def _due(revision: Revision, floors: list[ZoneFloor], issued: dt.date) -> list[P
 
 
 def _row(work: PlannedWork, issued: dt.date) -> tuple[Cell, ...]:
-    known = "started" if work.state == "started" else "due" if work.starts.date < issued else None
+    known = "started" if work.is_fact else "due" if work.starts.date < issued else None
     planned = work.starts, work.finishes
     return *work.floor.place, work.activity.id, work.activity.name, *planned, known, None, None, None, None, issued

@@ -10,10 +10,11 @@ from floorcycle.exports.text import clipped
 from floorcycle.model.plan import ZoneFloor, floors_by_zone, recovered_by_floor
 from floorcycle.model.revision import Revision
 from floorcycle.views import wording
+from floorcycle.views.advice import what_to_do
 from floorcycle.views.call_offs import call_offs
 from floorcycle.views.contract_dates import contract_dates
 from floorcycle.views.extra_crew import extra_crews
-from floorcycle.views.work import work_of
+from floorcycle.views.work import by_start
 
 Row = tuple[Cell, ...]
 
@@ -33,6 +34,7 @@ WORK_COLUMNS = (
     SHIFT,
     Column("Buffer (days)", "number"),
     Column("Crew"),
+    Column("State"),
 )
 CALL_OFF_COLUMNS = (
     Column("Supplier"),
@@ -69,7 +71,7 @@ MILESTONE_COLUMNS = (
     Column("Floor ends", "date"),
     Column("Days late", "shift"),
 )
-BOOKING_COLUMNS = (Column("Firm"), Column("Extra crew"), Column("From", "date"), Column("To", "date"))
+BOOKING_COLUMNS = (Column("Firm"), Column("Booked"), Column("From", "date"), Column("To", "date"))
 REPORT_COLUMNS = (
     Column("Report"),
     Column("Reported on", "date"),
@@ -102,9 +104,10 @@ def workbook(revision: Revision) -> bytes:
         sheets.table(FLOORS, FLOOR_COLUMNS, (_floor(revision, f) for floors in zones.values() for f in floors), 2)
         if dates := contract_dates(revision):
             sheets.table(MILESTONES, MILESTONE_COLUMNS, dates, 1)
-        if revision.bookings:
-            hired = ((h.zone, h.crew, h.first, h.last) for h in extra_crews(revision) if h.floor is None)
-            sheets.table(BOOKINGS, BOOKING_COLUMNS, hired, 1)
+        booked = [(h.zone, h.crew, h.first, h.last) for h in extra_crews(revision) if h.floor is None]
+        booked += ((day.zone, "overtime", day.date, day.date) for day in revision.days_off)
+        if booked:
+            sheets.table(BOOKINGS, BOOKING_COLUMNS, sorted(booked, key=lambda row: row[2]), 1)
         if revision.in_force:
             sheets.table(REPORTS, REPORT_COLUMNS, _reports(revision), 1)
     return file.getvalue()
@@ -116,6 +119,7 @@ def _summary(
     yield "Kind", revision.kind
     yield "As of", revision.as_of
     yield "Why this plan", revision.reason
+    yield "What to do", what_to_do(revision.chosen) if revision.chosen else None
     yield "Floors", revision.baseline.floors
     yield "Days per floor", revision.cycle.typical.cycle_days
     yield "Working week", wording.week(revision.calendar)
@@ -123,28 +127,32 @@ def _summary(
     yield "Last floor handed over", revision.finish_date
     yield "In the baseline", revision.end_date(revision.baseline_finish_day)
     yield "Days behind the baseline", revision.finish_day - revision.baseline_finish_day
+    if (slip := wording.slip_since_first(revision)) is not None:
+        yield "In the first baseline", revision.first_baseline_finish_date
+        yield "Days behind the first baseline", slip
     if any(revision.plan[place].end != floor.baseline.end for place, floor in revision.tower.items() if floor.is_site):
         yield "On the baseline from floor", recovered_by_floor(revision.tower, revision.plan) or "not within the tower"
     for zone, floors in zones.items():
         first, last = floors[0].place, floors[-1].place
         begins = floors[0].time.date(min(revision.plan[first].starts))
         span = f"Floors {first.floor} to {last.floor}, {begins} to {revision.time.date(revision.plan[last].end - 1)}"
-        if floors[0].time is not revision.time:
+        if wording.has_own_calendar(floors[0]):
             span += f", on its own calendar ({wording.week(floors[0].time.calendar)})"
         yield f"{'Site' if floors[0].is_site else 'Supplier'} {zone}", f'{span}. See sheet "{sheets[zone]}".'
     yield "Days", "All days are working days, and a firm's are its own. A finish or an end is the last date worked."
     yield "Shift", "Days later (+) or earlier (-) than the baseline."
     yield "Buffer", "How long an activity alone can overrun before another start, or the floor's end, must move."
+    yield "State", "Started and finished are reported facts. Assumed work was due, and nobody has reported on it."
     yield "Window", "The dates between which the site wants a delivery to arrive."
 
 
 def _work(revision: Revision, floor: ZoneFloor) -> Iterator[Row]:
     days = floor.time.days
-    for work in sorted(work_of(revision, floor), key=lambda work: work.start):
+    for work in by_start(revision, floor):
         yield (
             *(floor.place.floor, work.activity.id, work.activity.name),
             *(work.starts, work.finishes, days(work.duration), work.baseline_starts, work.baseline_finishes),
-            *(work.late_days, days(work.buffer), _crew(floor, work.activity.needs)),
+            *(work.late_days, days(work.buffer), _crew(floor, work.activity.needs), work.state),
         )
 
 

@@ -1,12 +1,14 @@
 """What one run on a project is asked to do, and what it did."""
 
 import datetime as dt
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
 from floorcycle.errors import Fault
 from floorcycle.model.forecast import Forecast
+from floorcycle.model.plan import Work
 from floorcycle.model.project import Option
 from floorcycle.model.reports import Report
 from floorcycle.model.revision import Revision
@@ -36,6 +38,7 @@ class Run:
     """`made` holds the new revisions, published unless it was a dry run. `revision` is the one that now stands.
 
     `needs_retry` says that the mirror, or a file in `latest/`, was left behind, and another run may catch it up.
+    `planned_weeks` has, for each past Monday, the work that the plan of that day was to finish in its week.
     """
 
     request: Request
@@ -47,6 +50,7 @@ class Run:
     warnings: tuple[str, ...] = ()
     forecast: Forecast | None = None
     needs_retry: bool = False
+    planned_weeks: Mapping[dt.date, Sequence[Work]] = field(default_factory=dict)
 
     @property
     def exit_status(self) -> int:

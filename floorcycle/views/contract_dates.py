@@ -28,7 +28,13 @@ class ContractDate(NamedTuple):
 def contract_dates(revision: Revision) -> list[ContractDate]:
     time = revision.time
     return [
-        ContractDate(m.name, m.floor, m.date, time.date(end - 1), time.days(end - floor.due(m)))
+        ContractDate(
+            m.name,
+            m.floor,
+            m.date,
+            time.date(end - 1),
+            time.days(floor.steps_late(m, end) or min(end - floor.due(m), 0)),
+        )
         for floor in site_floors(revision.tower)
         for end in [revision.plan[floor.place].end]
         for m in floor.milestones

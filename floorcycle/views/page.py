@@ -16,7 +16,7 @@ from markupsafe import Markup
 from floorcycle.errors import FloorcycleError
 from floorcycle.model.run import Run
 from floorcycle.model.stamps import Stamp
-from floorcycle.views import page_answer, page_firms, page_risk, wording
+from floorcycle.views import advice, page_answer, page_firms, page_risk, progress, wording
 from floorcycle.views.contract_dates import contract_dates
 from floorcycle.views.extra_crew import extra_crews
 from floorcycle.views.factories import factories
@@ -34,6 +34,7 @@ def render(run: Run) -> str:
     revision, today = run.revision, today_of(run)
     risk = page_risk.risk(revision, run.forecast) if run.forecast else None
     scripts, suppliers = _scripts(), factories(revision)
+    standing = progress.standing(revision, today.date) if today else None
     context = {
         "revision": revision,
         "warnings": run.warnings,
@@ -44,6 +45,8 @@ def render(run: Run) -> str:
         "firms": page_firms,
         "risk": risk,
         "hired": extra_crews(revision),
+        "standing": standing if standing and (revision.facts or standing.unconfirmed) else None,
+        "weeks": progress.weeks(revision, run.planned_weeks),
         "contract_dates": contract_dates(revision),
         "cycle": cycle_chart(revision.cycle),
         "factories": suppliers,
@@ -69,7 +72,7 @@ def _environment() -> jinja2.Environment:
         money=wording.money, counted=wording.count, figure=wording.figure, date=long_date, chance=page_risk.chance
     )
     environment.filters.update(when=_when)
-    environment.globals.update(wording=wording, most_rows=MOST_ROWS)
+    environment.globals.update(wording=wording, advice=advice, most_rows=MOST_ROWS)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     return environment
 

@@ -10,21 +10,14 @@ from floorcycle.model.project import Zone
 from floorcycle.model.revision import Revision
 from floorcycle.views.wording import money
 
-OPTIONS = {
-    "push": "Keep the order of the work, and let it slip.",
-    "recover": "Rearrange the work at least cost, with no further crew.",
-    "overtime": "Work days off where that costs less than the delay does.",
-    "add_crew": "Add site crew where that gets back on the baseline in fewer floors.",
-    "keep": "Leave the previous plan as it is.",
-}
 COST_KINDS = {
-    "overtime": "Overtime",
     "shift": "Starts off the baseline",
     "end_shift": "Floor ends off the baseline",
     "early": "Deliveries before their window",
     "late": "Deliveries after their window",
     "extra_crew": "Extra crew",
     "milestone": "Contract dates missed",
+    "overtime": "Overtime",
 }
 MOST_FIRMS_NAMED = 6
 
@@ -44,10 +37,10 @@ def proof(revision: Revision) -> tuple[str, str]:
             return "Proven best", "No cheaper choice fits the cycle, given the limits and all that the project fixes."
         if option == "add_crew":
             return "Proven best", "No plan with extra crew gets back sooner, or as soon for less."
-        return "Proven best", "Given the work already begun, no plan costs less without further crew."
+        return "Proven best", "Given the work already begun, no plan of this kind costs less."
     if option in ("push", "keep"):
         return "Not proven best", "The plan keeps every rule, but was not chosen for its cost. See the options."
-    if outcome.bound == outcome.objective:
+    if outcome.bound == outcome.objective and option == "add_crew":
         return "Not proven best", "The plan keeps every rule, but one that gets back sooner may exist."
     text = "The plan keeps every rule, but a cheaper one may exist."
     if outcome.bound > 0:

@@ -13,7 +13,7 @@ from floorcycle.views.contract_dates import contract_dates
 from floorcycle.views.factories import Factory
 from floorcycle.views.page_dates import Today
 from floorcycle.views.page_risk import FloorRow
-from floorcycle.views.work import label
+from floorcycle.views.work import label, rework_of
 
 Json = dict[str, Any]
 
@@ -30,6 +30,11 @@ def chart_data(revision: Revision, today: Today | None, risk: Sequence[FloorRow]
             "calendar": times.index(floors[0].time),
             "overlaps": any(floor.zone.open_floors > 1 for floor in floors),
             "stopped": sorted(floors[0].stopped),
+            "shortages": [
+                {"resource": resource.name, "first": each.steps.start, "stop": each.steps.stop, "amount": each.amount}
+                for resource, shortages in zip(floors[-1].zone.resources, floors[-1].shortages, strict=False)
+                for each in shortages
+            ],
             "bookings": [booking._asdict() for booking in revision.bookings if booking.zone == firm],
             "floors": [_floor(revision, floor) | shapes.of(floor) for floor in floors],
         }
@@ -48,6 +53,7 @@ def chart_data(revision: Revision, today: Today | None, risk: Sequence[FloorRow]
         "yards": [{"id": f.id, "unit": f.unit, "stock": f.stock} for f in factories if f.stock],
         "calendars": [_calendar(time.calendar, *dates) for time in times],
         "today": {"day": today.day, "date": str(today.date)} if today else None,
+        "hasFacts": bool(revision.facts),
         "floors": revision.baseline.floors,
         "currentFloor": _current_floor(revision, today),
         "firms": drawn,
@@ -115,6 +121,13 @@ def _floor(revision: Revision, floor: ZoneFloor) -> Json:
         "baselineEnd": floor.baseline.end,
         "deliveries": [] if floor.is_site else [_delivery(revision, delivery) for delivery in floor.deliveries],
     }
+    if floor.facts:
+        drawn["facts"] = {n: "finished" if fact.is_finished else "started" for n, fact in floor.facts.items()}
+    if floor.rework:
+        drawn["rework"] = [
+            {"name": work.label, "needs": work.activity.needs, "start": work.start, "finish": work.finish}
+            for work in rework_of(revision, floor)
+        ]
     if floor.holds:
         drawn["holds"] = {n: str(floor.time.date(step)) for n, step in sorted(floor.holds.items())}
     return drawn
@@ -146,6 +159,8 @@ def _dates_drawn(revision: Revision) -> tuple[dt.date, dt.date]:
     for place, floor in revision.tower.items():
         for timing in (revision.plan[place], floor.baseline):
             dates += [floor.time.date(min(timing.starts)), revision.time.date(timing.end)]
+    for row in revision.rework_rows:
+        dates += map(revision.calendars.of(row.rework.work.zone).date, (row.start, row.finish))
     for delivery in all_deliveries(revision.tower):
         dates += map(revision.time.date, (delivery.arrival(revision.plan), *delivery.window(revision.plan)))
     return min(dates), max(dates)

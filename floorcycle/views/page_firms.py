@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from floorcycle.model.pace import NEVER_ENDS
 from floorcycle.model.plan import Place, ZoneFloor, floors_by_zone
 from floorcycle.model.reports import Report
 from floorcycle.model.revision import Change, Revision
@@ -14,7 +15,7 @@ from floorcycle.views import wording
 from floorcycle.views.call_offs import call_off
 from floorcycle.views.extra_crew import extra_crews
 from floorcycle.views.page_dates import LOOK_AHEAD, Today, long_date
-from floorcycle.views.work import work_of
+from floorcycle.views.work import by_start
 
 
 class Job(NamedTuple):
@@ -27,6 +28,7 @@ class Job(NamedTuple):
     late_days: float | None = None
     buffer_days: float | None = None
     note: str = ""
+    state: str = ""
 
 
 class LookAhead(NamedTuple):
@@ -99,11 +101,11 @@ def look_aheads(revision: Revision, today: Today | None) -> Iterator[LookAhead]:
             for h in hired
             if h.zone == firm and h.first <= last and h.last >= first
         ]
-        yield LookAhead(wording.firm(floors[0]), first, last, jobs, [*_odd_days(floors[0], steps, first), *notices])
+        yield LookAhead(wording.firm(floors[0]), first, last, jobs, [*_odd_days(floors[-1], steps, first), *notices])
 
 
 def _odd_days(floor: ZoneFloor, steps: range, first: dt.date) -> Iterator[str]:
-    """The days of the look-ahead on which a firm's week is not as usual."""
+    """The days of the look-ahead on which a firm's week or crew is not as usual."""
     time, calendar = floor.time, floor.time.calendar
     stopped = Counter(map(time.date, sorted(floor.stopped.intersection(steps))))
     dates = [first + dt.timedelta(n) for n in range(LOOK_AHEAD.days)]
@@ -116,21 +118,24 @@ def _odd_days(floor: ZoneFloor, steps: range, first: dt.date) -> Iterator[str]:
     ):
         if days:
             yield f"{what} {', '.join(long_date(date, False) for date in days)}."
+    for resource, shortages in zip(floor.zone.resources, floor.shortages, strict=False):
+        for short in (each for each in shortages if each.steps.start < steps.stop and each.steps.stop > steps.start):
+            until = f"to {long_date(time.date(short.steps.stop - 1))}" if short.steps.stop < NEVER_ENDS else "on"
+            yield f"Short of {short.amount} {resource.name} from {long_date(time.date(short.steps.start))} {until}."
 
 
 def _work(
     revision: Revision, floor: ZoneFloor, steps: range, moved: dict[tuple[str, int, str], int | None]
 ) -> Iterator[Job]:
     timing, time = revision.plan[floor.place], floor.time
-    if floor.site_time.convert(timing.end, time) < steps.start or min(timing.starts) >= steps.stop:
-        return
-    for work in sorted(work_of(revision, floor), key=lambda work: work.start):
+    is_far = floor.site_time.convert(timing.end, time) < steps.start or min(timing.starts) >= steps.stop
+    for work in () if is_far and not floor.rework else by_start(revision, floor):
         if work.start in steps or work.start < steps.start < work.finish:
             was = moved.get((*floor.place, work.activity.id), work.start)
             shift = None if was is None else time.days(work.start - was)
             note = "new" if shift is None else f"moved {wording.shift(shift)}" if shift else ""
-            dates = work.starts, work.finishes
-            yield Job(*dates, floor.place.floor, work.label, work.late_days, time.days(work.buffer), note)
+            dates, state = (work.starts, work.finishes), "" if work.state == "planned" else work.state
+            yield Job(*dates, floor.place.floor, work.label, work.late_days, time.days(work.buffer), note, state)
 
 
 def _events(revision: Revision, floor: ZoneFloor, steps: range) -> Iterator[Job]:

@@ -8,11 +8,13 @@ from rich.table import Table
 from floorcycle.model.revision import Revision
 from floorcycle.model.run import Run
 from floorcycle.views import wording
+from floorcycle.views.advice import days_worked, what_to_do
 from floorcycle.views.contract_dates import contract_dates
 from floorcycle.views.extra_crew import extra_crews
 from floorcycle.views.factories import factories
 from floorcycle.views.printing import LONG_LIST, SHORT_LIST, marked, plain, say, shortened, show_notes, table
 from floorcycle.views.terminal_moves import show_moves
+from floorcycle.views.terminal_progress import applied, progress_lines
 from floorcycle.views.wording import count, money
 
 
@@ -25,6 +27,9 @@ def show_run(console: Console, run: Run) -> None:
         console.print(plain(f"  {label:<8}", "bold") + plain(text), soft_wrap=True)
     if run.made and revision.options:
         console.print(_options(revision))
+        for option in revision.options:
+            console.print(plain(f"  {option.option:<10}", "bold") + plain(what_to_do(option)), soft_wrap=True)
+        say(console)
         show_moves(console, run)
     elif revision.kind == "baseline" and len(revision.cycle.static.frontier) > 1:
         console.print(_frontier(revision))
@@ -72,14 +77,10 @@ def _facts(run: Run) -> Iterator[tuple[str, str]]:
     if revision.kind == "baseline":
         starts = [f"{factory.id} on {factory.begins}" for factory in factories(revision)]
         yield "Starts", "; ".join(shortened([f"{typical.site.id} on {revision.calendar.date(0)}", *starts], SHORT_LIST))
-    yield from _labelled("Extra", list(_extra_crew(revision)))
-    made = {made.number for made in run.made}
-    applied = [
-        f"{entry.report.report_id}: {wording.what_happened(entry.report)}{' (absorbed)' if entry.absorbed else ''}"
-        for entry in revision.ledger
-        if entry.revision in made
-    ]
-    yield from _labelled("Applied", applied, LONG_LIST)
+    booked = (day for day in revision.days_off if not revision.as_of or day.date >= revision.as_of)
+    yield from _labelled("Extra", [*_extra_crew(revision), *days_worked(booked)])
+    yield from _labelled("Applied", applied(run), LONG_LIST)
+    yield from progress_lines(run)
     if run.waiting:
         first = min(report.reported_on for report in run.waiting)
         yield "Waiting", f"{count(len(run.waiting), 'report')} not yet applied, the first dated {first}"

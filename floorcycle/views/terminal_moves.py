@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from rich.console import Console
 
-from floorcycle.model.plan import Place
+from floorcycle.model.plan import Place, floors_by_zone
 from floorcycle.model.revision import Revision
 from floorcycle.model.run import Run
 from floorcycle.views import wording
@@ -46,9 +46,14 @@ def show_moves(console: Console, run: Run) -> None:
 
 def _events(before: Revision, revision: Revision) -> Iterator[tuple[Place, str, str, int | None, int]]:
     """Each start and dispatch that may have moved, with the zone whose steps it counts, its old step and its new."""
+    same_days = all(before.calendars.of(zone) == revision.calendars.of(zone) for zone in floors_by_zone(revision.tower))
+    is_alike, planned = revision.kind == "reschedule" and same_days, dict(before.rework)
+    for row in revision.rework_rows:
+        work = row.rework.work
+        yield Place(work.zone, work.floor), f"{work.activity} {row.name}", work.zone, planned.get(work), row.start
     for place, floor in sorted(revision.tower.items(), key=lambda item: not item[1].is_site):
         timing, old = revision.plan[place], before.plan.get(place)
-        if revision.kind == "reschedule" and timing == old:
+        if is_alike and timing == old:
             continue
         was = dict(zip(before.tower[place].zone.position, old.starts, strict=True)) if old else {}
         for activity, start in zip(floor.zone.activities, timing.starts, strict=True):

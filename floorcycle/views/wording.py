@@ -1,5 +1,6 @@
 """Phrases that every view says the same way."""
 
+import datetime as dt
 from decimal import Decimal
 
 from floorcycle.model.calendar import Calendar
@@ -40,6 +41,10 @@ def firm(floor: ZoneFloor) -> str:
     return f"{zone} (site)" if floor.is_site and zone.casefold() != "site" else zone
 
 
+def has_own_calendar(floor: ZoneFloor) -> bool:
+    return floor.time.plain != floor.site_time.plain
+
+
 def load(delivery: Delivery) -> str:
     """Such as "62 pieces, 84.65 m³". Empty if neither is known."""
     pieces, volume = delivery.pieces, delivery.volume_m3
@@ -66,11 +71,28 @@ def proof(outcome: Outcome | PricedOption) -> str:
 
 
 def finish(revision: Revision) -> str:
-    late, date = revision.finish_day - revision.baseline_finish_day, revision.finish_date
-    if not late:
-        return str(date) if revision.kind == "baseline" else f"{date}, on the baseline"
-    agreed = revision.end_date(revision.baseline_finish_day)
-    return f"{date}, {count(abs(late), 'working day')} {'after' if late > 0 else 'before'} the baseline's {agreed}"
+    """The finish against the baseline, and against the first one where that differs."""
+    late, agreed = revision.finish_day - revision.baseline_finish_day, revision.end_date(revision.baseline_finish_day)
+    parts = [str(revision.finish_date)]
+    if late:
+        parts.append(f"{distance(late)} the baseline's {agreed}")
+    elif revision.kind != "baseline":
+        parts.append("on the baseline")
+    if (slip := slip_since_first(revision)) is not None:
+        parts.append(f"{distance(slip)} the first baseline's {revision.first_baseline_finish_date}")
+    return ", ".join(parts)
+
+
+def slip_since_first(revision: Revision) -> int | None:
+    """Working days from the first baseline's finish to the plan's. None while the baseline still has that finish."""
+    first = revision.first_baseline_finish_date
+    if first == revision.end_date(revision.baseline_finish_day):
+        return None
+    return revision.finish_day - revision.calendar.day(first + dt.timedelta(1))
+
+
+def distance(days: int) -> str:
+    return f"{count(abs(days), 'working day')} {'after' if days > 0 else 'before'}" if days else "on"
 
 
 def recovery(option: PricedOption) -> str:

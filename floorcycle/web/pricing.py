@@ -9,6 +9,7 @@ from floorcycle.engines.search import Search
 from floorcycle.model.reports import Report
 from floorcycle.model.run import Request
 from floorcycle.views import wording
+from floorcycle.views.advice import what_to_do
 from floorcycle.workflow.pipeline import run_project
 
 
@@ -33,6 +34,7 @@ class Price:
     late_days: int
     recovery: str
     is_cheapest: bool
+    advice: str
 
 
 @dataclass(frozen=True)
@@ -53,10 +55,11 @@ def price(supposition: Supposition, progress: Callable[[str], None]) -> Prices:
             each.option,
             wording.money(each.cost),
             wording.proof(each),
-            revision.end_date(each.finish_day),
+            revision.finish_date_of(each),
             each.finish_day - revision.baseline_finish_day,
             wording.recovery(each),
             each.cost == least,
+            what_to_do(each),
         )
         for each in revision.options
     )

@@ -16,7 +16,6 @@ from floorcycle.errors import Fault, FloorcycleError, InputError
 from floorcycle.model.reports import Report
 from floorcycle.model.revision import Revision
 from floorcycle.views import wording
-from floorcycle.views.page_answer import OPTIONS
 from floorcycle.views.page_dates import long_date
 from floorcycle.views.page_firms import activity_name
 from floorcycle.web.forms import LABELS, fields_of
@@ -85,8 +84,6 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters.update(counted=wording.count, money=wording.money, date=long_date)
-    environment.globals.update(
-        address_of=address_of, described=described, fields_of=fields_of, wording=wording, meanings=OPTIONS
-    )
+    environment.globals.update(address_of=address_of, described=described, fields_of=fields_of, wording=wording)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}  # fields keep their order
     return environment

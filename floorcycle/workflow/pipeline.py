@@ -26,6 +26,7 @@ from floorcycle.readers import read_project
 from floorcycle.rescheduling.rebaseline import begun_floors, joined_calendars, kept_floors
 from floorcycle.rescheduling.revise import RescheduleRequest, revise
 from floorcycle.store.folder import Store
+from floorcycle.store.weeks import planned_weeks
 from floorcycle.workflow import steps
 from floorcycle.workflow.clock import as_of_date
 from floorcycle.workflow.notices import plan_warnings, starts_in_the_past
@@ -291,6 +292,7 @@ class Pipeline:
                 *starts_in_the_past(self._made, as_of),
             ),
             forecast=self.store.forecast(),
+            planned_weeks=planned_weeks(self.store, current),
         )
 
     def _note_unfinished(self, warnings: Sequence[str]) -> None:

@@ -12,6 +12,7 @@ from floorcycle.model.revision import Entry
 from floorcycle.rescheduling.history import situation_on
 from floorcycle.rescheduling.push import push
 from tests.builders import MONDAY, activity, agreed_cycle, baseline_revision, continued, resource, typical, zone
+from tests.rescheduling.support import after
 
 # Wednesday 3 March is a holiday and Saturday 13 March is worked.
 CALENDAR = Calendar(MONDAY, frozenset(range(5)), frozenset({dt.date(2027, 3, 3)}), frozenset({dt.date(2027, 3, 13)}))
@@ -74,6 +75,19 @@ def mixed_and_delayed():
         Report("r1", MONDAY, "stoppage", "F", days=1.5, date=dt.date(2027, 2, 27)),
         Report("r2", MONDAY, "transport", "F", 3, "panels", days=0.5),
     )
+
+
+def reported():
+    """As of Thursday 4 March: walls is finished, planks is under way, and there is news of every other kind."""
+    as_of, site = dt.date(2027, 3, 4), {"zone": "Z", "floor": 1}
+    reports = (
+        Report("", as_of, "progress", **site, activity="walls", started=MONDAY, finished=dt.date(2027, 3, 2)),
+        Report("", as_of, "progress", **site, activity="planks", started=dt.date(2027, 3, 2), remaining_days=1),
+        Report("W", as_of, "rework", "F", 2, "cast", needed_by="pour", wait_days=1),
+        Report("S", as_of, "shortage", "Z", days=2, date=dt.date(2027, 3, 9), resource="labour", amount=1),
+        Report("O", as_of, "overtime", "Z", date=dt.date(2027, 3, 7)),
+    )
+    return after(mixed(), 3, *reports, option="push")
 
 
 def at_night():

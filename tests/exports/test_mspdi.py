@@ -4,7 +4,7 @@ from defusedxml.ElementTree import fromstring
 
 from floorcycle.exports.mspdi import mspdi
 from floorcycle.store import rows
-from tests.exports.revisions import SITE, agreed, delayed, lapsed, mixed, mixed_and_delayed
+from tests.exports.revisions import SITE, agreed, delayed, lapsed, mixed, mixed_and_delayed, reported
 
 
 def parsed(revision):
@@ -67,6 +67,21 @@ def test_own_calendars_elapsed_lags_and_contract_dates_are_carried():
     curing = named(root, "Work panels").find("PredecessorLink")
     assert (curing.findtext("LinkLag"), curing.findtext("LagFormat")) == (str(4 * 24 * 600), "8")
     assert named(root, "Floor 4 handed over").findtext("Deadline") == "2027-03-18T17:00:00"
+
+
+def test_facts_are_actuals_and_rework_is_a_task_that_the_site_waits_for():
+    root = parsed(reported())
+    tags = "ActualStart", "ActualFinish", "PercentComplete"
+    assert [[named(root, f"Work {id}").findtext(tag) for tag in tags] for id in ("walls", "planks", "pour")] == [
+        ["2027-03-01T07:00:00", "2027-03-02T12:00:00", "100"],
+        ["2027-03-02T12:00:00", None, None],
+        [None, None, None],
+    ]
+    assert ("Work walls", 0) in predecessors(root, "Work planks")
+    uid = named(root, "Rework: Work cast").findtext("UID")
+    waiting = [task for task in root.iter("Task") if uid in [link.text for link in task.iter("PredecessorUID")]]
+    assert [task.findtext("OutlineNumber") for task in waiting] == ["1.2.3"]
+    assert [task.findtext("ID") for task in root.iter("Task")] == [str(n + 1) for n in range(len(root.find("Tasks")))]
 
 
 def test_any_name_makes_well_formed_xml():

@@ -11,12 +11,13 @@ import pytest
 
 from floorcycle.exports.mspdi import mspdi
 from floorcycle.model.plan import site_floors
-from floorcycle.views.work import work_of
-from tests.exports.revisions import agreed, at_night, delayed, lapsed, mixed, mixed_and_delayed, rebaselined
+from floorcycle.views.work import by_start
+from tests.exports.revisions import agreed, at_night, delayed, lapsed, mixed, mixed_and_delayed, rebaselined, reported
 
 PYTHON = os.environ.get("MPXJ_PYTHON") or (sys.executable if find_spec("mpxj") else None)
 REVISIONS = {
-    make.__name__: make() for make in (agreed, delayed, lapsed, rebaselined, mixed, mixed_and_delayed, at_night)
+    make.__name__: make()
+    for make in (agreed, delayed, lapsed, rebaselined, mixed, mixed_and_delayed, at_night, reported)
 }
 pytestmark = [
     pytest.mark.skipif(PYTHON is None, reason="needs Java and `pip install mpxj jpype1`, here or in MPXJ_PYTHON"),
@@ -41,10 +42,11 @@ def read_back(tmp_path_factory):
 def test_activities_links_and_dates_are_the_plans(read_back, case):
     revision, tasks = REVISIONS[case], read_back[case]
     days = revision.time.days
-    assert len(tasks) == len(revision.problem.tasks) + sum(len(f.deliveries) for f in site_floors(revision.tower))
+    arrivals = sum(len(floor.deliveries) for floor in site_floors(revision.tower))
+    assert len(tasks) == len(revision.problem.tasks) - len(revision.rework) + arrivals
     for place, floor in revision.tower.items():
         here = f"{place.zone}/{place.floor}/"
-        for work in work_of(revision, floor):
+        for work in by_start(revision, floor):
             activity = work.activity
             task = tasks[here + activity.id]
             assert (task["name"], task["days"]) == (activity.name, days(work.duration))

@@ -8,7 +8,7 @@ import pytest
 from floorcycle.exports import sheets
 from floorcycle.exports.workbook import workbook
 from floorcycle.store import rows as tables
-from tests.exports.revisions import SITE, agreed, delayed, mixed_and_delayed, rebaselined
+from tests.exports.revisions import SITE, agreed, delayed, mixed_and_delayed, rebaselined, reported
 
 
 def opened(revision):
@@ -28,7 +28,20 @@ def test_a_firms_sheet_has_real_dates_baseline_and_shift():
     book = opened(delayed())
     assert book.sheetnames == ["Summary", "Z", "A", "Call-offs", "Floors", "Delay reports"]
     _, walls, grout, *_ = rows(book["Z"])
-    assert list(walls.values()) == [1, "2", "Hoist walls", march(4), march(10), 3, march(4), march(8), 0, 0, "1 labour"]
+    assert list(walls.values()) == [
+        1,
+        "2",
+        "Hoist walls",
+        march(4),
+        march(10),
+        3,
+        march(4),
+        march(8),
+        0,
+        0,
+        "1 labour",
+        "planned",
+    ]
     assert (grout["Start"], grout["Baseline start"], grout["Shift (days)"]) == (march(10), march(9), 1)
     assert [row["Buffer (days)"] for row in rows(opened(agreed())["Z"])[:5]] == [2, 1, 3, 2, 0]
 
@@ -56,9 +69,22 @@ def test_half_days_have_the_times_of_the_tables():
     assert [row["Milestone"] for row in rows(book["Milestones"])] == ["Topping out"]
 
 
+def test_states_and_rework_are_those_of_the_tables():
+    revision = reported()
+    book = opened(revision)
+    found = {
+        (zone, r["Floor"], r["Activity"], r["Start"], r["Finish"], r["State"])
+        for zone in "ZF"
+        for r in rows(book[zone])
+    }
+    assert found == {(*row[:3], *row[-4:-2], row[-1]) for row in tables.schedule(revision)}
+    assert {row[-1] for row in found} == {"planned", "assumed", "started", "finished"}
+    assert "cast#W" in {row[2] for row in found}
+
+
 def test_tables_are_ready_to_filter_and_print():
     sheet = opened(agreed())["Z"]
-    assert (sheet.freeze_panes, sheet.auto_filter.ref, sheet.print_title_rows) == ("D2", "A1:K11", "$1:$1")
+    assert (sheet.freeze_panes, sheet.auto_filter.ref, sheet.print_title_rows) == ("D2", "A1:L11", "$1:$1")
     assert (sheet.page_setup.orientation, sheet.sheet_properties.pageSetUpPr.fitToPage) == ("landscape", True)
 
 

@@ -136,8 +136,9 @@ def test_an_update_workbook_says_nothing_until_it_is_filled_in():
     assert [cell.value for cell in sheet[1][7:10]] == ["Actual Start", "Actual Finish", "Remaining"]
     sheet["H2"], sheet["I2"] = march(1), dt.datetime(2027, 3, 2, 12)
     sheet["H3"], sheet["J3"], sheet["H5"] = "3 Mar 2027", 0.5, "Not started"
-    reports, rejected, warnings = read(saved(book), "u.xlsx")
-    assert (said(reports), rejected, warnings) == (WEEK, (), [])
+    sheet["I6"] = dt.datetime(2027, 3, 4)
+    (*reports, last), rejected, warnings = read(saved(book), "u.xlsx")
+    assert (said(reports), last.finished_time, rejected, warnings) == (WEEK, None, (), [])
     assert (reports[0].finished_time, reports[1].reported_on) == (dt.time(12), march(5))
 
 

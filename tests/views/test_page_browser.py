@@ -7,7 +7,7 @@ import pytest
 from floorcycle.errors import Fault
 from floorcycle.views.page import render
 from floorcycle.views.work import work_of
-from tests.exports.revisions import SITE, mixed_and_delayed, rebaselined
+from tests.exports.revisions import SITE, mixed_and_delayed, rebaselined, reported
 from tests.views.page_cases import forecast_of, one_long_floor, rescheduled, run_of, tall_tower
 
 NAMES = (
@@ -122,6 +122,16 @@ def test_half_days_yards_and_contract_dates_are_drawn(show):
     page.click("#calloffs .print")
     page.emulate_media(media="print")
     assert [section.get_attribute("id") for section in page.locator("section:visible").all()] == ["calloffs"]
+
+
+def test_facts_assumptions_and_rework_look_different(show):
+    page = show(run_of(reported()))
+    assert "Reported as finished" in marks(page, "finished")["hovertext"][0]
+    assert len(marks(page, "started")["x"]) == 1
+    assert any("unconfirmed" in note for note in marks(page, "note")["text"])
+    page.click("#floor-up")
+    assert "cast#W Rework" in marks(page, "rework")["hovertext"][0]
+    assert 1 in page.evaluate("document.querySelector('#loads .chart').data.at(-1).y")
 
 
 def test_a_tall_tower_draws_one_firms_floor_at_a_time(show):

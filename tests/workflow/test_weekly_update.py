@@ -38,6 +38,22 @@ def test_a_filled_in_workbook_is_applied_and_never_overwritten(tower):
     assert latest(tower, "reports")[["kind", "zone", "started"]].values.tolist() == [["progress", "Z", march(1)]]
 
 
+def test_a_week_is_measured_against_the_plan_of_its_monday(tower):
+    def finishing(monday):
+        schedule = latest(tower, "schedule").query("zone == 'Z'")
+        return schedule[(schedule.finish_date >= march(monday)) & (schedule.finish_date < march(monday + 7))]
+
+    first_week = finishing(1)
+    (tower / "reports/a.csv").write_text("Zone,Floor,Activity,Actual Start,Remaining\nZ,1,1,2027-03-01,3\n")
+    floorcycle.reschedule(tower, as_of=march(8), option="push")
+    second_week = finishing(8)
+    (tower / "reports/b.csv").write_text("Zone,Floor,Activity,Actual Finish\nZ,1,1,2027-03-10\n")
+    result = CliRunner().invoke(app, ["reschedule", str(tower), "--as-of", "2027-03-15", "--option", "push"])
+    assert f"2027-03-01: 0% of the planned work done (0 of {len(first_week)}" in result.output
+    assert f"done (1 of {len(second_week)}" in result.output
+    assert "1 reported finished, 0 started" in result.output
+
+
 def test_only_files_that_could_say_something_are_read_again(tower):
     rows = {"done": "P1,2027-03-02,Z,1,1,2027-03-01", "bad": ",2027-03-02,Z,9,1,2027-03-01"}
     rows["waits"] = ",2027-03-20,Z,1,2,2027-03-19"

@@ -84,11 +84,12 @@ function wrapped(text) {
 
 const tip = (title, ...lines) => [`<b>${wrapped(title)}</b>`, ...lines.filter(Boolean)].join("<br>");
 
-/** One firm's floor, with each activity's steps spelled out. */
+/** One firm's floor, with the steps of its activities and its rework spelled out. */
 function activitiesOf(floor) {
   const cycle = plan.cycles[floor.cycle],
     layout = plan.layouts[floor.layout];
-  return cycle.names.map((name, n) => ({
+  const rework = (floor.rework ?? []).map((work) => ({ ...work, isRework: true, duration: work.finish - work.start, buffer: 0 }));
+  const work = cycle.names.map((name, n) => ({
     name,
     needs: cycle.needs[n],
     start: floor.first + layout.starts[n],
@@ -97,9 +98,11 @@ function activitiesOf(floor) {
     baselineFinish: floor.baselineFirst + cycle.starts[n] + cycle.durations[n],
     overrun: layout.durations[n] - cycle.durations[n],
     duration: layout.durations[n],
-    buffer: layout.buffers[n],
+    buffer: floor.facts?.[n] === "finished" ? 0 : layout.buffers[n],
     hold: floor.holds?.[n],
+    fact: floor.facts?.[n],
   }));
+  return [...work, ...rework];
 }
 
 const begins = (floor) => floor.clock.dawn(floor.first);

@@ -7,23 +7,25 @@ function loadsOf(firm, floor) {
   const cycle = plan.cycles[floor.cycle],
     { first, stop, clock } = floor,
     stopped = new Set(firm.stopped);
-  const sharing = firm.overlaps ? firm.floors.filter((other) => other.first < stop && other.stop > first) : [floor];
+  const shares = (other) => other === floor || (firm.overlaps && other.first < stop && other.stop > first);
+  const sum = (spells, step) => spells.reduce((total, { first, stop, amount }) => total + amount * (first <= step && step < stop), 0);
   return cycle.resources.map((resource, k) => {
     const used = new Array(Math.max(stop - first, 1)).fill(0);
-    for (const other of sharing) {
+    const short = firm.shortages.filter((shortage) => shortage.resource === resource);
+    const sizes = used.map((_, n) => Math.max(cycle.crew[k] - sum(short, first + n), 0));
+    for (const other of firm.floors.filter((other) => shares(other) || other.rework)) {
       const at = plan.cycles[other.cycle].resources.indexOf(resource);
-      for (const { start, finish, needs } of activitiesOf(other))
+      for (const { start, finish, needs } of activitiesOf(other).filter((work) => shares(other) || work.isRework))
         for (let step = Math.max(start, first); step < Math.min(finish, stop); step++)
-          if (!stopped.has(step)) used[step - first] += needs[at] ?? 0;
+          if (!stopped.has(step)) used[step - first] += Math.min(needs[at] ?? 0, sizes[step - first]);
     }
     const booked = firm.bookings.filter((booking) => booking.resource === resource);
-    const hired = (step) => booked.reduce((sum, b) => sum + b.amount * (b.first <= step && step < b.stop), 0);
-    const extras = used.map((_, n) => plan.layouts[floor.layout].extra[k] + hired(first + n));
-    return { firm, resource, clock, first, used, size: cycle.crew[k], extras, extra: most(extras) };
+    const extras = used.map((_, n) => plan.layouts[floor.layout].extra[k] + sum(booked, first + n));
+    return { firm, resource, clock, first, used, size: cycle.crew[k], sizes, extras, extra: most(extras) };
   });
 }
 
-function drawLoad(element, { clock, first, used, size, extras, extra }) {
+function drawLoad(element, { clock, first, used, size, sizes, extras, extra }) {
   const from = clock.dawn(first),
     to = clock.duskBefore(first + used.length),
     width = widthOf(element, 0.48);
@@ -39,18 +41,18 @@ function drawLoad(element, { clock, first, used, size, extras, extra }) {
     offset: 0,
     width: STEP,
     marker: { color: SKY, line: { color: "#fff", width: used.length < 80 ? 0.5 : 0 } },
-    hovertext: used.map((crew, n) => `${startText(times[n])}: ${crew} of ${size + extras[n]}`),
+    hovertext: used.map((crew, n) => `${startText(times[n])}: ${crew} of ${sizes[n] + extras[n]}`),
   };
-  const sizes = (share) => extras.map((more) => size + more * share);
-  const levels = [level(sizes(0), { color: INK, width: 2 })];
-  if (extra) levels.unshift(level(sizes(1), { color: RED, width: 2, dash: "6px,3px" }));
+  const withExtra = sizes.map((own, n) => own + extras[n]);
+  const levels = [level(sizes, { color: INK, width: 2 })];
+  if (extra) levels.unshift(level(withExtra, { color: RED, width: 2, dash: "6px,3px" }));
   draw(element, [bars, ...levels], {
     width,
     height: 150,
     margin: { l: 32, r: 16, t: 4, b: 40 },
     showlegend: false,
     xaxis: { ...dateAxis(from, to, width), showgrid: false },
-    yaxis: { ...wholeAxis(size + extra, 4, ""), range: [0, Math.max(size + extra, 1) * 1.12] },
+    yaxis: { ...wholeAxis(size + extra, 4, ""), range: [0, most([size + extra, 1, ...used]) * 1.12] },
     shapes: todayLine(from, to),
   });
 }
@@ -62,8 +64,8 @@ function drawLoads(rows) {
   byId("load-part").hidden = !loads.length;
   byId("all-loads").hidden = shown.length === loads.length;
   byId("all-loads").textContent = `Show all ${loads.length} crews`;
-  const captions = shown.map(({ firm, resource, used, size, extras, extra }) => {
-    const share = used.reduce((a, b) => a + b) / extras.reduce((sum, more) => sum + size + more, 0);
+  const captions = shown.map(({ firm, resource, used, size, sizes, extras, extra }) => {
+    const share = used.reduce((a, b) => a + b) / extras.reduce((sum, more, n) => sum + sizes[n] + more, 0);
     const crew = `crew of ${size}${extra ? ` + ${extra} extra` : ""}, ${Math.round(share * 100)}% used`;
     return [`${firm.name}: ${resource}`, crew];
   });

@@ -48,6 +48,9 @@ class GanttMarks {
       stoppage: { ...bars(hatched("x", RED)), opacity: 0.45 },
       kept: bars({ color: BLUE }),
       moved: bars({ color: ORANGE }),
+      finished: bars({ color: "#00664a" }),
+      started: bars({ color: "#5cc3a4" }),
+      rework: bars({ color: PINK }),
       baseline: bars({ color: "#566472" }),
       buffer: bars(hatched("/", SKY)),
       window: bars({ color: "#c5ebdf", line: { color: GREEN, width: 1 } }),
@@ -85,29 +88,26 @@ class GanttMarks {
 
 function markWork(marks, row, y, thick) {
   const { dawn, duskBefore } = row.floor.clock;
-  const late = row.start - row.baselineStart,
-    from = dawn(row.start),
-    to = row.duration ? duskBefore(row.finish) : from;
+  const late = row.isRework ? 0 : row.start - row.baselineStart,
+    takesTime = row.finish > row.start;
+  const from = dawn(row.start),
+    to = takesTime ? duskBefore(row.finish) : from;
+  const isAssumed = plan.today && !row.fact && !row.isRework && from < todayTime;
   const text = tip(
     row.name,
-    row.duration ? `${startText(from)} to ${finishText(to)}` : startText(from),
-    `Starts ${against(late)}`,
-    `${count(days(row.duration), "day")} of work, ${count(days(row.buffer), "day")} of buffer`,
+    takesTime ? `${startText(from)} to ${finishText(to)}` : startText(from),
+    row.fact ? `Reported as ${row.fact}` : isAssumed && "Assumed: nobody has reported on it",
+    !row.isRework && `Starts ${against(late)}`,
+    !row.fact && `${count(days(row.duration), "day")} of work, ${count(days(row.buffer), "day")} of buffer`,
     row.overrun && `Reported: ${count(Math.abs(days(row.overrun)), "day")} ${row.overrun > 0 ? "longer" : "less"}`,
     row.hold && `Held until ${dateText(Date.parse(row.hold))}`,
   );
-  if (row.duration) marks.bar(late ? "moved" : "kept", y - thick * 0.15, thick, from, to, text);
+  const kind = row.fact ?? (row.isRework ? "rework" : late ? "moved" : "kept");
+  if (takesTime) marks.bar(kind, y - thick * 0.15, thick, from, to, text);
   else marks.point("milestone", y, from, text);
+  if (row.isRework) return;
   if (row.baselineFinish === row.baselineStart) marks.point("baselineEnd", y, dawn(row.baselineStart), text);
-  else
-    marks.bar(
-      "baseline",
-      y + thick * 0.55,
-      thick * 0.25,
-      dawn(row.baselineStart),
-      duskBefore(row.baselineFinish),
-      text,
-    );
+  else marks.bar("baseline", y + thick * 0.55, thick * 0.25, dawn(row.baselineStart), duskBefore(row.baselineFinish), text);
   let free = row.finish;
   for (let left = row.buffer; left > 0; free++) left -= !row.firm.stopped.includes(free);
   const freeUntil = row.buffer ? duskBefore(free) : to;
@@ -115,7 +115,8 @@ function markWork(marks, row, y, thick) {
   if (row.hold && Date.parse(row.hold) >= begins(row.floor))
     marks.point("hold", y, Date.parse(row.hold), text);
   const reported = row.overrun && `${row.overrun > 0 ? "overrun" : "shorter by"} ${Math.abs(days(row.overrun))}`;
-  marks.note(y - thick * 0.15, freeUntil, [late && signed(days(late)), reported].filter(Boolean).join(", "));
+  const sign = row.fact === "finished" ? "✓" : plan.hasFacts && isAssumed && "unconfirmed";
+  marks.note(y - thick * 0.15, freeUntil, [late && signed(days(late)), reported, sign].filter(Boolean).join(", "));
 }
 
 function markEnd(marks, { firm, floor }, y) {
