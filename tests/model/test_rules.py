@@ -68,7 +68,7 @@ def test_the_baseline_breaks_no_rule():
     ("place", "changes", "delays", "fault"),
     [
         (Z1, {"starts": (0, 1)}, None, '"b" overloads labour on day 1: "a", "b" need 2, the crew is 1'),
-        (Z1, {"starts": (0, 9)}, None, '"b" finishes after the floor\'s end'),
+        (Z2, {"starts": (10, 19)}, None, '"b" finishes after the floor\'s end'),
         (Z2, {"starts": (9, 14)}, None, '"a" starts before floor 1 has ended'),
         (Z1, {"starts": (-1, 4)}, None, '"a" starts before day 0, the first that is allowed'),
         (Z1, {"extra": (2,)}, None, "has 1 + 2 labour, outside its limits"),
@@ -76,7 +76,7 @@ def test_the_baseline_breaks_no_rule():
         (Z1, {}, Delays(transport={("A", 1, ""): 2}), '"a" starts before A has delivered'),
         (Z1, {}, Delays(hold={("Z", 1, "b"): 5}), '"b" starts before day 5, the first that is allowed'),
         (Z1, {}, Delays(stopped={"Z": frozenset({4})}), '"b" starts on a stopped day'),
-        (Z1, {}, Delays(overrun={("Z", 1, "b"): 5}), '"b" finishes after the floor\'s end'),
+        (Z2, {}, Delays(overrun={("Z", 2, "b"): 5}), '"b" finishes after the floor\'s end'),
     ],
 )
 def test_each_rule_is_caught(place, changes, delays, fault):

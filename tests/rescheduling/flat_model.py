@@ -63,6 +63,7 @@ def least(revision, situation, last_step, may_hire=False):
         flat.model.minimize(objective)
         solver = cp_model.CpSolver()
         solver.parameters.num_workers = 1
+        solver.parameters.cp_model_probing_level = solver.parameters.symmetry_level = 0
         solver.parameters.catch_sigint_signal = False
         assert solver.solve(flat.model) == cp_model.OPTIMAL
         found.append(round(solver.objective_value))

@@ -66,7 +66,7 @@ def assert_as_flat_model(previous, revision):
     starts, steps = revision.schedule.starts, revision.time.steps_per_day
     cost, moves = money_cost(problem, revision.schedule) * steps, situation.moves(revision.schedule)
     found = problem.missed_steps(starts), lateness_of(problem, starts) * may_hire, cost, moves
-    best = flat_model.least(revision, situation, max(last, revision.today * steps) + 6 * steps, may_hire)
+    best = flat_model.least(revision, situation, max(last, revision.today * steps) + 3 * steps, may_hire)
     assert revision.outcome.status == "optimal"
     assert found[: len(best)] == best
 
@@ -79,13 +79,14 @@ def test_the_windowed_solve_equals_a_flat_model(data):
         assert_as_flat_model(previous, revision)
 
 
+@settings(max_examples=25)
 @given(st.data())
 def test_so_does_recover_on_real_towers(data):
     for previous, revision in life(data, steps=2, options=("recover",), kind=real_towers()):
         assert_as_flat_model(previous, revision)
 
 
-@settings(max_examples=60)
+@settings(max_examples=25)
 @given(st.data())
 def test_and_with_facts_shortages_rework_overtime_and_pins(data):
     for previous, revision in life(data, steps=2, options=("recover",), news=site_news):

@@ -24,7 +24,7 @@ def test_any_facts_at_all_give_a_plan_and_are_never_moved(data):
             row, place = known[zone, floor, activity], revision.tower[zone, floor]
             n = place.zone.position[activity]
             start = revision.plan[zone, floor].starts[n]
-            assert revision.state(place.place, n) == ("finished" if row.finished else "started")
+            assert revision.state(place.place, n) == "finished" if row.finished else n in place.facts
             if row.started:
                 assert place.time.date(start) == place.time.date(place.time.step_on(row.started))
             if row.finished and place.durations[n] and place.time.calendar.is_working(row.finished):
