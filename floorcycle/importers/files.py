@@ -69,8 +69,8 @@ def table_file(stem: str, rows: Sequence[Row], ids: Iterable[str], notes: Notes)
 
 
 def _floors(floors: Sequence[int]) -> str:
-    """As F1-F3, since Excel would take 1-3 for a date."""
-    return re.sub(r"\d+", r"F\g<0>", floors_text(floors))
+    """One by one, since Excel would take 1-3 for a date."""
+    return ", ".join(map(str, floors))
 
 
 def _csv(rows: Sequence[Row]) -> bytes:

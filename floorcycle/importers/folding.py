@@ -47,7 +47,7 @@ class _Folding:
         special: defaultdict[tuple[str, Row], list[int]] = defaultdict(list)
         for kind, rows in self._rows.items():
             for floor, row in rows.items():
-                if kind not in typical or row != self._on(typical[kind], kind, floor):
+                if kind not in typical or self._on(row, kind, floor) != self._on(typical[kind], kind, floor):
                     special[kind, row].append(floor)
         lists = [list(row.links) for row in (*typical.values(), *(row for _, row in special))]
         per_day, notes = self._work.time.steps_per_day, self._source.notes
@@ -96,8 +96,10 @@ class _Folding:
         return Row(duration, needs, frozenset(links))
 
     def _on(self, row: Row, kind: str, floor: int) -> Row:
-        """What a typical row comes to on one floor."""
-        return row._replace(links=frozenset(filter(None, (self._link_on(link, kind, floor) for link in row.links))))
+        """What a typical row comes to on one floor. At the top two links may become one, and the longer lag holds."""
+        links = sorted(filter(None, (self._link_on(link, kind, floor) for link in row.links)), key=lambda k: k.lag)
+        longest = {(k.predecessor, k.kind, k.floors_up, bool(k.elapsed)): k for k in links}
+        return row._replace(links=frozenset(longest.values()))
 
     def _link_on(self, link: Link, kind: str, floor: int) -> Link | None:
         other = min(floor + link.floors_up, self._top)

@@ -68,6 +68,8 @@ class _Writer:
             self._text(at, is_finish) for at, is_finish in zip(self._moments(progress), (0, 1), strict=True)
         )
         if progress.finished:
+            # A milestone at a day's beginning needs no time: its date confirms the plan's step.
+            finished = finished.removesuffix("" if started else f" {self._work.operation.day_starts:%H:%M}")
             return [started, finished, "", ""]
         left = self._work.finish(task.key) - today if self._work.starts else 0
         if left <= 0 and progress.remaining:
