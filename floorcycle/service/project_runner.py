@@ -112,7 +112,7 @@ class ProjectRunner:
         with self._context.workers.borrow() as worker:
             return runs.price(worker, Supposition(self.info.folder, self.out, tuple(supposed), search), progress)
 
-    def publish(self, option: str, file_reports: Callable[[], None]) -> RunResult:
+    def publish(self, option: str | None, file_reports: Callable[[], None]) -> RunResult:
         """Call `file_reports`, and run the nightly flow with this option. With Prefect down, nothing is filed."""
         if not self.deployments or not self._context.api_is_up.is_set():
             raise FloorcycleError(PREFECT_IS_DOWN)

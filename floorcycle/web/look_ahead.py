@@ -131,6 +131,8 @@ def _notices(published: Published, zone: str, first: dt.date, last: dt.date) -> 
                 ends = calendar.date(calendar.day(part.date) + math.ceil(part.days or 1) - 1)
                 if ends >= first:
                     yield f"{described(revision, part, zone)}."
+    if days := [day.date for day in revision.days_off if day.zone == zone and first <= day.date <= last]:
+        yield f"Overtime is booked on {', '.join(long_date(date, False) for date in days)}."
     for hired in extra_crews(revision):
         if hired.zone == zone and hired.first <= last and hired.last >= first:
             yield f"Extra crew: {hired.crew}, {long_date(hired.first, False)} to {long_date(hired.last, False)}."

@@ -8,7 +8,6 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 
 from floorcycle.errors import FloorcycleError, InputError
 from floorcycle.readers.folder import REPORT_SUFFIXES, most_bytes
-from floorcycle.views.extra_crew import extra_crews
 from floorcycle.views.printing import LONG_LIST, shortened
 from floorcycle.views.wording import count
 from floorcycle.web import limits
@@ -75,7 +74,6 @@ def project_page(desk: AtDesk, every: bool = False) -> Response:
         overview=overview,
         what_if=desk.what_if,
         form=form_data(typical, None) if typical else None,
-        has_hired=bool(overview.revision and extra_crews(overview.revision)),
         shows_all=every,
         suffixes=REPORT_SUFFIXES,
     )

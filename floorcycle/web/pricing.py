@@ -2,15 +2,19 @@
 
 import datetime as dt
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from floorcycle.engines.search import Search
 from floorcycle.model.reports import Report
+from floorcycle.model.revision import Revision
 from floorcycle.model.run import Request
 from floorcycle.views import wording
 from floorcycle.views.advice import what_to_do
+from floorcycle.views.extra_crew import extra_crews
 from floorcycle.workflow.pipeline import run_project
+
+RELEASES = "Extra crew and days off that were booked, and have not begun, are given back."
 
 
 @dataclass(frozen=True)
@@ -25,7 +29,10 @@ class Supposition:
 
 @dataclass(frozen=True)
 class Price:
-    """One way out. `late_days` counts working days from the baseline's finish."""
+    """One way out. `late_days` counts working days from the baseline's finish.
+
+    `is_cheapest` is among those that come nearest to the pins.
+    """
 
     option: str
     cost: str
@@ -45,22 +52,30 @@ class Prices:
 
 def price(supposition: Supposition, progress: Callable[[str], None]) -> Prices:
     """Price each option as it would be published if the planner named it. Nothing is written."""
-    # Only a `recover` that is named gives back crew that was booked earlier. The other options are the same either way.
-    request = Request(supposition.folder, supposition.out, option="recover", dry_run=True, supposed=supposition.reports)
+    request = Request(supposition.folder, supposition.out, dry_run=True, supposed=supposition.reports)
     run = run_project(request, supposition.search, progress)
-    revision = run.revision
-    least = min(each.cost for each in revision.options)
-    options = tuple(
+    revision, options = run.revision, {each.option: each for each in run.revision.options}
+    # Only a `recover` that is named gives back what was booked earlier, so that is a question of its own.
+    if releases := bool(run.before and _has_bookings_ahead(run.before, revision.as_of)):
+        named = run_project(replace(request, option="recover"), supposition.search, progress).revision
+        options |= {each.option: each for each in named.options if each.chosen}
+    best = min((each.missed_days, each.cost) for each in options.values())
+    prices = tuple(
         Price(
-            each.option,
+            name,
             wording.money(each.cost),
             wording.proof(each),
             revision.finish_date_of(each),
             each.finish_day - revision.baseline_finish_day,
             wording.recovery(each),
-            each.cost == least,
-            what_to_do(each),
+            (each.missed_days, each.cost) == best,
+            what_to_do(each) + f" {RELEASES}" * (releases and name == "recover"),
         )
-        for each in revision.options
+        for name, each in options.items()
     )
-    return Prices(options, run.warnings)
+    return Prices(prices, run.warnings)
+
+
+def _has_bookings_ahead(revision: Revision, as_of: dt.date | None) -> bool:
+    dates = [*(hired.last for hired in extra_crews(revision)), *(day.date for day in revision.days_off)]
+    return any(date >= (as_of or date) for date in dates)

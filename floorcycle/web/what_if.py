@@ -74,7 +74,8 @@ class WhatIf:
 
     def _publish(self, option: str) -> tuple[Stage, str]:
         self._tell(f"Publishing {option}")
-        result = self._project.runner.publish(option, self._file)
+        named = None if option == "keep" else option  # a plan that still holds is kept unless an option is named
+        result = self._project.runner.publish(named, self._file)
         return "failed" if result.has_failed else "published", result.text
 
     def _file(self) -> None:

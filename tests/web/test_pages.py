@@ -12,8 +12,9 @@ from fastapi.testclient import TestClient
 
 from floorcycle.model.reports import ReportKind
 from floorcycle.store.folder import Store
+from floorcycle.views.wording import money
 from floorcycle.web.forms import KINDS
-from tests.projects import HEADER, file_rows, revisions
+from tests.projects import HEADER, edit, file_rows, revisions
 from tests.web.support import TODAY, Web, overrun, token_command
 
 FORMAT_1 = Path(__file__).parents[1] / "store/versions/1"
@@ -128,7 +129,28 @@ def test_a_what_if_files_nothing_until_it_is_published_and_only_on_the_plan_it_w
     assert "problems" in planner.post(publish_button(priced, "push")).json()
     revision = web.run().revision
     assert (revision.number, revision.chosen.option, len(revision.in_force)) == (1, "push", 3)
-    assert f"let it slip. Cost of the delays {revision.chosen.cost:,.2f}".removesuffix(".00") in words(priced)
+    assert f"let it slip. Cost of the delays {money(revision.chosen.cost)} " in words(priced)
+
+
+def test_each_option_is_published_at_its_price_though_overtime_was_booked_before(web):
+    edit(web.folder / "project.toml", 'id = "Z"', 'id = "Z"\novertime_per_day = 5')
+    file_rows(web.folder, "late.csv", f"R1,{TODAY},overrun,Z,2,set,4,,")
+    assert web.run("overtime").revision.days_off
+    assert "Overtime is booked on Sat" in words(web.client("Z").get("/"), "changes")
+    prices = {each.option: each.cost for each in web.runners[0].price([], lambda _: None).options}
+    for option in ("overtime", "recover"):
+        assert money(web.run(option).revision.chosen.cost) == prices[option]
+
+
+def test_started_and_finished_show_on_the_item(web):
+    site, work = web.client("Z"), {"kind": "progress", "floor": "1", "activity": "set"}
+    for fields, shown in (
+        ({"report_id": "W-1", "started": TODAY}, "Tue 1 Dec to Wed 2 Dec Started In the plan started Tue 1 Dec"),
+        ({"report_id": "W-2", "finished": TODAY}, "Tue 1 Dec Finished Moved In the plan finished Tue 1 Dec"),
+    ):
+        site.post(f"{PROJECT}/reports?zone=Z", json=work | fields)
+        web.run()
+        assert f"Floor 1 Erect walls {shown}" in words(site.get("/"), "work")
 
 
 @pytest.mark.usefixtures("clock")
