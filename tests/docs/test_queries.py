@@ -1,6 +1,8 @@
 """Runs the queries of docs/outputs.md, as printed, on the paper's project."""
 
+import datetime as dt
 import re
+import shutil
 from pathlib import Path
 
 import duckdb
@@ -10,6 +12,7 @@ import floorcycle
 from floorcycle.schemas.outputs import TABLES
 from floorcycle.store.folder import Store
 from tests.builders import DATA
+from tests.projects import file_rows
 
 PAGE = (Path(__file__).parents[2] / "docs" / "outputs.md").read_text(encoding="utf-8")
 QUERIES = {
@@ -75,3 +78,19 @@ def test_suppliers_delays(answers):
 def test_cost_by_floor(answers):
     sql, pandas = answers(COST)
     assert dict(zip(sql["floor"], sql.cost, strict=True)) == pandas.sum(axis=1).to_dict() == {1: 740, 2: 386, 3: 78}
+
+
+def test_every_query_runs_across_both_formats(tmp_path, monkeypatch):
+    out = shutil.copytree(Path(__file__).parents[1] / "store/versions/1", tmp_path / "out")
+    project = shutil.copytree(out / "revisions/000002/inputs", tmp_path / "project")
+    file_rows(project, "new.csv", "N,2027-03-10,overrun,site,3,slab,1,,")
+    floorcycle.reschedule(project, out=out, as_of=dt.date(2027, 3, 10))
+    monkeypatch.chdir(tmp_path)
+    with duckdb.connect() as database:
+        for title in (DELAYS, COST, DRIFT):
+            exec(QUERIES[title, "python"], names := {})
+            sql = database.sql(QUERIES[title, "sql"]).df()
+            assert len(sql) == len(names["result"]) > 0
+        assert (sql.revision.tolist(), sql.drift_days.tolist()) == ([0, 1, 2, 3], names["result"].tolist())
+        (across,) = re.findall(r"`(read_parquet.*?)`", PAGE)
+        assert database.sql(f"SELECT DISTINCT revision FROM {across} WHERE start_at IS NOT NULL").fetchall() == [(3,)]

@@ -30,7 +30,9 @@ def store(request, tmp_path):
 
 @pytest.fixture
 def project(store, tmp_path):
-    return shutil.copytree(store.folder(store.numbers()[-1]) / "inputs", tmp_path / "project")
+    for number in store.numbers():
+        shutil.copytree(store.folder(number) / "inputs", tmp_path / "project", dirs_exist_ok=True)
+    return tmp_path / "project"
 
 
 def rows(source, columns=None):
@@ -44,16 +46,20 @@ def test_every_released_format_opens_whole(store):
     for revision in revisions:
         assert list(revision_faults(revision)) == []
         files = codec.to_files(revision, {})
-        for name in codec.TABLE_FILES:
-            stored = rows(store.folder(revision.number) / name)
-            assert rows(pyarrow.BufferReader(files[name]), stored.schema.names).equals(stored)
+        tables = list(store.folder(revision.number).glob("*.parquet"))
+        assert len(tables) >= 10
+        for path in tables:
+            stored = rows(path)
+            assert rows(pyarrow.BufferReader(files[path.name]), stored.schema.names).equals(stored)
 
 
 def test_a_released_store_goes_on_where_it_stopped(store, project):
+    before, applied = snapshot(store.out / "revisions"), len(rows(store.folder(2) / "reports.parquet"))
     assert floorcycle.reschedule(project, out=store.out, replay=True).published == ()
     file_rows(project, "new.csv", "N,2027-03-10,overrun,site,3,slab,1,,")
     result = floorcycle.reschedule(project, out=store.out, as_of=dt.date(2027, 3, 10))
-    assert (result.published, len(result.table("reports"))) == ((3,), 5)
+    assert (result.published, len(result.table("reports"))) == ((3,), applied + 1)
+    assert before.items() < snapshot(store.out / "revisions").items()
     for name in REVISION_TABLES:
         assert pyarrow.parquet.read_schema(store.folder(3) / f"{name}.parquet").equals(arrow_schema(name))
 
