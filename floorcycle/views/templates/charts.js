@@ -26,7 +26,8 @@ const PER_DAY = plan.stepsPerDay,
 /** A calendar's steps as times. The steps of a working day fill its date. */
 function clockOf({ firstDay, firstDate, offsets }) {
   const dates = offsets.map((offset) => Date.parse(firstDate) + offset * DAY);
-  const dawn = (step) => dates[Math.floor(step / PER_DAY) - firstDay] + (step - Math.floor(step / PER_DAY) * PER_DAY) * STEP;
+  const dawn = (step) =>
+    dates[Math.floor(step / PER_DAY) - firstDay] + (step - Math.floor(step / PER_DAY) * PER_DAY) * STEP;
   return { dates, dawn, duskBefore: (step) => dawn(step - 1) + STEP };
 }
 const clocks = plan.calendars.map(clockOf);
@@ -37,9 +38,10 @@ const days = (steps) => Math.round((steps / PER_DAY) * 100) / 100;
 const stamp = (time) => new Date(time).toISOString().slice(0, 16).replace("T", " ");
 const dateText = (time) => new Date(time).toUTCString().slice(0, 16).replace(/, 0?/, " ");
 // The steps of a day fill its date on a chart, but a tooltip gives the time on the clock.
-const clockText = (share) => (PER_DAY > 1 ? ` ${stamp(Math.round(plan.dayStarts + share * plan.dayMinutes) * 60000).slice(11)}` : "");
+const clockText = (share) =>
+  PER_DAY > 1 ? ` ${stamp(Math.round(plan.dayStarts + share * plan.dayMinutes) * 60000).slice(11)}` : "";
 const startText = (time) => dateText(time) + clockText((time % DAY) / DAY);
-const finishText = (time) => dateText(time - STEP / 2) + clockText(((time - STEP / 2) % DAY + STEP / 2) / DAY);
+const finishText = (time) => dateText(time - STEP / 2) + clockText((((time - STEP / 2) % DAY) + STEP / 2) / DAY);
 const momentTime = (moment) => Date.parse("0001-01-01") + (moment - PER_DAY) * STEP;
 const todayTime = plan.today && Date.parse(plan.today.date);
 
@@ -88,7 +90,12 @@ const tip = (title, ...lines) => [`<b>${wrapped(title)}</b>`, ...lines.filter(Bo
 function activitiesOf(floor) {
   const cycle = plan.cycles[floor.cycle],
     layout = plan.layouts[floor.layout];
-  const rework = (floor.rework ?? []).map((work) => ({ ...work, isRework: true, duration: work.finish - work.start, buffer: 0 }));
+  const rework = (floor.rework ?? []).map((work) => ({
+    ...work,
+    isRework: true,
+    duration: work.finish - work.start,
+    buffer: 0,
+  }));
   const work = cycle.names.map((name, n) => ({
     name,
     needs: cycle.needs[n],

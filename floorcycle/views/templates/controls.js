@@ -17,7 +17,10 @@ function chooseFloor() {
   const firms = firm === EVERY_FIRM ? plan.firms : [plan.firms[firm]];
   view.pages = pagesOf(ganttRows(number, firms, byId("find").value.trim().toLowerCase()));
   const ranges = view.pages.map(({ first, rows }, n) => [n, `${first + 1} to ${first + rows.length}`]);
-  const current = view.pages.findIndex(({ rows }) => plan.today && rows.some((row) => row.kind === "work" && row.floor.clock.duskBefore(row.finish) > todayTime));
+  const current = view.pages.findIndex(
+    ({ rows }) =>
+      plan.today && rows.some((row) => row.kind === "work" && row.floor.clock.duskBefore(row.finish) > todayTime),
+  );
   offer("rows-picker", ranges, Math.max(current, 0));
   byId("floor-down").disabled = number === 1;
   byId("floor-up").disabled = number === plan.floors;

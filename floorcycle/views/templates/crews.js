@@ -8,7 +8,8 @@ function loadsOf(firm, floor) {
     { first, stop, clock } = floor,
     stopped = new Set(firm.stopped);
   const shares = (other) => other === floor || (firm.overlaps && other.first < stop && other.stop > first);
-  const sum = (spells, step) => spells.reduce((total, { first, stop, amount }) => total + amount * (first <= step && step < stop), 0);
+  const sum = (spells, step) =>
+    spells.reduce((total, { first, stop, amount }) => total + amount * (first <= step && step < stop), 0);
   return cycle.resources.map((resource, k) => {
     const used = new Array(Math.max(stop - first, 1)).fill(0);
     const short = firm.shortages.filter((shortage) => shortage.resource === resource);

@@ -58,7 +58,8 @@ function floorPoint(firm, floor) {
 
 /** A line that climbs each floor. Where floors overlap it would run back in time, so starts and ends have one each. */
 function climb(firm, floors, start, end) {
-  if (firm.overlaps) return [...floors.map((floor) => start(floor, 0)), { x: null, y: null }, ...floors.map((floor) => end(floor, 0))];
+  if (firm.overlaps)
+    return [...floors.map((floor) => start(floor, 0)), { x: null, y: null }, ...floors.map((floor) => end(floor, 0))];
   return floors.flatMap((floor) => [start(floor, -0.5), end(floor, 0.5)]);
 }
 
@@ -66,7 +67,14 @@ function climb(firm, floors, start, end) {
 function bandOf(floors, { color }) {
   const round = [...floors.map(begins), ...floors.map((floor) => duskBefore(floor.end)).reverse()];
   const y = floors.map(({ floor }) => floor);
-  return { mode: "none", fill: "toself", fillcolor: `${color}22`, showlegend: false, x: round.map(stamp), y: [...y, ...[...y].reverse()] };
+  return {
+    mode: "none",
+    fill: "toself",
+    fillcolor: `${color}22`,
+    showlegend: false,
+    x: round.map(stamp),
+    y: [...y, ...[...y].reverse()],
+  };
 }
 
 /** Each contract date, at its floor. */
@@ -136,7 +144,11 @@ function drawSlip() {
   if (byId("slip-part").hidden) return;
   const element = byId("slip");
   const points = (firm) =>
-    firm.floors.map((floor) => ({ ...floorPoint(firm, floor), x: floor.floor, y: days(floor.end - floor.baselineEnd) }));
+    firm.floors.map((floor) => ({
+      ...floorPoint(firm, floor),
+      x: floor.floor,
+      y: days(floor.end - floor.baselineEnd),
+    }));
   draw(
     element,
     lineGroups().map((group) => lineOf(group, points)),

@@ -107,13 +107,20 @@ function markWork(marks, row, y, thick) {
   else marks.point("milestone", y, from, text);
   if (row.isRework) return;
   if (row.baselineFinish === row.baselineStart) marks.point("baselineEnd", y, dawn(row.baselineStart), text);
-  else marks.bar("baseline", y + thick * 0.55, thick * 0.25, dawn(row.baselineStart), duskBefore(row.baselineFinish), text);
+  else
+    marks.bar(
+      "baseline",
+      y + thick * 0.55,
+      thick * 0.25,
+      dawn(row.baselineStart),
+      duskBefore(row.baselineFinish),
+      text,
+    );
   let free = row.finish;
   for (let left = row.buffer; left > 0; free++) left -= !row.firm.stopped.includes(free);
   const freeUntil = row.buffer ? duskBefore(free) : to;
   marks.bar("buffer", y - thick * 0.15, thick, to, freeUntil, text);
-  if (row.hold && Date.parse(row.hold) >= begins(row.floor))
-    marks.point("hold", y, Date.parse(row.hold), text);
+  if (row.hold && Date.parse(row.hold) >= begins(row.floor)) marks.point("hold", y, Date.parse(row.hold), text);
   const reported = row.overrun && `${row.overrun > 0 ? "overrun" : "shorter by"} ${Math.abs(days(row.overrun))}`;
   const sign = row.fact === "finished" ? "✓" : plan.hasFacts && isAssumed && "unconfirmed";
   marks.note(y - thick * 0.15, freeUntil, [late && signed(days(late)), reported, sign].filter(Boolean).join(", "));

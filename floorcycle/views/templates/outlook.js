@@ -6,7 +6,9 @@ function drawFrontier() {
   const trace = (points, look) => ({
     x: points.map((point) => point.days),
     y: points.map((point) => point.cost),
-    hovertext: points.map((point) => `${count(point.days, "day")} of work: crew cost ${point.cost.toLocaleString("en")}`),
+    hovertext: points.map(
+      (point) => `${count(point.days, "day")} of work: crew cost ${point.cost.toLocaleString("en")}`,
+    ),
     ...look,
   });
   const all = trace(plan.frontier, { name: "Cheapest crews", mode: "lines+markers", marker: { color: BLUE, size: 8 } });
