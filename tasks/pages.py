@@ -3,12 +3,11 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from floorcycle.model.plan import Place
 from floorcycle.model.revision import Revision
 from floorcycle.model.run import Run
 from floorcycle.views import wording
 from floorcycle.views.advice import what_to_do
-from floorcycle.views.page_firms import first_changes
+from floorcycle.views.page_firms import activity_name, first_changes
 from floorcycle.views.printing import shortened
 from floorcycle.views.wording import count, money
 
@@ -64,10 +63,9 @@ def options(revision: Revision) -> str:
 
 
 def changes(revision: Revision) -> str:
-    rows = []
+    rows, rework = [], {tuple(row.rework.work): row.name for row in revision.rework_rows}
     for zone, floor, activity, was, now in first_changes(revision, MOST_ROWS):
-        data = revision.tower[Place(zone, floor)].zone
-        name = data.activities[data.position[activity]].name
+        name = rework.get((zone, floor, activity)) or activity_name(revision, zone, floor, activity)
         change = "new" if was is None else wording.shift(revision.time.days(now - was))
         rows.append((zone, floor, activity, name, revision.calendars.of(zone).date(now), change))
     parts = [_title(revision, "changes"), f"{count(len(revision.changes), 'start')} moved."]

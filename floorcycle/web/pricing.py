@@ -31,7 +31,7 @@ class Supposition:
 class Price:
     """One way out. `late_days` counts working days from the baseline's finish.
 
-    `is_cheapest` is among those that come nearest to the pins.
+    `mark` singles out the option that ranks first: by the days by which it misses pins, and then by cost.
     """
 
     option: str
@@ -40,7 +40,7 @@ class Price:
     finish: dt.date
     late_days: int
     recovery: str
-    is_cheapest: bool
+    mark: str
     advice: str
 
 
@@ -60,6 +60,7 @@ def price(supposition: Supposition, progress: Callable[[str], None]) -> Prices:
         named = run_project(replace(request, option="recover"), supposition.search, progress).revision
         options |= {each.option: each for each in named.options if each.chosen}
     best = min((each.missed_days, each.cost) for each in options.values())
+    mark = "Cheapest" if best[1] == min(each.cost for each in options.values()) else "Best for the pins"
     prices = tuple(
         Price(
             name,
@@ -68,7 +69,7 @@ def price(supposition: Supposition, progress: Callable[[str], None]) -> Prices:
             revision.finish_date_of(each),
             each.finish_day - revision.baseline_finish_day,
             wording.recovery(each),
-            (each.missed_days, each.cost) == best,
+            mark if (each.missed_days, each.cost) == best else "",
             what_to_do(each) + f" {RELEASES}" * (releases and name == "recover"),
         )
         for name, each in options.items()

@@ -5,7 +5,7 @@ from markdown_it import MarkdownIt
 from floorcycle import reschedule
 from floorcycle.store.folder import Store
 from floorcycle.tasks import pages
-from tests.service.harness import drop, project, row
+from tests.service.harness import LONG_AGO, drop, project, row
 
 MARKDOWN = MarkdownIt("commonmark").enable(["table", "strikethrough"])
 
@@ -25,3 +25,10 @@ def test_the_changes_name_each_activity_as_its_file_does(tmp_path):
     page = MARKDOWN.render(pages.changes(revision))
     assert "<td>&lt;b&gt;Cast&lt;/b&gt; | *slab*</td>" in page
     assert page.count("<tr>") == 1 + len(revision.changes)
+
+
+def test_the_changes_name_rework(tmp_path):
+    sheet = f"report_id,reported_on,kind,zone,floor,activity,needed_by\nR1,{LONG_AGO},rework,Z,1,a,c\n"
+    (project(tmp_path) / "reports/r.csv").write_text(sheet)
+    revision = Store(reschedule(tmp_path, engine="exact").out).newest()
+    assert "<td>Rework: Set out</td>" in MARKDOWN.render(pages.changes(revision))
