@@ -1,8 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
-# pip leaves an editable install uncompiled, which slows every start where Python may not write bytecode.
-BYTECODE := @$(BIN)/python -m compileall -q floorcycle config flows schemas tasks
+INSTALL := $(PYTHON) .ci/install.py
 
 .PHONY: demo test lint compile wheel
 
@@ -24,15 +22,10 @@ lint: .venv/.installed-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-$(BIN)/python:
-	$(PYTHON) -m venv .venv
-
-.venv/.installed: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) --editable .
-	$(BYTECODE)
+.venv/.installed: pyproject.toml constraints.txt
+	$(INSTALL)
 	@touch $@
 
-.venv/.installed-%: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) --editable '.[test,$*]'
-	$(BYTECODE)
+.venv/.installed-%: pyproject.toml constraints.txt
+	$(INSTALL) test $*
 	@touch $@ .venv/.installed .venv/.installed-test
