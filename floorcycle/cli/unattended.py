@@ -95,6 +95,10 @@ def _run_portfolio(
         if dask:
             address = stack.enter_context(local_cluster(len(parameters))) if dask == "local" else dask
             parameters = {info: given | {"dask": address} for info, given in parameters.items()}
+        elif api.is_own:
+            from floorcycle.workflow.compiling import load_simulators
+
+            load_simulators(next(iter(parameters)).folder)  # while the server starts on another core
         api.wait_until_ready()
         batch = Batch(api, tell)
         try:

@@ -23,3 +23,4 @@ def load_the_steps() -> None:
     """With what they would otherwise import on first use."""
     for module in STEPS_NEED:
         import_module(f"floorcycle.{module}")
+    import_module("fastapi")  # Prefect encodes a flow's parameters with it

@@ -44,15 +44,15 @@ def main(host: str, port: int, is_temporary: bool) -> None:
 
 async def _serve(parent: Parent, host: str, listener: socket.socket, is_temporary: bool) -> None:
     import uvicorn
-    from prefect.server.api.server import create_app
     from prefect.settings import get_current_settings
 
     from floorcycle.service.guard import SameOriginGuard
+    from floorcycle.service.server_app import build_app
     from floorcycle.service.server_database import prepare_database
     from floorcycle.service.spool import SpoolReports
 
     await prepare_database()
-    settings, prefect = get_current_settings(), create_app(ephemeral=is_temporary, final=True)
+    settings, prefect = get_current_settings(), build_app(is_temporary)
     app = SameOriginGuard(
         SpoolReports(prefect, settings.home), host, settings.server.api.cors_allowed_origins.split(",")
     )
