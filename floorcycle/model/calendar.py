@@ -33,7 +33,10 @@ class Calendar:
         if day not in self._dates:
             wanted = self._worked_before(self.start_date.toordinal()) + day + 1
             ordinals = range(1, dt.date.max.toordinal() + 1)
-            self._dates[day] = dt.date.fromordinal(bisect_left(ordinals, wanted, key=self._worked_before))
+            # It lies between the weeks in which it would fall after all extra workdays, and after all holidays.
+            weeks = ((wanted + more) // len(self.workdays) for more in (-len(self._gained) - 1, len(self._lost)))
+            low, high = (min(max(7 * week + more, 0), len(ordinals)) for week, more in zip(weeks, (0, 7), strict=True))
+            self._dates[day] = dt.date.fromordinal(bisect_left(ordinals, wanted, low, high, key=self._worked_before))
         return self._dates[day]
 
     def working_ordinals(self, first: int, count: int) -> list[int]:

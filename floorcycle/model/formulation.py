@@ -243,7 +243,7 @@ class _Formulation:
         """A supplier's named dispatches, and the floor's end."""
         first, end, zone = self._first[floor.place], self._end[floor.place], floor.zone
         notice, crossing, release = zone.steps(zone.notice_days), _crossing(floor), ANY_TIME
-        lags = [Lag(end - first - n, "end", 0, True, elapsed=crossing) for n in self._outline(floor).trailing]
+        lags = list(self._outline(floor).end_lags(end - first, crossing))
         if floor.below and (zone.open_floors > 1 or floor.facts):
             lags.append(Lag(end - self._end[floor.below], "order"))
         for delivery in () if floor.is_site else floor.deliveries:
@@ -311,7 +311,7 @@ class _Outline:
 
     def __init__(self, zone: Zone, facts: Container[int]) -> None:
         self.leading = {n for n, arcs in enumerate(zone.incoming) if all(a.lapses or a.before in facts for a in arcs)}
-        self.trailing = [
+        self._trailing = [
             n
             for n, arcs in enumerate(zone.outgoing)
             if all(arc.lapses or not arc.from_finish or arc.after in facts for arc in arcs)
@@ -320,6 +320,13 @@ class _Outline:
         self.floors_linked = sorted({-1, *(link.floors_up for link in links)})
         self.has_elapsed_lags = any(link.elapsed for link in links)
         self.has_lapsing_links = any(link.lapses for link in links)
+        self._end_lags: dict[tuple[int, int | None], list[Lag]] = {}
+
+    def end_lags(self, end: int, crossing: int | None) -> list[Lag]:
+        """What the end waits for, if it is a floor's task number `end`. Floors that are alike share them."""
+        if (end, crossing) not in self._end_lags:
+            self._end_lags[end, crossing] = [Lag(end - n, "end", 0, True, elapsed=crossing) for n in self._trailing]
+        return self._end_lags[end, crossing]
 
 
 def _crossing(floor: ZoneFloor) -> int | None:

@@ -107,9 +107,9 @@ def _broken_lags(
             yield Breach(number, f"starts before {when(task.time, task.release)}, the first that is allowed")
         if task.duration and start in task.stopped and not task.is_fact:
             yield Breach(number, "starts on a stopped day")
-        for lag in problem.lags_into(number):
+        for lag in problem.lags_into(number) if problem.holdbacks else task.lags:
             event = (finishes if lag.from_finish else starts)[number - lag.back]
-            first = problem.allowed_from(number, lag, event)
+            first = event + lag.minimum if lag.elapsed is None else problem.allowed_from(number, lag, event)
             is_broken = (finishes[number] if lag.to_finish else start) < first
             if is_broken and not (lag.lapses and task.has_begun(start, now)):
                 yield _lag_breach(problem, number, lag, when(task.time, first))
@@ -157,6 +157,8 @@ def _overloads(
         smallest[resource.pool] = min(size, smallest.get(resource.pool, size))
     for pool, used in load.pools.items():
         size, crew = smallest[pool], problem.resources[pool]
+        if not crew.shortages and max(used.values(), default=0) <= size:
+            continue
         over = {t for t, amount in used.items() if amount > size - (crew.lacking(t) if crew.shortages else 0)}
         at_work: defaultdict[int, dict[int, tuple[int, int]]] = defaultdict(dict)
         for task, k in problem.users(pool) if over else ():

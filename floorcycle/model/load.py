@@ -29,9 +29,19 @@ class Load:
     ) -> "Load":
         """The load of all floors, or of some."""
         load = cls(problem, schedule.hired)
+        tasks, starts = problem.tasks, schedule.starts
         for floor in floors or problem.floors:
+            pools = [load.used[resource] for resource in floor.resources]
             for task in floor.work:
-                load.add(task, schedule.starts[task], finishes[task])
+                work, steps = tasks[task], range(starts[task], finishes[task])
+                if work.slowdowns or (work.stopped and not work.stopped.isdisjoint(steps)):
+                    load.add(task, steps.start, steps.stop)
+                    continue
+                # What `add` does for plain work, in half the time.
+                for k, need in work.needs:
+                    used = pools[k]
+                    for step in steps:
+                        used[step] = used.get(step, 0) + need
         return load
 
     def hire(self, number: int, amount: int) -> None:
@@ -51,7 +61,9 @@ class Load:
                 for k, need in work.needs_at(step):
                     self._use(resources[k], (step,), sign * need)
             return
-        steps = [t for t in range(start, finish) if t not in work.stopped] if work.stopped else range(start, finish)
+        steps: Sequence[int] = range(start, finish)
+        if work.stopped and not work.stopped.isdisjoint(steps):
+            steps = [step for step in steps if step not in work.stopped]
         for k, need in work.needs:
             self._use(resources[k], steps, sign * need)
 
