@@ -10,6 +10,8 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import register_jitable
 
+from floorcycle.engines.kernel_parts import PartCompiler
+
 F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
@@ -27,12 +29,12 @@ def kernel(function: F) -> F:
 
 def compiled(function: F) -> F:
     """A part of kernels."""
-    return cast(F, cast(Any, numba.njit)(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(F, cast(Any, numba.njit)(no_cpython_wrapper=True, pipeline_class=PartCompiler, **_OPTIONS)(function))
 
 
 def step(function: F) -> F:
     """A part that is inlined. Unlike a `compiled` one, it is not compiled again for each constant that it is given."""
-    return cast(F, cast(Any, register_jitable)(forceinline=True, **_OPTIONS)(function))
+    return cast(F, cast(Any, register_jitable)(forceinline=True, pipeline_class=PartCompiler, **_OPTIONS)(function))
 
 
 @cache
