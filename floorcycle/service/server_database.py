@@ -1,8 +1,11 @@
 """The database of floorcycle's own Prefect server: by default the SQLite file in PREFECT_HOME."""
 
+import sqlite3
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
+import prefect
 from filelock import FileLock
 from prefect.server.database import provide_database_interface
 from prefect.server.database.configurations import AioSqliteConfiguration
@@ -30,10 +33,31 @@ async def prepare_database() -> None:
     if is_a_file:
         set_database_config(QueueingSqlite(connection_url=address))
     with FileLock(get_current_settings().home / "floorcycle-server.lock"):
-        if is_a_file and not Path(str(url.database)).exists():
-            await _create(Path(str(url.database)))
+        if is_a_file:
+            await _prepare_file(Path(str(url.database)))
         else:
             await provide_database_interface().create_db()
+
+
+async def _prepare_file(path: Path) -> None:
+    """Alembic loads every migration to find that none is due, so a note says what this Prefect last migrated to."""
+    note = get_current_settings().home / "floorcycle-migrated"
+    if not path.exists():
+        await _create(path)
+    elif note.exists() and note.read_bytes() == _versions(path) != b"":
+        return
+    else:
+        await provide_database_interface().create_db()
+    note.write_bytes(_versions(path))
+
+
+def _versions(path: Path) -> bytes:
+    """Those of Prefect and of the database's schema, or nothing if the file does not tell."""
+    with suppress(sqlite3.Error), closing(sqlite3.connect(path)) as database:
+        return (
+            f"{prefect.__version__} {database.execute('SELECT version_num FROM alembic_version').fetchall()}".encode()
+        )
+    return b""
 
 
 async def _create(path: Path) -> None:

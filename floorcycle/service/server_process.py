@@ -19,6 +19,7 @@ def main(host: str, port: int, is_temporary: bool) -> None:
     gc.disable()  # until it is up, which makes the start quicker
     os.environ["PREFECT_SERVER_DATABASE_MIGRATE_ON_START"] = "false"
     os.environ.setdefault("PREFECT_SERVER_UI_API_URL", "/api")
+    os.environ.setdefault("PY_KEY_VALUE_DISABLE_BEARTYPE", "true")  # run-time type checks, which are slow to set up
     if is_temporary:
         os.environ["PREFECT_SERVER_REGISTER_BLOCKS_ON_START"] = "false"
         # Or Prefect would note the blocks as registered, and a later full server would go without them.
