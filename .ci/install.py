@@ -19,9 +19,9 @@ QUIET = ("--quiet", "--disable-pip-version-check")
 SOURCE = ("floorcycle", "config", "flows", "schemas", "tasks")
 # More than half of the libraries' source. Python compiles any of it that is ever imported.
 UNUSED = (
-    r"site-packages/(.*/tests/|pip/|plotly/|apprise/|narwhals/|holidays/countries/|dateparser/data/|numba/cuda/"
+    r"site-packages/(.*/tests/|pip/|plotly/|apprise/|narwhals/|dateparser/data/|numba/cuda/"
     r"|numpy/(distutils|f2py)/|sqlalchemy/testing/|prefect/cli/|cyclopts/|rich_rst/|ortools/(math_opt|constraint_solver)/"
-    r"|pygments/lexers/(?!__init__|_mapping|python))"
+    r"|pygments/lexers/_.*_builtins)"
 )
 
 
@@ -97,6 +97,8 @@ def write_bytecode() -> None:
     """Without it, every start is slow where Python may not write its own."""
     # It may fail on a library's file that is meant for another Python, which does no harm.
     succeeds(PYTHON, "-W", "ignore", "-m", "compileall", "-qq", "-j", 0, "-x", UNUSED, *SOURCE, VENV / "lib")
+    # A library of Prefect's server rewrites its code as it is imported, and keeps that as bytecode of its own.
+    succeeds(PYTHON, "-c", "import sys; sys.dont_write_bytecode = False; import docket")
 
 
 def main(extras: list[str]) -> None:
