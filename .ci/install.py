@@ -17,11 +17,10 @@ PYTHON = VENV / "bin/python"
 PINNED = ("--constraint", "constraints.txt")
 QUIET = ("--quiet", "--disable-pip-version-check")
 SOURCE = ("floorcycle", "config", "flows", "schemas", "tasks")
-# More than half of the libraries' source. Python compiles any of it that is ever imported.
+# Nearly half of the libraries' source. Python compiles any of it that is ever imported.
 UNUSED = (
     r"site-packages/(.*/tests/|pip/|plotly/|apprise/|narwhals/|dateparser/data/|numba/cuda/"
-    r"|numpy/(distutils|f2py)/|sqlalchemy/testing/|prefect/cli/|cyclopts/|rich_rst/|ortools/(math_opt|constraint_solver)/"
-    r"|pygments/lexers/_.*_builtins)"
+    r"|numpy/(distutils|f2py)/|sqlalchemy/testing/|prefect/cli/|cyclopts/|rich_rst/|ortools/math_opt/)"
 )
 
 
