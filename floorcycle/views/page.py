@@ -24,6 +24,7 @@ from floorcycle.views.page_call_offs import call_off_list
 from floorcycle.views.page_charts import chart_data
 from floorcycle.views.page_cycle import cycle_chart
 from floorcycle.views.page_dates import long_date, today_of
+from floorcycle.views.template_cache import TemplateCache
 
 TEMPLATES = Path(__file__).parent / "templates"
 OWN_SCRIPTS = ("charts.js", "flowline.js", "gantt.js", "crews.js", "yards.js", "outlook.js", "controls.js")
@@ -63,6 +64,7 @@ def render(run: Run) -> str:
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(TEMPLATES),
+        bytecode_cache=TemplateCache(Path(__file__)),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
