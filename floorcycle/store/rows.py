@@ -9,6 +9,7 @@ from floorcycle.errors import Fault
 from floorcycle.model.forecast import Forecast
 from floorcycle.model.plan import Delivery, ZoneFloor, site_floors
 from floorcycle.model.revision import Revision
+from floorcycle.model.stamps import Stamps
 from floorcycle.store import FORMAT_VERSION
 
 Rows = Iterator[tuple[Any, ...]]
@@ -30,21 +31,20 @@ def runs(revision: Revision) -> Rows:
 def schedule(revision: Revision) -> Rows:
     per_day = revision.time.steps_per_day
 
-    def row(work: tuple[str, int, str], name: str, first: int, stop: int, planned: int, buffer: int) -> tuple[Any, ...]:
-        stamps = revision.stamps(work[0])
-        start, finish, agreed = stamps.start(first), stamps.finish(first, stop), stamps.start(planned)
-        return (
-            *(*work, name, start.day, finish.day, start.date, finish.date, agreed.day),
-            *(buffer // per_day, buffer / per_day, start.at, finish.at, agreed.at),
-        )
+    def times(stamps: Stamps, first: int, stop: int, planned: int, buffer: int) -> tuple[Any, ...]:
+        day, date, at = stamps.start(first)
+        finish_day, finish_date, finish_at = stamps.finish(first, stop)
+        agreed_day, _, agreed_at = stamps.start(planned)
+        buffer_days = buffer / per_day
+        return day, finish_day, date, finish_date, agreed_day, buffer // per_day, buffer_days, at, finish_at, agreed_at
 
     for floor in _by_zone(revision):
-        place, timing = floor.place, revision.plan[floor.place]
+        place, timing, stamps = floor.place, revision.plan[floor.place], revision.stamps(floor.place.zone)
         steps = zip(timing.starts, floor.finishes(timing), floor.baseline.starts, revision.buffers[place], strict=True)
-        for n, (activity, times) in enumerate(zip(floor.zone.activities, steps, strict=True)):
-            yield *row((*place, activity.id), activity.name, *times), revision.state(place, n)
+        for n, (activity, own) in enumerate(zip(floor.zone.activities, steps, strict=True)):
+            yield *place, activity.id, activity.name, *times(stamps, *own), revision.state(place, n)
     for rework, name, start, finish, state in revision.rework_rows:
-        yield *row(rework.work, name, start, finish, start, 0), state
+        yield *rework.work, name, *times(revision.stamps(rework.work.zone), start, finish, start, 0), state
 
 
 def cycles(revision: Revision) -> Rows:
