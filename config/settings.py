@@ -186,6 +186,8 @@ class BufferSettings(Section):
 class RiskSettings(Section):
     probability: Annotated[float, Field(ge=0, le=1), Number]
     mean_days: Annotated[float, Field(ge=1, le=limits.REPORT_DAYS), Number]
+    learn: bool
+    confidence: Annotated[float, Field(gt=0, lt=1), Number]
 
 
 class RescheduleSettings(Section):

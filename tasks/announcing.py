@@ -10,6 +10,7 @@ from prefect.artifacts import create_markdown_artifact
 from prefect.events import emit_event
 from prefect.logging import get_run_logger
 
+from floorcycle.model.forecast import Forecast
 from floorcycle.model.revision import Revision
 from floorcycle.model.run import Run
 from floorcycle.store.folder import Store
@@ -59,6 +60,30 @@ def announce_run(run: Run, known: set[tuple[str, int | None, str]]) -> None:
         rows = [{"file": file, "row": row, "reason": reason} for file, row, reason in new[:MOST_ROWS_IN_AN_EVENT]]
         _emit(names.REPORTS_REJECTED, project, {"project": project, "count": len(new), "rows": rows})
     _show(project, "summary", pages.summary(run))
+
+
+def announce_milestones(run: Run, before: Forecast | None) -> None:
+    """A milestone is announced when its chance falls below the confidence, not by every forecast while it is there."""
+    if not (forecast := run.forecast):
+        return
+    project, known = (
+        run.revision.project.name,
+        {(m.name, m.floor, m.date): m for m in before.milestones} if before else {},
+    )
+    for milestone in forecast.milestones:
+        was = known.get((milestone.name, milestone.floor, milestone.date))
+        if milestone.at_risk and not (was and was.at_risk):
+            facts = {
+                "project": project,
+                "revision": forecast.revision,
+                "milestone": milestone.name,
+                "floor": milestone.floor,
+                "date": str(milestone.date),
+                "chance": milestone.chance,
+                "previous_chance": was.chance if was else None,
+                "confidence": forecast.confidence,
+            }
+            _emit(names.MILESTONE_AT_RISK, project, facts)
 
 
 def _emit(event: str, project: str, payload: dict[str, Any]) -> None:

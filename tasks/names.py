@@ -6,6 +6,7 @@ import re
 REPORT_FILED = "floorcycle.report.filed"
 PLAN_PUBLISHED = "floorcycle.plan.published"
 FINISH_SLIPPED = "floorcycle.finish.slipped"
+MILESTONE_AT_RISK = "floorcycle.milestone.at_risk"
 REPORTS_REJECTED = "floorcycle.reports.rejected"
 
 # A flow run's parameters stop at 512 KiB. A longer payload is cut off, so that it is rejected and not lost.

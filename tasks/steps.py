@@ -92,10 +92,11 @@ def forecast(pipeline: Pipeline) -> None:
 
 @disk_step
 def present(pipeline: Pipeline) -> None:
-    """Write the report and the rest of latest/, and announce newly rejected rows."""
-    known = announcing.rejected_so_far(pipeline.store)
+    """Write the report and the rest of latest/, and announce newly rejected rows and milestones at risk."""
+    known, last_forecast = announcing.rejected_so_far(pipeline.store), pipeline.store.forecast()
     pipeline.present()
     announcing.announce_run(pipeline.result, known)
+    announcing.announce_milestones(pipeline.result, last_forecast)
 
 
 @step

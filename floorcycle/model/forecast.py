@@ -1,6 +1,12 @@
 """What the Monte Carlo forecast found. All of it assumes that delays are answered with `push`."""
 
+import datetime as dt
 from dataclasses import dataclass
+from typing import Literal
+
+# Drivers that are no activity.
+TRANSPORT, STOPPAGES = "(transport)", "(stoppages)"
+LessonKind = Literal["work", "transport", "stoppage"]
 
 
 @dataclass(frozen=True)
@@ -43,6 +49,42 @@ class FrontierRisk:
 
 
 @dataclass(frozen=True)
+class Lesson:
+    """What the floors built say of one activity, of a supplier's transport, or of a zone's stoppages.
+
+    `seen` counts floors, or for stoppages the days worked. `confirmed` of them rest on a report. `late_days` and
+    `early_days` are the mean days lost and gained in the `late` and `early` cases. The forecast expects
+    a delay with the chance `risk`, of `risk_days` on average.
+    """
+
+    zone: str
+    kind: LessonKind
+    activity: str | None
+    name: str | None
+    planned_days: float | None
+    seen: int
+    confirmed: int
+    late: int
+    late_days: float | None
+    early: int
+    early_days: float | None
+    stated_risk: float
+    risk: float
+    risk_days: float
+
+
+@dataclass(frozen=True)
+class MilestoneRisk:
+    """The chance that the site ends a floor by its contract date. It is `at_risk` below the project's confidence."""
+
+    name: str
+    floor: int
+    date: dt.date
+    chance: float
+    at_risk: bool
+
+
+@dataclass(frozen=True)
 class Forecast:
     """Work that starts before `as_of_day` is taken as known. `expected_cost` is the mean Q."""
 
@@ -54,3 +96,7 @@ class Forecast:
     floors: tuple[FloorRisk, ...]
     drivers: tuple[Driver, ...]
     frontier: tuple[FrontierRisk, ...]
+    learns: bool = False
+    confidence: float = 0.8
+    lessons: tuple[Lesson, ...] = ()
+    milestones: tuple[MilestoneRisk, ...] = ()

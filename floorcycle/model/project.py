@@ -279,6 +279,8 @@ class Operation:
     cron: str = ""
     mirror: str = ""
     hours_per_day: Decimal = Decimal(8)
+    learn: bool = True
+    confidence: float = 0.8
 
 
 @dataclass(frozen=True)

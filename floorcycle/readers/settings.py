@@ -30,6 +30,8 @@ SECTIONS: dict[str, type[model.Section]] = {
 CAUSES = {
     "greater_than_equal": "must be at least {ge}",
     "less_than_equal": "must be at most {le}",
+    "greater_than": "must be above {gt}",
+    "less_than": "must be below {lt}",
     "literal_error": "must be {expected}",
     "int_": "must be a whole number",
     "decimal_": "must be a number",

@@ -7,11 +7,13 @@ from floorcycle.buffering import cycles_at
 from floorcycle.errors import NoPlanError
 from floorcycle.model.calendar import WorkingTime
 from floorcycle.model.cycle import FrontierPoint, StaticPlan
-from floorcycle.model.forecast import Driver, FloorRisk, Forecast, FrontierRisk
+from floorcycle.model.forecast import STOPPAGES, TRANSPORT, Driver, FloorRisk, Forecast, FrontierRisk, MilestoneRisk
 from floorcycle.model.formulation import formulate
 from floorcycle.model.plan import ZoneFloor, site_floors
 from floorcycle.model.revision import Revision
 from floorcycle.model.situation import Situation
+from floorcycle.risk.learning import Learnt
+from floorcycle.risk.record import record_of
 from floorcycle.simulation.montecarlo import Tally, simulate
 from floorcycle.simulation.trial import TrialLayout
 
@@ -21,21 +23,32 @@ FRONTIER_ACTIVITY_RUNS = 50_000_000
 FEWEST_POINTS, MOST_POINTS = 3, 24
 FEWEST_FRONTIER_RUNS = 100
 FRONTIER_EFFORT = 0.3
+OTHER_DRIVERS = {TRANSPORT: "Delays on the road", STOPPAGES: "Days on which all work stops"}
 
 
-def forecast(revision: Revision, runs: int, seed: int = 0, today: int | None = None) -> Forecast:
-    """Simulate `push` from a revision. Starts before `today` are history; it never lies before the revision's own."""
+def forecast(
+    revision: Revision, runs: int, seed: int = 0, today: int | None = None, learn: bool = False, confidence: float = 0.8
+) -> Forecast:
+    """Simulate `push` from a revision. Starts before `today` are history; it never lies before the revision's own.
+
+    Without `learn`, the stated risks are taken as certain.
+    """
     if runs < 1:
         raise ValueError(f"A forecast needs at least one run, not {runs}")
     today = max((day for day in (today, revision.today) if day is not None), default=None)
-    layout, time = TrialLayout(_situation(revision, today)), revision.time
+    situation, time = situation_at(revision, today), revision.time
+    learnt = Learnt(record_of(revision, situation)) if learn else None
+    layout = TrialLayout(situation, habits=learnt)
     tally = simulate(layout, runs, seed)
     floors = tuple(_floor_risk(tally, floor, time) for floor in site_floors(revision.tower))
-    drivers, frontier = _drivers(revision, layout, tally), _frontier(revision, runs, seed)
-    return Forecast(revision.number, today, runs, seed, tally.mean_cost / time.steps_per_day, floors, drivers, frontier)
+    drivers, frontier = _drivers(revision, layout, tally), _frontier(revision, runs, seed, learnt)
+    return Forecast(
+        *(revision.number, today, runs, seed, tally.mean_cost / time.steps_per_day, floors, drivers, frontier),
+        *(learn, confidence, tuple(learnt.lessons()) if learnt else (), _milestones(revision, tally, confidence)),
+    )
 
 
-def _situation(revision: Revision, today: int | None) -> Situation:
+def situation_at(revision: Revision, today: int | None) -> Situation:
     """No drawn overrun can disturb history: it only lengthens work that is under way, into days from today on."""
     if today is None:
         return Situation.before_any_work(revision.problem)
@@ -50,11 +63,18 @@ def _floor_risk(tally: Tally, floor: ZoneFloor, time: WorkingTime) -> FloorRisk:
     return FloorRisk(number, p50, p80, p95, tally.chance_by(number, floor.baseline.end))
 
 
+def _milestones(revision: Revision, tally: Tally, confidence: float) -> tuple[MilestoneRisk, ...]:
+    due = [(milestone, floor.due(milestone)) for floor in site_floors(revision.tower) for milestone in floor.milestones]
+    chances = [(milestone, tally.chance_by(milestone.floor, step)) for milestone, step in due]
+    return tuple(MilestoneRisk(m.name, m.floor, m.date, chance, chance < confidence) for m, chance in chances)
+
+
 def _drivers(revision: Revision, layout: TrialLayout, tally: Tally) -> tuple[Driver, ...]:
     """Every zone's total, largest first, and then the activities that have any part, largest first."""
     zones_seen = {id(floor.zone): floor.zone for floor in revision.tower.values()}.values()
     names = {(zone.id, activity.id): activity.name for zone in zones_seen for activity in zone.activities}
     names |= {(row.rework.work.zone, row.rework.work.activity): row.name for row in revision.rework_rows}
+    names |= {(zone.id, id): name for zone in zones_seen for id, name in OTHER_DRIVERS.items()}
     slips = {
         key: steps / revision.time.steps_per_day for key, steps in zip(layout.drivers, tally.slip_steps, strict=True)
     }
@@ -67,7 +87,7 @@ def _drivers(revision: Revision, layout: TrialLayout, tally: Tally) -> tuple[Dri
     return tuple(sorted([*zones, *activities], key=lambda driver: (driver.activity is not None, -driver.slip_days)))
 
 
-def _frontier(revision: Revision, runs: int, seed: int) -> tuple[FrontierRisk, ...]:
+def _frontier(revision: Revision, runs: int, seed: int, learnt: Learnt | None) -> tuple[FrontierRisk, ...]:
     """All points meet the same overruns, so their differences are not luck."""
     chosen, floors = revision.cycle, revision.baseline.floors
     activities = floors * sum(len(zone.activities) for zone in chosen.typical.zones)
@@ -82,7 +102,8 @@ def _frontier(revision: Revision, runs: int, seed: int) -> tuple[FrontierRisk, .
             tower = baseline.tower(project.calendars, None, project.milestones)
         except NoPlanError:  # These crews cannot make up for a closure or a special floor.
             continue
-        tally = simulate(TrialLayout(Situation.before_any_work(formulate(tower))), runs, seed, trace=False)
+        layout = TrialLayout(Situation.before_any_work(formulate(tower)), habits=learnt)
+        tally = simulate(layout, runs, seed, trace=False)
         top, cost = (
             _floor_risk(tally, site_floors(tower)[-1], project.calendars.site),
             tally.mean_cost / revision.time.steps_per_day,

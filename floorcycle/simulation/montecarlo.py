@@ -1,24 +1,29 @@
 """Many runs of one tower, in batches on all cores, tallied so that memory does not grow with their number."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from floorcycle.engines.arrays import EVENTS, WHOLE, Crews, Ints
+from floorcycle.engines.arrays import EVENTS, WHOLE, Crews, Ints, Steps
 from floorcycle.engines.compiling import kernel
 from floorcycle.engines.pool import Halt, share_out
 from floorcycle.engines.rng import random_bits
-from floorcycle.simulation.pushing import OUT_OF_ROOM, Run, draw_overrun, push
+from floorcycle.simulation.drawing import draw_overrun, draw_with_own_rates
+from floorcycle.simulation.habits import chances_of
+from floorcycle.simulation.pushing import OUT_OF_ROOM, Run, push
 from floorcycle.simulation.tracing import PARTS_PER_STEP, trace_slip
 from floorcycle.simulation.trial import Trial, TrialLayout
 
 # Batches are cut by the tower's size alone, so that the cores never change a result.
 ACTIVITIES_PER_BATCH = 1_000_000
 MOST_RUNS_PER_BATCH = 2_000
+Flags = NDArray[np.bool_]
 
 
 class OutOfRoomError(Exception):
@@ -26,17 +31,22 @@ class OutOfRoomError(Exception):
 
 
 class Batch(NamedTuple):
-    """`site_ends` has a row per run, and `blame` parts of a step per driver. `last` is the last run in full."""
+    """`ends` has a row per run, and `blame` parts of a step per driver. The `spilled` runs outgrew the arrays.
+
+    `last` is the last run in full, and `worked` has its stoppages.
+    """
 
     cost: float
-    site_ends: Ints
+    ends: Ints
     blame: Ints
     last: Run
+    worked: Steps
+    spilled: list[int]
 
 
 @dataclass
 class Tally:
-    """For each site floor, how many runs ended it at each step. Costs are rates times steps."""
+    """For each site floor and each watched task, how many runs ended it at each step. Costs are rates times steps."""
 
     end_steps: list[Counter[int]]
     blame: list[int]
@@ -44,10 +54,10 @@ class Tally:
     total_cost: Fraction = field(default_factory=Fraction)
 
     def add(self, batch: Batch, layout: TrialLayout) -> None:
-        self.runs += len(batch.site_ends)
-        self.total_cost += Fraction(batch.cost) + Fraction(layout.fixed_cost) * len(batch.site_ends)
+        self.runs += len(batch.ends)
+        self.total_cost += Fraction(batch.cost) + Fraction(layout.fixed_cost) * len(batch.ends)
         self.blame = [a + b for a, b in zip(self.blame, batch.blame.tolist(), strict=True)]
-        for counts, ends in zip(self.end_steps, batch.site_ends.T + layout.origin, strict=True):
+        for counts, ends in zip(self.end_steps, batch.ends.T + layout.origin, strict=True):
             steps, times = np.unique(ends, return_counts=True)
             counts.update(dict(zip(steps.tolist(), times.tolist(), strict=True)))
 
@@ -70,55 +80,93 @@ class Tally:
 
 def simulate(layout: TrialLayout, runs: int, seed: int, trace: bool = True) -> Tally:
     """Run number `n` draws the same overruns whatever `runs` is, and in any tower with the same activities."""
-    trial = layout.trial
-    tally = Tally([Counter() for _ in trial.site_ends], [0] * len(layout.drivers))
-    size = min(max(ACTIVITIES_PER_BATCH // len(trial.order), 1), MOST_RUNS_PER_BATCH)
-    try:
-        calm = calm_run(trial) if trace else None
-        jobs = (partial(play, trial, seed, range(n, min(n + size, runs)), calm) for n in range(0, runs, size))
-        share_out(jobs, lambda _, batch: tally.add(batch, layout))
-    except OutOfRoomError:
-        return simulate(layout.longer(), runs, seed, trace)
+    tally = Tally([Counter() for _ in layout.trial.ends], [0] * len(layout.drivers))
+    size = min(max(ACTIVITIES_PER_BATCH // len(layout.trial.order), 1), MOST_RUNS_PER_BATCH)
+    waiting: Sequence[int] = range(runs)
+    while waiting := _play_all(layout, waiting, size, seed, trace, tally):
+        layout = layout.longer()
     return tally
+
+
+def _play_all(
+    layout: TrialLayout, runs: Sequence[int], size: int, seed: int, trace: bool, tally: Tally
+) -> Sequence[int]:
+    """Tally these runs, and give those for which the arrays have too few steps."""
+    try:
+        calm = calm_run(layout.trial) if trace else None
+    except OutOfRoomError:
+        return runs
+    spilled: list[int] = []
+
+    def collect(_: int, batch: Batch) -> None:
+        tally.add(batch, layout)
+        spilled.extend(batch.spilled)
+
+    share_out(
+        (partial(_batch, layout.trial, seed, runs[n : n + size], calm) for n in range(0, len(runs), size)), collect
+    )
+    return sorted(spilled)
 
 
 def calm_run(trial: Trial) -> Run:
     """`push` if nothing more overruns."""
     batches: dict[int, Batch] = {}
+    certain = trial._replace(risks=np.zeros_like(trial.risks), chances=chances_of())
     # This call may compile. In a thread of its own, the compiler does not keep Ctrl-C waiting.
-    share_out([partial(play, trial._replace(risks=np.zeros_like(trial.risks)), 0, range(1), None)], batches.__setitem__)
+    share_out([partial(play, certain, 0, range(1), None)], batches.__setitem__)
     return batches[0].last
 
 
 def play(trial: Trial, seed: int, runs: range, calm: Run | None = None, halt: Halt | None = None) -> Batch:
-    """With a calm run to measure from, the slip is traced too."""
-    halt, count = np.zeros(1, np.int64) if halt is None else halt, len(trial.order)
-    run = Run(*(np.zeros(length, WHOLE) for length in (count, EVENTS * count, count, len(trial.holdbacks))))
-    site_ends = np.zeros((len(runs), len(trial.site_ends)), np.int64)
-    blame = np.zeros(trial.traces["driver"].max() + 1, np.int64)
-    # Measured from itself, a run has no slip to trace.
-    cost = _play(trial, seed % 2**63, runs.start, run, calm or run, trial.crews.copy(), site_ends, blame, halt)
-    if cost == OUT_OF_ROOM:
+    """With a calm run to measure from, the slip is traced too. Raises OutOfRoomError if a run outgrows the arrays."""
+    batch = _batch(trial, seed, runs, calm, np.zeros(1, np.int64) if halt is None else halt)
+    if batch.spilled:
         raise OutOfRoomError
-    return Batch(cost, site_ends, blame, run)
+    return batch
+
+
+def _batch(trial: Trial, seed: int, runs: Sequence[int], calm: Run | None, halt: Halt) -> Batch:
+    count, numbers, p = len(trial.order), np.array(runs, np.int64), trial.arrays
+    lengths = (count, EVENTS * count, count, len(trial.holdbacks), len(trial.chances.levels))
+    run = Run(*(np.zeros(length, WHOLE) for length in lengths))
+    if len(trial.chances.stoppages):
+        trial = trial._replace(arrays=p._replace(worked=p.worked.copy(), nth_worked=p.nth_worked.copy()))
+    ends, fits = np.zeros((len(runs), len(trial.ends)), np.int64), np.ones(len(runs), np.bool_)
+    blame = np.zeros(max(trial.traces["driver"].max(), trial.traces["stoppage"].max()) + 1, np.int64)
+    # Measured from itself, a run has no slip to trace.
+    cost = _play(trial, seed % 2**63, numbers, run, calm or run, trial.crews.copy(), ends, fits, blame, halt)
+    return Batch(cost, ends[fits], blame, run, trial.arrays.worked, numbers[~fits].tolist())
 
 
 @kernel
 def _play(
-    trial: Trial, seed: int, first_run: int, run: Run, calm: Run, crews: Crews, site_ends: Ints, blame: Ints, halt: Halt
+    trial: Trial,
+    seed: int,
+    numbers: Ints,
+    run: Run,
+    calm: Run,
+    crews: Crews,
+    ends: Ints,
+    fits: Flags,
+    blame: Ints,
+    halt: Halt,
 ) -> float:
     total = 0.0
-    for k in range(len(site_ends)):
+    for k in range(len(numbers)):
         if halt[0]:
             break
-        run_seed = random_bits(random_bits(seed, 0), first_run + k)
-        for task in range(len(trial.risks)):
-            run.overruns[task] = draw_overrun(trial.risks[task], run_seed, task)
+        run_seed = random_bits(random_bits(seed, 0), numbers[k])
+        if len(trial.chances.rates):
+            draw_with_own_rates(trial.chances, trial.arrays, run.points, run.overruns, run_seed)
+        else:
+            for task in range(len(trial.risks)):
+                run.overruns[task] = draw_overrun(trial.risks[task], run_seed, task)
         cost = push(trial, run, crews)
         if cost == OUT_OF_ROOM:
-            return OUT_OF_ROOM
+            fits[k] = False
+            continue
         total += cost
-        for floor in range(len(trial.site_ends)):
-            site_ends[k, floor] = run.times[trial.site_ends[floor] * EVENTS]
+        for end in range(len(trial.ends)):
+            ends[k, end] = run.times[trial.ends[end] * EVENTS]
         trace_slip(trial, run, calm, run_seed, blame)
     return total

@@ -1,35 +1,28 @@
-"""One run of the tower, compiled: draw the overruns, and `push`."""
+"""One run of the tower, compiled: `push` with the delays that were drawn."""
 
-import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from floorcycle.engines import compiled_builder as builder
 from floorcycle.engines.arrays import EVENTS, FINISH, NONE, Crews, Steps
 from floorcycle.engines.builder import HOLDBACK_TRIES
 from floorcycle.engines.compiled_builder import unsigned
 from floorcycle.engines.compiling import step
-from floorcycle.engines.rng import random_bits
 from floorcycle.simulation.trial import Trial
 
 OUT_OF_ROOM = -1.0
 
 
 class Run(NamedTuple):
-    """By task: its drawn overrun, its times, and the step that it is held to. By holdback: its tries."""
+    """By task: its drawn overrun, its times, and the step that it is held to. By holdback: its tries.
+
+    A dispatch's overrun is its delay on the road. `points` has the point that was drawn for each level.
+    """
 
     overruns: Steps
     times: Steps
     held: Steps
     tries: Steps
-
-
-@step
-def draw_overrun(risk: Any, seed: int, task: int) -> int:
-    """A number under the threshold is spread evenly beneath it, so the same one gives the geometric length."""
-    bits = random_bits(seed, task)
-    if bits >= risk.threshold:
-        return 0
-    return 1 + int(min(math.log((bits + 1) / risk.threshold) / risk.decay, 2.0**24))
+    points: Steps
 
 
 @step
@@ -89,5 +82,5 @@ def _hold_back(trial: Trial, run: Run, k: int) -> int:
     if run.times[n * EVENTS + FINISH] >= first or run.tries[k] > HOLDBACK_TRIES:
         return len(trial.order)
     run.tries[k] += 1
-    run.held[n] = first if run.tries[k] <= HOLDBACK_TRIES else 0
+    run.held[n] = first - run.overruns[n] if run.tries[k] <= HOLDBACK_TRIES else 0
     return int(holdback.rank)

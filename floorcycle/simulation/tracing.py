@@ -18,7 +18,7 @@ TIES = 1024
 @step
 def trace_slip(trial: Trial, run: Run, calm: Run, seed: int, blame: Ints) -> None:
     """Walk back from the tower's finish along what held each thing up, and add each overrun's part to `blame`."""
-    event, driver = trial.site_ends[-1] * EVENTS, 0
+    event, driver = trial.top * EVENTS, 0
     left = (run.times[event] - calm.times[event]) * PARTS_PER_STEP
     for _ in range(2 * len(trial.order)):
         if event == NONE or left <= 0:
@@ -26,13 +26,41 @@ def trace_slip(trial: Trial, run: Run, calm: Run, seed: int, blame: Ints) -> Non
         n = event // EVENTS
         if trial.traces[n].driver != NONE:
             driver = trial.traces[n].driver
-        if event - n * EVENTS == FINISH and run.overruns[n]:
-            inherited = max(run.times[n * EVENTS] - calm.times[n * EVENTS], 0)
-            part = left - int(left * (inherited / (inherited + run.overruns[n])))
-            blame[driver] += part
-            left -= part
+        if event - n * EVENTS == FINISH:
+            left = left - _take_part(trial, run, calm, n, left, blame)
         event = _held_up_by(trial, n, run, calm, seed)
     blame[driver] += max(left, 0)
+
+
+@step
+def _take_part(trial: Trial, run: Run, calm: Run, n: int, left: int, blame: Ints) -> int:
+    """Blame a task, and the stoppages that met it, for their part of the slip that is left. Gives that part."""
+    late, trace = max(run.times[n * EVENTS] - calm.times[n * EVENTS], 0), trial.traces[n]
+    waited, paused = _stopped_steps(trial, run, n)
+    inherited, stopped = max(late - waited, 0), min(waited, late) + paused
+    added = max(run.overruns[n], 0) + stopped
+    if not added:
+        return 0
+    part = left - int(left * (inherited / (inherited + added)))
+    if stopped:
+        of_stoppages = int(part * (stopped / added))
+        blame[trace.stoppage] += of_stoppages
+        blame[trace.driver] -= of_stoppages
+    blame[trace.driver] += part
+    return part
+
+
+@step
+def _stopped_steps(trial: Trial, run: Run, n: int) -> tuple[int, int]:
+    """The steps of drawn stoppages that lie just before a task's start, and those within its work."""
+    if trial.traces[n].stoppage == NONE:
+        return 0, 0
+    p, start, finish = trial.arrays, run.times[n * EVENTS + START], run.times[n * EVENTS + FINISH]
+    row = p.tasks[n].stops
+    before = p.worked[row, start]
+    since = p.nth_worked[row, before - 1] + 1 if before else 0
+    waited = p.worked[row - 1, start] - p.worked[row - 1, since]
+    return waited, p.worked[row - 1, finish] - p.worked[row - 1, start] - p.worked[row, finish] + before
 
 
 @step

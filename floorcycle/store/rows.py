@@ -3,6 +3,7 @@
 import datetime as dt
 import math
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import astuple
 from typing import Any
 
 from floorcycle.errors import Fault
@@ -177,6 +178,8 @@ def of_a_forecast(revision: Revision, forecast: Forecast) -> dict[str, list[tupl
             (p.work_days, p.objective, p.p50_day, p.p80_day, p.p95_day, p.on_time, p.expected_cost, p.chosen)
             for p in forecast.frontier
         ],
+        "risk_learnt": list(map(astuple, forecast.lessons)),
+        "risk_milestones": list(map(astuple, forecast.milestones)),
     }
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from floorcycle.model.forecast import Driver, Forecast
 from floorcycle.model.plan import site_floors
 from floorcycle.model.revision import Revision
+from floorcycle.views.lessons import Told, basis, told
 
 MOST_DRIVERS = 10
 
@@ -26,6 +27,8 @@ class Risk(NamedTuple):
     floors: list[FloorRow]
     firms: list[Driver]
     activities: list[Driver]
+    basis: str
+    lessons: list[Told]
 
 
 def risk(revision: Revision, forecast: Forecast) -> Risk:
@@ -38,7 +41,9 @@ def risk(revision: Revision, forecast: Forecast) -> Risk:
     ranked = sorted((d for d in forecast.drivers if d.slip_days > 0), key=lambda driver: -driver.slip_days)
     firms = [driver for driver in ranked if driver.activity is None][:MOST_DRIVERS]
     activities = [driver for driver in ranked if driver.activity is not None][:MOST_DRIVERS]
-    return Risk(forecast, forecast.revision == revision.number, floors, firms, activities)
+    return Risk(
+        forecast, forecast.revision == revision.number, floors, firms, activities, basis(forecast), told(forecast)
+    )
 
 
 def chance(share: float) -> str:

@@ -4,7 +4,8 @@ from rich.console import Console
 
 from floorcycle.model.forecast import Forecast
 from floorcycle.model.run import Run
-from floorcycle.views import wording
+from floorcycle.views import lessons, wording
+from floorcycle.views.page_risk import chance
 from floorcycle.views.printing import SHORT_LIST, marked, say, show_notes, table
 from floorcycle.views.wording import money
 
@@ -14,8 +15,13 @@ def show_forecast(console: Console, run: Run, forecast: Forecast) -> None:
     since = "" if forecast.as_of_day is None else f" as of {revision.calendar.date(forecast.as_of_day)}"
     say(console, f"{revision.project.name}: risk of revision {revision.number}{since}, {forecast.runs:,} runs", "bold")
     say(console, "  Assumes push: no delay is answered by reordering or extra crew, so this is the cautious view.")
+    say(console, f"  {lessons.basis(forecast)}")
     say(console, f"  Planned finish {wording.finish(revision)}.")
     say(console, f"  Expected cost of the delays Q = {money(round(forecast.expected_cost))}.")
+    for milestone in forecast.milestones:
+        below = f", which is below {chance(forecast.confidence)}" * milestone.at_risk
+        text = f'  The chance of "{milestone.name}" by {milestone.date} is {chance(milestone.chance)}{below}.'
+        say(console, text, "yellow" * milestone.at_risk)
     step = -(-len(floors) // 12)
     rows = [
         (f.floor, *map(revision.end_date, (f.p50_day, f.p80_day, f.p95_day)), f"{f.on_time:.0%}")
@@ -30,6 +36,11 @@ def show_forecast(console: Console, run: Run, forecast: Forecast) -> None:
             for d in drivers
         ]
         console.print(table("What drives the slip", ["zone", "activity", "days", "share"], causes))
+    if told := lessons.told(forecast)[:SHORT_LIST]:
+        learnt = [(each.zone, sentence, chance(each.stated_risk), chance(each.risk)) for each, sentence in told]
+        console.print(
+            table("What the floors built have taught", ["zone", "what happened", "stated", "risk now"], learnt)
+        )
     if len(forecast.frontier) > 1:
         points = [
             (

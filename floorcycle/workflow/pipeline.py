@@ -148,11 +148,9 @@ class Pipeline:
     @property
     def needs_forecast(self) -> bool:
         """Whether one is asked for, and the last one is out of date."""
-        request, run = self.request, self.result
-        is_fresh = run.forecast and (run.forecast.revision, run.forecast.as_of_day) == (
-            run.revision.number,
-            self._today,
-        )
+        request, last, operation = self.request, self.result.forecast, self._project.operation
+        wanted = self.result.revision.number, self._today, operation.learn, operation.confidence
+        is_fresh = last and (last.revision, last.as_of_day, last.learns, last.confidence) == wanted
         return request.refresh_forecast and not request.dry_run and bool(request.forecast_runs or not is_fresh)
 
     def forecast(self) -> None:
@@ -160,7 +158,7 @@ class Pipeline:
         self._progress("Forecasting the risk")
         revision = self.result.revision
         runs = self.request.forecast_runs or _default_runs(revision)
-        forecast = self._solve(steps.forecast, revision, runs, self._search.seed, self._today)
+        forecast = self._solve(steps.forecast, revision, runs, self._search.seed, self._today, self._project.operation)
         self._result = replace(self.result, forecast=forecast)
 
     def present(self) -> None:

@@ -7,6 +7,7 @@ from typing import Any, Protocol, TypeVar
 from floorcycle.errors import BrokenPlanError
 from floorcycle.model.audit import revision_faults
 from floorcycle.model.forecast import Forecast
+from floorcycle.model.project import Operation
 from floorcycle.model.revision import Revision
 from floorcycle.model.run import Run
 from floorcycle.store.folder import Store
@@ -27,10 +28,10 @@ def solve_here(work: Callable[..., T], *arguments: Any, progress: Progress | Non
     return work(*arguments, progress) if progress else work(*arguments)
 
 
-def forecast(revision: Revision, runs: int, seed: int, today: int | None) -> Forecast:
+def forecast(revision: Revision, runs: int, seed: int, today: int | None, operation: Operation) -> Forecast:
     from floorcycle import risk  # loads Numba, which most commands do not need
 
-    return risk.forecast(revision, runs, seed, today)
+    return risk.forecast(revision, runs, seed, today, operation.learn, operation.confidence)
 
 
 def publish(store: Store, revision: Revision, inputs: Mapping[str, bytes]) -> None:

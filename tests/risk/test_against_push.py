@@ -1,7 +1,10 @@
 """The compiled simulator is held to the product's own `push`, on the same draws."""
 
+from collections import Counter
 from dataclasses import replace
+from functools import cache
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -14,6 +17,8 @@ from floorcycle.rescheduling.blocks import blocks
 from floorcycle.rescheduling.history import with_periods_on_offer
 from floorcycle.rescheduling.push import hurry, push
 from floorcycle.rescheduling.standing import situation_of, standing_plan
+from floorcycle.risk.learning import Learnt
+from floorcycle.risk.record import Case, Record, Stoppages
 from floorcycle.simulation.montecarlo import calm_run, play
 from floorcycle.simulation.tracing import PARTS_PER_STEP
 from floorcycle.simulation.trial import TrialLayout
@@ -84,13 +89,60 @@ def mornings(draw):
     return Situation.as_planned(situation.problem, schedule, now)
 
 
-def assert_as_push(situation, runs):
-    layout, problem = TrialLayout(situation, 20_000), situation.problem
+def troubled(problem):
+    """Habits with every kind of delay, and gains too. Drawn stoppages would move a crew's dates, so not with those."""
+    cases, record = Counter({Case(2, 3): 2, Case(-2, 3): 3, Case(0, 3): 3}), Record(1)
+    for floor in problem.floors:
+        record.transport[floor.place.zone] = Counter({Case(3): 4, Case(0): 4})
+        for task in problem.tasks[floor.work.start : floor.work.stop]:
+            record.activities[floor.place.zone, task.id] = activity(task.id, 4, risk=0.3, risk_days=2)
+            record.work[floor.place.zone, task.id] = cases
+    if not any(r.changes or r.shortages for r in problem.resources) and not any(h.period for h in problem.hires):
+        record.stoppages.update({(floor.place.zone,): Stoppages(20, (2, 1, 3)) for floor in problem.floors})
+    return Learnt(record)
+
+
+def as_drawn(layout, batch):
+    """The problem that has a run's delays in it, as if they had been reported."""
+    problem, more = layout.situation.problem, batch.last.overruns.tolist()
+    on_the_road = [steps * (task.kind != "work") for task, steps in zip(problem.tasks, more, strict=True)]
+
+    def lag_into(n, lag):
+        change = {"delivery": on_the_road[n - lag.back], "max_early": -on_the_road[n]}
+        return lag._replace(minimum=lag.minimum + change.get(lag.rule, 0))
+
+    def stopped(n):
+        if layout.trial.traces["stoppage"][n] < 0:
+            return problem.tasks[n].stopped
+        return stopped_in(layout.trial.arrays.tasks["stops"][n])
+
+    @cache
+    def stopped_in(row):
+        return frozenset((np.flatnonzero(np.diff(batch.worked[row]) == 0) + layout.origin).tolist())
+
+    tasks = [
+        task._replace(
+            duration=task.duration + more[n] - on_the_road[n],
+            lags=tuple(lag_into(n, lag) for lag in task.lags),
+            stopped=stopped(n),
+        )
+        for n, task in enumerate(problem.tasks)
+    ]
+    signs = {"early": 1, "late": -1}
+    costs = [
+        cost._replace(offset=cost.offset + signs.get(cost.kind, 0) * on_the_road[cost.owner]) for cost in problem.costs
+    ]
+    return replace(
+        problem, tasks=tasks, costs=costs, holdbacks={n: lag_into(n, lag) for n, lag in problem.holdbacks.items()}
+    )
+
+
+def assert_as_push(situation, runs, habits=None):
+    layout, problem = TrialLayout(situation, 20_000, habits), situation.problem
     calm, top = calm_run(layout.trial), problem.site_ends[-1] * EVENTS
     for number in range(runs):
         batch = play(layout.trial, 1, range(number, number + 1), calm)
-        overruns = zip(problem.tasks, batch.last.overruns.tolist(), strict=True)
-        drawn = replace(problem, tasks=[task._replace(duration=task.duration + more) for task, more in overruns])
+        drawn = as_drawn(layout, batch)
         pushed, _ = push(replace(situation, problem=drawn))
         assert layout.starts(batch.last.times) == pushed.starts
         assert batch.cost + layout.fixed_cost == pytest.approx(float(total_cost(drawn, pushed)))
@@ -101,7 +153,8 @@ def assert_as_push(situation, runs):
 @settings(max_examples=80)
 @given(mornings())
 def test_reports_history_and_changed_data(morning):
-    assert_as_push(morning, runs=5)
+    assert_as_push(morning, runs=3)
+    assert_as_push(morning, runs=3, habits=troubled(morning.problem))
 
 
 @given(cycles())
