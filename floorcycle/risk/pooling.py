@@ -6,7 +6,7 @@ exact. Before any case, the mean of each rate is the stated one.
 """
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -16,17 +16,32 @@ from floorcycle.engines.arrays import Reals
 from floorcycle.simulation.habits import Rate
 
 Strengths = tuple[float, float, float, float]
-# The level is added to the log odds of a chance. It has Student's t with 4 degrees of freedom: the stated risk is
-# mostly right within a factor of two, and yet a record can quickly show it to be far out.
-LEVEL_SCALE = 0.55
+# The level is added to the log odds of a chance. For a length, half of it is added to the log of the further steps.
 LEVELS = np.repeat(np.linspace(-4.8, 4.8, 65), 4)
-WEIGHTS = (1 + (LEVELS / LEVEL_SCALE) ** 2 / 4) ** -2.5
-WEIGHTS /= WEIGHTS.sum()
-# The length of a delay varies less than its chance. These strengths count delays.
-LENGTH_FACTORS = np.exp(LEVELS / 2) / (WEIGHTS @ np.exp(LEVELS / 2))
+# These strengths count delays.
 LENGTH_STRENGTHS = (4, 8, 16, 32)
 # What stands in for "never longer than one step", once the zone has shown otherwise.
 LEAST_FURTHER_STEPS = 0.3
+
+
+class Doubt(NamedTuple):
+    """How far the level may be from 0: the scale of Student's t with 4 degrees of freedom.
+
+    It grows from `first` towards `last` with the record, halfway at so many `cases`. A fixed scale would either make a
+    tower not yet begun look wild, or hold a long record back to figures that were only a guess.
+    """
+
+    first: float
+    last: float
+    cases: int
+
+    def weights(self, seen: int = 0) -> Reals:
+        scale = self.first + (self.last - self.first) * seen / (seen + self.cases)
+        weights: Reals = (1 + (LEVELS / scale) ** 2 / 4) ** -2.5
+        return weights / weights.sum()
+
+
+OF_CHANCES, OF_LENGTHS = Doubt(0.35, 1.2, 20), Doubt(0.4, 2.0, 6)
 
 
 class Count(NamedTuple):
@@ -47,12 +62,15 @@ class Pool:
         seen = Counter(count for count in counts if count.yes or count.no)
         self._strengths, self._least = strengths, least
         self._wrong = {c.stated for c in seen if (c.stated == 0 and c.yes) or (c.stated == 1 and c.no)}
-        evidence = sum((times * self._log_likelihood(count) for count, times in seen.items()), np.zeros(len(WEIGHTS)))
-        weights = WEIGHTS * np.exp(evidence - evidence.max())
-        self.level: Reals = weights / weights.sum() if seen else WEIGHTS.copy()
+        evidence = sum((times * self._log_likelihood(count) for count, times in seen.items()), np.zeros(len(LEVELS)))
+        weights = self._weights(list(seen.elements())) * np.exp(evidence - evidence.max())
+        self.level: Reals = weights / weights.sum()
 
     def rate(self, count: Count) -> Rate:
         return Rate(self.level, self._prior(count.stated), count.yes, count.no)
+
+    def _weights(self, counts: Sequence[Count]) -> Reals:
+        return OF_CHANCES.weights(sum(count.yes + count.no for count in counts))
 
     def _prior(self, stated: float) -> Reals:
         return _chance_prior(abs(stated - self._least) if stated in self._wrong else stated, self._strengths)
@@ -67,6 +85,9 @@ class LengthPool(Pool):
 
     def __init__(self, counts: Iterable[Count]) -> None:
         super().__init__(counts, LENGTH_STRENGTHS, LEAST_FURTHER_STEPS)
+
+    def _weights(self, counts: Sequence[Count]) -> Reals:
+        return OF_LENGTHS.weights(sum(count.no for count in counts))
 
     def _prior(self, stated: float) -> Reals:
         return _length_prior(self._least if stated == 0 and stated in self._wrong else stated)
@@ -84,19 +105,20 @@ def mean_length(rate: Rate) -> float:
 @lru_cache(4096)
 def _chance_prior(stated: float, strengths: Strengths) -> Reals:
     chances = np.full(len(LEVELS), float(stated))
-    low, high = -50.0, 50.0
+    low, high, weights = -50.0, 50.0, OF_CHANCES.weights()
     for _ in range(45 if 0 < stated < 1 else 0):
         middle = (low + high) / 2
         chances = 1 / (1 + np.exp(-middle - LEVELS))
-        low, high = (middle, high) if WEIGHTS @ chances < stated else (low, middle)
+        low, high = (middle, high) if weights @ chances < stated else (low, middle)
     strength = np.resize(strengths, len(LEVELS))
     return np.column_stack([chances * strength, (1 - chances) * strength])
 
 
 @lru_cache(4096)
 def _length_prior(further_steps: float) -> Reals:
-    strength = np.resize(LENGTH_STRENGTHS, len(LEVELS))
-    return np.column_stack([further_steps * LENGTH_FACTORS * (strength - 1), strength])
+    strength, factors = np.resize(LENGTH_STRENGTHS, len(LEVELS)), np.exp(LEVELS / 2)
+    factors /= OF_LENGTHS.weights() @ factors
+    return np.column_stack([further_steps * factors * (strength - 1), strength])
 
 
 def _log_rising(start: Reals, count: int) -> Reals:

@@ -14,7 +14,6 @@ from floorcycle.rescheduling.standing import situation_of, standing_plan
 from floorcycle.risk import forecast
 from floorcycle.risk.learning import Learnt
 from floorcycle.risk.outlook import situation_at
-from floorcycle.risk.pooling import WEIGHTS
 from floorcycle.risk.record import Record, record_of
 from floorcycle.simulation.montecarlo import simulate
 from floorcycle.simulation.trial import TrialLayout
@@ -60,8 +59,9 @@ def test_with_no_floor_built_the_mean_is_the_stated_one(risk, days):
 
 def test_a_run_keeps_its_rate_for_all_floors():
     revision = tower(2, zone("Z", work(risk=0.2)), floors=30)
-    yes, no = Learnt(Record(1)).of_work("Z", "a", 0.2, 1.0).late.prior.T
-    never_late = WEIGHTS @ np.prod([(no + n) / (yes + no + n) for n in range(30)], axis=0)
+    rate = Learnt(Record(1)).of_work("Z", "a", 0.2, 1.0).late
+    yes, no = rate.prior.T
+    never_late = rate.level @ np.prod([(no + n) / (yes + no + n) for n in range(30)], axis=0)
     assert never_late > 20 * 0.8**30
     assert forecast(revision, RUNS, learn=True).floors[-1].on_time == pytest.approx(never_late, abs=0.005)
 
