@@ -9,6 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from floorcycle.baselining import lay_out
+from floorcycle.engines.arrays import Reals
 from floorcycle.model.calendar import Calendar
 from floorcycle.model.cycle import Cycle, FrontierPoint, Outcome, StaticPlan, ZonePlan
 from floorcycle.model.delays import Delays
@@ -56,7 +57,7 @@ def _level(rng: Generator) -> float:
     return STATED_RISK * math.exp(rng.uniform(math.log(1 / 3), math.log(5)))
 
 
-def _geometric(rng: Generator, chances: object, shape: tuple[int, int]) -> list[list[int]]:
+def _geometric(rng: Generator, chances: Reals, shape: tuple[int, int]) -> list[list[int]]:
     losses: list[list[int]] = ((rng.random(shape) < chances) * rng.geometric(1 / rng.uniform(1.2, 3.5), shape)).tolist()
     return losses
 

@@ -22,7 +22,7 @@ from floorcycle.model.delays import Delays
 from floorcycle.model.formulation import formulate
 from floorcycle.model.plan import Place, Plan, Tower
 from floorcycle.model.reports import Report
-from floorcycle.model.revision import Entry, Revision
+from floorcycle.model.revision import Entry
 from floorcycle.model.situation import Situation
 from floorcycle.rescheduling.push import push
 from floorcycle.rescheduling.standing import situation_of, standing_plan

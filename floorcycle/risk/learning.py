@@ -66,7 +66,7 @@ class Learnt:
         if zone not in self._zones:
             self._zones[zone] = _Pools((), WORK_STRENGTHS)
         if (key := (zone, activity, risk, risk_steps)) not in self._habits:
-            cases = self._record.work.get((zone, activity), {})
+            cases = self._record.work.get((zone, activity), Counter[Case]())
             self._habits[key] = self._zones[zone].habit(self._counts(cases, risk, risk_steps))
         return self._habits[key]
 
@@ -114,11 +114,22 @@ class Learnt:
 
         unit = self._per_day if kind == "stoppage" else 1
         seen = -(-cases[Case(0)] // unit) if kind == "stoppage" else cases.total()
-        planned = (activity.id, activity.name, activity.duration / self._per_day) if activity else (None, None, None)
+        (late, late_days), (early, early_days) = times_and_days(1), times_and_days(-1)
         return Lesson(
-            *(zone, kind, *planned, seen, sum(n for case, n in cases.items() if case.is_reported)),
-            *(*times_and_days(1), *times_and_days(-1), activity.risk if activity else 0),
-            *(1 - (1 - mean_chance(habit.late)) ** unit, mean_length(habit.longer) / self._per_day),
+            zone=zone,
+            kind=kind,
+            activity=activity.id if activity else None,
+            name=activity.name if activity else None,
+            planned_days=activity.duration / self._per_day if activity else None,
+            seen=seen,
+            confirmed=sum(times for case, times in cases.items() if case.is_reported),
+            late=late,
+            late_days=late_days,
+            early=early,
+            early_days=early_days,
+            stated_risk=activity.risk if activity else 0,
+            risk=1 - (1 - mean_chance(habit.late)) ** unit,
+            risk_days=mean_length(habit.longer) / self._per_day,
         )
 
 

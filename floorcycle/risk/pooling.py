@@ -38,7 +38,7 @@ class Doubt(NamedTuple):
     def weights(self, seen: int = 0) -> Reals:
         scale = self.first + (self.last - self.first) * seen / (seen + self.cases)
         weights: Reals = (1 + (LEVELS / scale) ** 2 / 4) ** -2.5
-        return weights / weights.sum()
+        return weights / float(weights.sum())
 
 
 OF_CHANCES, OF_LENGTHS = Doubt(0.35, 1.2, 20), Doubt(0.4, 2.0, 6)

@@ -8,6 +8,7 @@ import math
 from typing import Any
 
 from floorcycle.engines.arrays import NEVER, Arrays, Steps
+from floorcycle.engines.compiled_builder import unsigned
 from floorcycle.engines.compiling import step
 from floorcycle.engines.rng import RANDOM_BITS, random_bits
 from floorcycle.simulation.habits import EARLY, LATE, LONGER, SHORTER, Chances
@@ -67,7 +68,7 @@ def _draw_series(c: Chances, k: int, points: Steps, overruns: Steps, seed: int) 
     early, not_early = _urn(c, points, k, EARLY)
     shorter, no_shorter = _urn(c, points, k, SHORTER)
     for at in range(c.series[k].first, c.series[k].stop):
-        member, steps = c.members[at], 0
+        member, steps = c.members[unsigned(at)], 0
         ball = random_bits(seed, member.task) * TO_FRACTION * (late + not_late)
         if ball < late:
             steps = _length(ball / late, longer, no_longer, LONGEST)

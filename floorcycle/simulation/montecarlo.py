@@ -23,6 +23,8 @@ from floorcycle.simulation.trial import Trial, TrialLayout
 # Batches are cut by the tower's size alone, so that the cores never change a result.
 ACTIVITIES_PER_BATCH = 1_000_000
 MOST_RUNS_PER_BATCH = 2_000
+# A run that outgrows the arrays is played again on longer ones. If more do than this, so is the rest of their batch.
+SPILLS_AT_FIRST, RUNS_PER_SPILL = 3, 50
 Flags = NDArray[np.bool_]
 
 
@@ -31,7 +33,7 @@ class OutOfRoomError(Exception):
 
 
 class Batch(NamedTuple):
-    """`ends` has a row per run, and `blame` parts of a step per driver. The `spilled` runs outgrew the arrays.
+    """`ends` has a row per run, and `blame` parts of a step per driver. The `spilled` runs need longer arrays.
 
     `last` is the last run in full, and `worked` has its stoppages.
     """
@@ -131,11 +133,11 @@ def _batch(trial: Trial, seed: int, runs: Sequence[int], calm: Run | None, halt:
     run = Run(*(np.zeros(length, WHOLE) for length in lengths))
     if len(trial.chances.stoppages):
         trial = trial._replace(arrays=p._replace(worked=p.worked.copy(), nth_worked=p.nth_worked.copy()))
-    ends, fits = np.zeros((len(runs), len(trial.ends)), np.int64), np.ones(len(runs), np.bool_)
+    ends, fits = np.zeros((len(runs), len(trial.ends)), np.int64), np.zeros(len(runs), np.bool_)
     blame = np.zeros(max(trial.traces["driver"].max(), trial.traces["stoppage"].max()) + 1, np.int64)
     # Measured from itself, a run has no slip to trace.
     cost = _play(trial, seed % 2**63, numbers, run, calm or run, trial.crews.copy(), ends, fits, blame, halt)
-    return Batch(cost, ends[fits], blame, run, trial.arrays.worked, numbers[~fits].tolist())
+    return Batch(cost, ends[fits], blame, run, trial.arrays.worked, [] if halt[0] else numbers[~fits].tolist())
 
 
 @kernel
@@ -151,7 +153,7 @@ def _play(
     blame: Ints,
     halt: Halt,
 ) -> float:
-    total = 0.0
+    total, spilled = 0.0, 0
     for k in range(len(numbers)):
         if halt[0]:
             break
@@ -163,9 +165,11 @@ def _play(
                 run.overruns[task] = draw_overrun(trial.risks[task], run_seed, task)
         cost = push(trial, run, crews)
         if cost == OUT_OF_ROOM:
-            fits[k] = False
+            spilled += 1
+            if spilled > SPILLS_AT_FIRST + k // RUNS_PER_SPILL:
+                break
             continue
-        total += cost
+        total, fits[k] = total + cost, True
         for end in range(len(trial.ends)):
             ends[k, end] = run.times[trial.ends[end] * EVENTS]
         trace_slip(trial, run, calm, run_seed, blame)

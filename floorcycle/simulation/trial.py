@@ -108,10 +108,10 @@ class TrialLayout:
                 floor = problem.floors[hire.floor]
                 extras.append((floor.work.start, floor.work.stop, floor.end, rate))
             self.fixed_cost += rate * len(hire.period or ())
+        ends = np.array([*problem.site_ends, *watched], WHOLE)
         self.trial = Trial(
             *(self._arrays, layout.crews(hired), order, len(history), risks, traces),
-            *(np.array(holdbacks, HOLDBACK), np.array(extras, EXTRA)),
-            *(np.array([*problem.site_ends, *watched], WHOLE), max(problem.site_ends, default=0), chances),
+            *(np.array(holdbacks, HOLDBACK), np.array(extras, EXTRA), ends, max(problem.site_ends, default=0), chances),
         )
 
     def longer(self) -> "TrialLayout":

@@ -137,7 +137,9 @@ def test_stoppages_are_drawn_once_there_have_been_some():
     [(lesson, sentence)] = told(result)
     assert sentence == "Stoppages: 10 in 100 days worked, of 2 days on average"
     assert 0.06 < lesson.risk < 0.1
-    assert slips(result)["Z", STOPPAGES] == pytest.approx(200 * lesson.risk * lesson.risk_days, rel=0.1)
+    assert slips(result)["Z", STOPPAGES] == pytest.approx(
+        200 * lesson.risk / (1 - lesson.risk) * lesson.risk_days, rel=0.04
+    )
     assert slips(result)["Z", STOPPAGES] == pytest.approx(slips(result)["Z", None])
 
 
