@@ -7,36 +7,23 @@ import tempfile
 import time
 from pathlib import Path
 
-from ortools.sat.python import cp_model
-
 import floorcycle
 from benchmarks.process import example
-from floorcycle.engines.cpsat import new_solver, solve
-from floorcycle.engines.search import cores
+from benchmarks.rescheduling import flat_model
+from floorcycle.model.costs import money_cost
 from floorcycle.model.revision import Revision
-from floorcycle.rescheduling.bounds import latest
-from floorcycle.rescheduling.cpsat_model import TowerModel
-from floorcycle.rescheduling.goal import Goal
-from floorcycle.rescheduling.history import situation_on
-from floorcycle.rescheduling.incumbent import Incumbent
-from floorcycle.rescheduling.push import push
+from floorcycle.rescheduling.standing import situation_of, standing_plan
 from floorcycle.store.folder import Store
 
 ANNEAL_SECONDS = 3
 
 
-def flat_model(previous: Revision, revision: Revision) -> str:
+def timed_flat_model(previous: Revision, revision: Revision) -> str:
     """Q alone, with no tie-break, on all cores."""
-    assert revision.now is not None
-    began = time.perf_counter()
-    situation = situation_on(revision.problem, previous.schedule, revision.now)
-    best = Incumbent(situation, False, push(situation)[0])
-    last, floors = latest(situation, best.soonest, best.leader.cost, {}), set(range(len(revision.tower)))
-    window = TowerModel(best, Goal(), floors, last, best.leader.schedule, len(floors))
-    window.model.minimize(window.cost())
-    solver = new_solver(60, 0, cores())
-    status = "optimal" if solve(solver, window.model) == cp_model.OPTIMAL else "feasible"
-    return f"{round(solver.objective_value) * best.unit} {status} in {time.perf_counter() - began:.2f} s"
+    began, situation = time.perf_counter(), situation_of(standing_plan(previous, revision))
+    schedule, is_proven = flat_model(situation, 60)
+    status = "optimal" if is_proven else "feasible"
+    return f"{money_cost(situation.problem, schedule)} {status} in {time.perf_counter() - began:.2f} s"
 
 
 def replay(project: Path) -> None:
@@ -52,7 +39,7 @@ def replay(project: Path) -> None:
         print(
             f"  step {number}: recover {recover.cost} {recover.status} in {recover.solve_seconds:.2f} s",
             f"add_crew {add_crew.status} in {add_crew.solve_seconds:.2f} s",
-            f"flat model {flat_model(proven.read(number - 1), revision)}",
+            f"flat model {timed_flat_model(proven.read(number - 1), revision)}",
             f"annealing alone {annealed.read(number).outcome.objective}",
             sep="; ",
             flush=True,

@@ -169,11 +169,11 @@ class _Formulation:
         )
 
     def _is_no_shorter(self, floor: ZoneFloor) -> bool:
-        """Whether a floor surely takes as long as the static plan's shortest."""
+        """Whether a floor surely takes as long as the static plan's shortest, stoppages and shortages aside."""
         zone, outline = floor.zone, self._outline(floor)
         if zone.is_cyclic or outline.has_elapsed_lags or floor.facts:
             return False
-        if floor.durations == zone.durations and not floor.stopped and not floor.shortages:
+        if floor.durations == zone.durations:
             return True
         # Work that takes longer can start sooner under a link to its finish.
         return not outline.has_lapsing_links and all(map(int.__ge__, floor.durations, zone.durations))

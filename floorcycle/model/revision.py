@@ -60,6 +60,7 @@ class PricedOption:
     """`option` is push, recover, add_crew or overtime; or keep, for an unmoved plan that is none of them.
 
     `hirings` and `days_off` are what it books beyond the plan before it. It misses the pins by `missed_days` in all.
+    Its search `was_improving` if the time limit ended it soon after a gain.
     """
 
     option: str
@@ -74,6 +75,7 @@ class PricedOption:
     hirings: tuple[Hiring, ...] = ()
     days_off: tuple[DayOff, ...] = ()
     missed_days: float = 0
+    was_improving: bool = False
 
 
 class Change(NamedTuple):

@@ -14,12 +14,28 @@ def absorbed_reports(previous: Revision, standing: Revision, fresh: Sequence[Rep
     absorbed = {report.report_id for report in fresh if _is_within_the_plan(previous, standing, report)}
     before, others = previous, [report for report in fresh if report.kind != "progress"]
     for report in others if len(fresh) > 1 else ():
+        if _is_past_the_buffer(previous, report):
+            continue
         ledger = (*(e for e in before.ledger if e.report.report_id != report.report_id), Entry(report, 0, False))
         trial = standing_plan(before, replace(before, kind="reschedule", as_of=standing.as_of, ledger=ledger))
         if still_holds(before, trial, situation := situation_of(trial)):
             absorbed.add(report.report_id)
             before = replace(trial, rework=situation.problem.rework(situation.previous))
     return absorbed
+
+
+def _is_past_the_buffer(previous: Revision, report: Report) -> bool:
+    """Whether a new overrun surely moves something. That spares a large tower the trial."""
+    if (
+        report.kind != "overrun"
+        or report.withdraws
+        or any(old.report_id == report.report_id for old in previous.reports)
+    ):
+        return False
+    floor = previous.tower[Place(report.zone or "", report.floor or 0)]
+    n = floor.zone.position[report.activity or ""]
+    is_plain = floor.durations[n] > 0 and n not in floor.facts
+    return is_plain and floor.zone.steps(report.days or 0) > previous.buffers[floor.place][n]
 
 
 def _is_within_the_plan(previous: Revision, standing: Revision, report: Report) -> bool:

@@ -1,4 +1,4 @@
-"""What no plan can beat, from lags and floor lengths alone."""
+"""What no plan can beat, from lags, floor lengths and each crew's workload."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -9,66 +9,62 @@ from floorcycle.model.costs import total_cost
 from floorcycle.model.pace import NEVER_ENDS
 from floorcycle.model.problem import FloorTasks, Problem, Schedule, Task
 from floorcycle.model.situation import Situation
+from floorcycle.rescheduling.bottlenecks import Bottlenecks
 from floorcycle.rescheduling.goal import lateness_of
 from floorcycle.rescheduling.push import after_history
 
 
-def least_spans(situation: Situation, may_hire: bool) -> dict[int, int]:
-    """By end: no plan has fewer steps from its floor's first start to there. Floors on two calendars have none.
+def soonest(situation: Situation, may_hire: bool) -> tuple[list[int], dict[int, int]]:
+    """Steps before which no plan can start each task. They need not form a plan themselves.
 
-    Nor have those with facts, which may have broken any rule.
+    Also gives, by end, the steps that no plan has fewer of from that floor's first start to there.
     """
-    problem, hired = situation.problem, situation.most_hired if may_hire else situation.previous.hired
-    spans, by_workload = {}, dict[object, int]()
-    for floor in problem.floors:
-        first = problem.tasks[floor.work.start]
-        has_facts = problem.facts and any(task in problem.facts for task in floor.work)
-        if situation.is_over(floor) or has_facts or first.time is not problem.tasks[floor.end].time:
-            continue
-        extra = [sum(hired[n] for n in problem.hires_of[resource]) for resource in floor.resources]
-        has_lapsed = any(lag.lapses for t in floor.work if t in situation.history for lag in problem.tasks[t].lags)
-        if floor.shortest and not (any(extra) or has_lapsed or _may_crowd_in(situation, floor)):
-            spans[floor.end] = floor.shortest
-            continue
-        resources = (problem.resources[resource] for resource in floor.resources)
-        sizes = tuple(r.size + more + sum(n for _, n in r.changes) for r, more in zip(resources, extra, strict=True))
-        if (id(first), sizes) not in by_workload:
-            by_workload[id(first), sizes] = _by_workload(situation, floor, sizes)
-        spans[floor.end] = by_workload[id(first), sizes]
-    return spans
-
-
-def _may_crowd_in(situation: Situation, floor: FloorTasks) -> bool:
-    """Whether a shortage lets work overlap that otherwise could not: in history, or waiting for a crew of none."""
-    problem = situation.problem
-    if not any(problem.resources[resource].shortages for resource in floor.resources):
-        return False
-    return situation.has_begun(floor) or any(not s.pace for t in floor.work for s in problem.tasks[t].slowdowns)
-
-
-def _by_workload(situation: Situation, floor: FloorTasks, sizes: Sequence[int]) -> int:
-    work, longest = [0] * len(sizes), 0
-    for task in situation.problem.tasks[floor.work.start : floor.work.stop]:
-        longest = max(longest, task.duration)
-        for k, need in task.needs:
-            work[k] += need * task.duration
-    return max([longest, *(-(-total // size) for total, size in zip(work, sizes, strict=True) if size)])
-
-
-def soonest(situation: Situation, spans: Mapping[int, int]) -> list[int]:
-    """Steps before which no plan can start each task. They need not form a plan themselves."""
-    problem, earliest = situation.problem, situation.releases.copy()
-    builder = after_history(situation, None)
+    problem, earliest, spans = situation.problem, situation.releases.copy(), dict[int, int]()
+    builder, hired = after_history(situation, None), situation.most_hired if may_hire else situation.previous.hired
     for _ in range(1 + bool(problem.holdbacks)):
+        crews = Bottlenecks(situation, hired)
         for task in problem.baseline_order:
-            if task in spans:
-                work = problem.floor_of(task).work
-                earliest[task] = max(earliest[task], min(builder.starts[work.start : work.stop]) + spans[task])
-            if task not in situation.history:
-                builder.put(task, builder.first_start(task, earliest[task]))
+            if task in situation.history:
+                continue
+            if task == (floor := problem.floor_of(task)).end and not floor.is_rework:
+                time, end_time = problem.tasks[floor.work.start].time, problem.tasks[task].time
+                first = min(builder.starts[floor.work.start : floor.work.stop])
+                if (finish := crews.soonest_end(floor, builder.starts)) > first:
+                    earliest[task] = max(earliest[task], end_time.step(time.closes(finish)))
+                if time is end_time and (span := _least_span(situation, floor, first, hired)):
+                    spans[task], earliest[task] = span, max(earliest[task], first + span)
+            builder.put(task, builder.first_start(task, earliest[task]))
         for task, lag in problem.holdbacks.items():
             earliest[task] = max(earliest[task], builder.starts[task - lag.back] + lag.minimum)
-    return builder.starts
+    return builder.starts, spans
+
+
+def _least_span(situation: Situation, floor: FloorTasks, first: int, hired: Sequence[int]) -> int:
+    """The static plan's shortest floor, if it holds for one that starts at `first` or later. Else its workload's."""
+    problem = situation.problem
+    tasks, crews = problem.tasks[floor.work.start : floor.work.stop], [problem.resources[n] for n in floor.resources]
+    if any(task.is_fact for task in tasks):  # Facts may have broken any rule.
+        return 0
+    extra = [sum(hired[n] for n in problem.hires_of[resource]) for resource in floor.resources]
+    if floor.shortest and not any(extra):
+        is_short = any(each.steps.stop > first for crew in crews for each in crew.shortages)
+        has_begun, is_longer = situation.has_begun(floor), is_short or max(tasks[0].stopped, default=first - 1) >= first
+        # Work that takes longer can start sooner under a link to its finish, and a link may have lapsed.
+        may_gain = (has_begun or is_longer) and any(
+            lag.lapses and (is_longer or number in situation.history)
+            for number, task in zip(floor.work, tasks, strict=True)
+            for lag in task.lags
+        )
+        # In a shortage history may crowd in, and work may begin and wait for a crew of none.
+        may_crowd = is_short and (has_begun or any(not each.pace for task in tasks for each in task.slowdowns))
+        if not may_gain and not may_crowd:
+            return floor.shortest
+    work = [0] * len(crews)
+    for task in tasks:
+        for k, need in task.needs:
+            work[k] += need * task.duration
+    sizes = (crew.size + more + sum(n for _, n in crew.changes) for crew, more in zip(crews, extra, strict=True))
+    return max([0, *(-(-total // size) for total, size in zip(work, sizes, strict=True) if size)])
 
 
 def _hoped(situation: Situation, limits: Sequence[int]) -> list[int]:

@@ -4,12 +4,15 @@ import threading
 from decimal import Decimal
 from typing import NamedTuple
 
-from floorcycle.engines.search import whole_unit
-from floorcycle.model.costs import total_cost
+from floorcycle.engines.search import Deadline, whole_unit
+from floorcycle.model.costs import pin_price, total_cost
 from floorcycle.model.problem import Schedule
 from floorcycle.model.situation import Situation
-from floorcycle.rescheduling.bounds import least_cost, least_lateness, least_spans, soonest
+from floorcycle.rescheduling.bounds import least_cost, least_lateness, soonest
 from floorcycle.rescheduling.goal import Goal, lateness_of
+
+# A schedule that is cheaper by less than this share is taken, but is no sign that more is to be had.
+LEAST_GAIN = Decimal("0.002")
 
 
 class Ranked(NamedTuple):
@@ -27,18 +30,21 @@ class Ranked(NamedTuple):
 
 
 class Incumbent:
-    """Every Q is a whole number of `unit`s. `bound` holds for all schedules that are no later than the leader."""
+    """Every Q is a whole number of `unit`s. `bound` holds for all schedules that are no later than the leader.
+
+    `gains` counts the schedules that were clearly better than the leader, and `since_gain` is the time since the last.
+    """
 
     def __init__(self, situation: Situation, may_hire: bool, schedule: Schedule) -> None:
         self.situation, self.may_hire, problem = situation, may_hire, situation.problem
         rates = {task.penalty for task in problem.tasks} | {cost.rate for cost in problem.costs}
         rates |= {resource.rate for resource in problem.resources} | {fee for _, fee in problem.fees}
         self.unit = whole_unit(rates)
-        self.spans = least_spans(situation, may_hire)
-        self.soonest = soonest(situation, self.spans)
+        self.soonest, self.spans = soonest(situation, may_hire)
         self.certain_cost = self.bound = least_cost(situation, self.soonest)
         self.lateness_bound = least_lateness(situation, self.soonest) if may_hire else 0
         self.leader = self.rank(schedule)
+        self.gains, self.since_gain = 0, Deadline(0)
         self._lock = threading.Lock()
 
     @property
@@ -62,5 +68,8 @@ class Incumbent:
     def offer(self, schedule: Schedule, wins_ties: bool = False) -> None:
         ranked = self.rank(schedule)
         with self._lock:
+            cost = self.leader.cost - pin_price(self.situation.problem, self.leader.schedule)
+            if (*ranked[:2], ranked.cost + cost * LEAST_GAIN) < self.leader[:3]:
+                self.gains, self.since_gain = self.gains + 1, Deadline(0)
             if ranked.key < self.leader.key or (wins_ties and ranked.key == self.leader.key):
                 self.leader = ranked

@@ -20,7 +20,7 @@ from floorcycle.rescheduling.incumbent import Incumbent
 from floorcycle.rescheduling.portfolio import improve
 from floorcycle.rescheduling.push import hurry, push
 
-RECOVER_SHARE = 0.65
+RECOVER_SHARE = 0.7
 
 
 @dataclass(frozen=True)
@@ -54,11 +54,12 @@ def price_options(
     progress("Finding the cheapest way back")
     deadline = Deadline(search.time_limit * RECOVER_SHARE)
     recover = searched(own, False, known, search, deadline)
-    recover_seconds = deadline.elapsed
+    recover_seconds, recover_cut = deadline.elapsed, was_cut_short(recover, deadline)
 
     progress("Pricing extra crew")
     deadline = Deadline(search.time_limit * (1 - RECOVER_SHARE) + deadline.left)
     add_crew = searched(situation, True, [pushed if released else recover.leader.schedule, *standing], search, deadline)
+    add_crew_cut = was_cut_short(add_crew, deadline)
     if not released and add_crew.leader.schedule.hired == situation.previous.hired:
         recover.offer(add_crew.leader.schedule)
 
@@ -66,9 +67,9 @@ def price_options(
     is_soonest = add_crew.is_soonest and add_crew.leader.missed <= situation.problem.missed_steps(add_crew.soonest)
     return {
         "push": judged("push", situation, pushed, Decimal(0) if released else recover.bound, push_seconds),
-        "recover": judged("recover", own, recover.leader.schedule, recover.bound, recover_seconds),
+        "recover": judged("recover", own, recover.leader.schedule, recover.bound, recover_seconds, True, recover_cut),
         "add_crew": judged(
-            "add_crew", situation, add_crew.leader.schedule, add_crew.bound, deadline.elapsed, is_soonest
+            "add_crew", situation, add_crew.leader.schedule, add_crew.bound, deadline.elapsed, is_soonest, add_crew_cut
         ),
     }
 
@@ -86,8 +87,19 @@ def searched(
     return best
 
 
+def was_cut_short(best: Incumbent, deadline: Deadline) -> bool:
+    """Whether the time ran out, with a gain in its second half."""
+    return not deadline.left and best.gains > 0 and best.since_gain.elapsed < deadline.elapsed / 2
+
+
 def judged(
-    option: str, situation: Situation, schedule: Schedule, bound: Decimal, seconds: float, is_soonest: bool = True
+    option: str,
+    situation: Situation,
+    schedule: Schedule,
+    bound: Decimal,
+    seconds: float,
+    is_soonest: bool = True,
+    was_improving: bool = False,
 ) -> Alternative:
     """Judge and price a schedule from the schedule alone. Its bound holds for plans that miss pins by no more."""
     problem = situation.problem
@@ -103,6 +115,7 @@ def judged(
         *(option, cost, least, status, time.day_up(schedule.starts[top]), recovered_by, seconds),
         finish_date=time.date(schedule.starts[top] - 1),
         hirings=tuple(hirings(situation, schedule)),
+        was_improving=was_improving,
         missed_days=time.days(problem.missed_steps(schedule.starts)),
     )
     return Alternative(situation, schedule, bound, priced)

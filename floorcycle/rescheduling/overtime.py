@@ -23,6 +23,8 @@ from floorcycle.rescheduling.push import after_history, push
 
 Days = frozenset[DayOff]
 QUICK_SHARE = 0.5
+# The share of the time limit for searching neighbours in full. That is for searches which take a part of it.
+NEIGHBOURS_SHARE, FEWEST_NEIGHBOURS = 0.1, 4
 # How many of a zone's next useful days are tried in each round.
 DAYS_TRIED = 3
 
@@ -52,7 +54,7 @@ def price_overtime(
     cheapest_day = min(standing.project.overtime_per_day.values())
     may_gain = none.rank[0] or none.rank[1] - recover.situation.problem.money(paid) > cheapest_day
     if may_gain:
-        offers = _Offers(standing)
+        offers, until = _Offers(standing), deadline
 
         @cache
         def quick(days: Days) -> _Trial:
@@ -63,12 +65,15 @@ def price_overtime(
             if not days:
                 return none
             start = quick(days)
-            found = searched(start.situation, False, [start.schedule], search, deadline.share(0.7))
+            found = searched(start.situation, False, [start.schedule], search, until.share(0.9))
             return _Trial(days, start.situation, found.leader.schedule)
 
         rough = _descend(quick(none.days), quick, offers.neighbours, deadline.share(QUICK_SHARE))
-        start = min(none, full(rough.days), key=lambda trial: trial.rank)
-        best = _descend(start, full, offers.neighbours, deadline, least_seconds=search.time_limit / 20)
+        clock = Deadline(0)
+        best, seconds = min(none, full(rough.days), key=lambda trial: trial.rank), search.time_limit * NEIGHBOURS_SHARE
+        if rough.days and clock.elapsed < seconds / FEWEST_NEIGHBOURS:
+            until = Deadline(min(seconds, deadline.left))
+            best = _descend(best, full, offers.neighbours, until)
     bound = paid if may_gain else recover.bound
     return best.days, judged("overtime", best.situation, best.schedule, bound, deadline.elapsed)
 
@@ -78,11 +83,10 @@ def _descend(
     tried: Callable[[Days], _Trial],
     neighbours: Callable[[_Trial], Iterator[Days]],
     deadline: Deadline,
-    least_seconds: float = 0.0,
 ) -> _Trial:
     """Take the first neighbour that is better, until there is none."""
     while True:
-        rank, trials = best.rank, (tried(days) for days in neighbours(best) if deadline.left > least_seconds)
+        rank, trials = best.rank, (tried(days) for days in neighbours(best) if deadline.left)
         if (better := next((trial for trial in trials if trial.rank < rank), None)) is None:
             return best
         best = better

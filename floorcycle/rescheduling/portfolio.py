@@ -1,5 +1,6 @@
-"""Which engine works when. Small reschedules end in CP-SAT's first try, and never load the annealer."""
+"""Which engine works when, and for how long. Small reschedules end in CP-SAT's first try, and never load the annealer."""
 
+import threading
 from collections.abc import Callable, Sequence
 
 from floorcycle.engines.search import Deadline, Search, cores, run_together
@@ -8,23 +9,31 @@ from floorcycle.rescheduling.incumbent import Incumbent, Ranked
 
 FIRST_EFFORT = 0.3
 FIRST_EFFORT_PER_SECOND = 0.05
-OPENING_ROUNDS = 3
+OPENING_ROUNDS = 2
 MOST_ACTIVITIES_TO_PROVE = 600
+# CP-SAT's first try is spared where the best plan so far moves more than this.
+MOST_ACTIVITIES_MOVED = 1000
 LEAST_SECONDS_TO_ANNEAL = 0.1
+# As shares of the time limit: how long annealing goes on without gain, and how long CP-SAT then has to show that it
+# could still reach a proof. Where floors overlap, it proves at once or hardly ever.
+ANNEALING_PATIENCE = 0.05
+PROOF_PATIENCE, OVERLAP_PROOF_PATIENCE = 0.25, 0.025
 
 
 def improve(best: Incumbent, blocks: Sequence[Sequence[int]], search: Search, deadline: Deadline) -> None:
-    """Search for better schedules and bounds, until proof or the deadline."""
+    """Search for better schedules and bounds, until proof, the deadline, or a time without gain."""
     if not deadline.left or not blocks or (best.is_optimal and not best.leader.moves):
         return
     exact = ExactSearch(best, search.seed, deadline)
-    if search.engine == "exact" or (search.engine == "auto" and _is_within_reach(best, exact.inside)):
+    is_small = _activities(best, exact.inside) <= MOST_ACTIVITIES_TO_PROVE
+    is_small = is_small and _activities(best, exact.moved(best.leader.schedule)) <= MOST_ACTIVITIES_MOVED
+    if search.engine == "exact" or (search.engine == "auto" and is_small):
         effort = min(FIRST_EFFORT, FIRST_EFFORT_PER_SECOND * search.time_limit)
         if run_together([lambda: exact.prove(best.leader, effort)], exact.stop)[0]:
             return
     if search.engine == "exact" or (search.engine == "auto" and deadline.left < LEAST_SECONDS_TO_ANNEAL):
         other, start = ExactSearch(best, search.seed, deadline), best.leader
-        _race(exact, start, lambda: other.descend(start), other.stop)
+        _race(exact, start, lambda _: other.descend(start), other.stop)
     else:
         _anneal(best, blocks, search, deadline, exact)
 
@@ -36,31 +45,55 @@ def _anneal(
     loading = Deadline(0)
     from floorcycle.rescheduling.annealer.search import Annealing
 
-    annealing = Annealing(best, blocks, search.seed)
+    annealing = Annealing(best, blocks, search.seed, ANNEALING_PATIENCE * search.time_limit)
     annealing.load()
     deadline.extend(loading.elapsed)
-    if search.engine == "auto" and _is_within_reach(best, exact.inside):
+
+    def anneal_beside(proof_is_over: threading.Event) -> None:
+        annealing.search(deadline, max(cores() - 1, 1))
+        overlaps = any(best.situation.problem.floors[number].open_floors > 1 for number in exact.inside)
+        patience = search.time_limit * (OVERLAP_PROOF_PATIENCE if overlaps else PROOF_PATIENCE)
+        _wait_while_proof_nears(best, proof_is_over, patience, deadline)
+        exact.stop()
+
+    if search.engine == "auto" and _activities(best, exact.inside) <= MOST_ACTIVITIES_TO_PROVE:
         annealing.search(deadline, cores(), OPENING_ROUNDS)
         exact.inside |= exact.moved(best.leader.schedule)
-        if _is_within_reach(best, exact.inside):
-            _race(exact, best.leader, lambda: annealing.search(deadline, max(cores() - 1, 1)), annealing.stop)
+        if _activities(best, exact.inside) <= MOST_ACTIVITIES_TO_PROVE:
+            _race(exact, best.leader, anneal_beside, annealing.stop)
             return
     annealing.search(deadline, cores())
 
 
-def _race(exact: ExactSearch, start: Ranked, search: Callable[[], None], stop_search: Callable[[], None]) -> None:
+def _wait_while_proof_nears(best: Incumbent, is_over: threading.Event, seconds: float, deadline: Deadline) -> None:
+    """Return once the bound, rising as it has for so many seconds, would not meet the cost by the deadline."""
+    bound, lateness = best.bound, best.lateness_bound
+    while not is_over.wait(seconds):
+        reach = float(best.bound) + float(best.bound - bound) * deadline.left / seconds
+        if reach < best.leader.cost and best.lateness_bound == lateness:
+            return
+        bound, lateness = best.bound, best.lateness_bound
+
+
+def _race(
+    exact: ExactSearch, start: Ranked, search: Callable[[threading.Event], None], stop_search: Callable[[], None]
+) -> None:
     """Proof ends the other search. The proof never looks at what that one finds, so it repeats exactly."""
+    is_over = threading.Event()
 
     def prove() -> None:
-        if exact.prove(start):
-            stop_search()
+        try:
+            if exact.prove(start):
+                stop_search()
+        finally:
+            is_over.set()
 
     def stop() -> None:
         exact.stop()
         stop_search()
 
-    run_together([prove, search], stop)
+    run_together([prove, lambda: search(is_over)], stop)
 
 
-def _is_within_reach(best: Incumbent, inside: set[int]) -> bool:
-    return sum(len(best.situation.problem.floors[number].work) for number in inside) <= MOST_ACTIVITIES_TO_PROVE
+def _activities(best: Incumbent, floors: set[int]) -> int:
+    return sum(len(best.situation.problem.floors[number].work) for number in floors)

@@ -2,11 +2,14 @@
 
 import datetime as dt
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 
 from floorcycle.model.plan import Delivery, all_deliveries, site_floors
 from floorcycle.model.project import Project
 from floorcycle.model.revision import Revision
 from floorcycle.workflow.fact_notices import fact_warnings, missed_pins
+
+FAR_FROM_BOUND = Decimal("0.9")
 
 
 def plan_warnings(revision: Revision, filed: Project) -> Iterator[str]:
@@ -16,6 +19,7 @@ def plan_warnings(revision: Revision, filed: Project) -> Iterator[str]:
     yield from _too_early(revision)
     yield from _crew_still_booked(revision)
     yield from _missed_milestones(revision)
+    yield from _cut_short(revision)
     if revision.as_of and revision.as_of > revision.finish_date + dt.timedelta(365):
         yield (
             f"This plan is as of {revision.as_of}, over a year after the tower's finish, and that date never goes "
@@ -60,6 +64,15 @@ def _crew_still_booked(revision: Revision) -> Iterator[str]:
                 f"Extra crew published earlier stays booked, and paid for, from {since}. "
                 "`floorcycle reschedule --option recover` releases what has not begun."
             )
+
+
+def _cut_short(revision: Revision) -> Iterator[str]:
+    far = [o for o in revision.options if o.was_improving and o.bound < o.cost * FAR_FROM_BOUND]
+    if names := " and ".join(option.option for option in far):
+        yield (
+            f"The search for {names} was still finding better plans when its time ran out, far above its bound. "
+            "A longer --time-limit may find a cheaper one."
+        )
 
 
 def _missed_milestones(revision: Revision) -> Iterator[str]:

@@ -4,14 +4,25 @@ Each task takes the first step allowed from its target on. Whatever then lies be
 back toward it, as far as it can go without moving anything else. So every state is a valid schedule.
 """
 
-from typing import Any
+from typing import NamedTuple, cast
+
+import numpy as np
 
 from floorcycle.engines import compiled_builder as builder
-from floorcycle.engines.arrays import EVENTS, FINISH, NEVER, NONE, START, Crews
+from floorcycle.engines.arrays import EVENTS, FINISH, NEVER, NONE, START, Crews, Steps
 from floorcycle.engines.compiling import compiled, step
 from floorcycle.rescheduling.annealer.layout import State, Tower
 
 OUT_OF_REACH = 1e100
+# Typed, since Numba would compile a part anew for each plain constant that it is given.
+NO, YES = cast(tuple[int, int], (np.int32(0), np.int32(1)))
+
+
+class Booked(NamedTuple):
+    """`crews` hold history, and each block that is marked in `blocks`, where it now lies."""
+
+    crews: Crews
+    blocks: Steps
 
 
 @step
@@ -25,16 +36,33 @@ def finish_of(s: State, task: int) -> int:
 
 
 @compiled
-def book_block(t: Tower, s: State, crews: Crews, block: Any, sign: int) -> None:
-    for rank in range(block.ranks.first, block.ranks.stop):
-        builder.book(t.arrays, crews, s.times, s.order[rank], sign)
+def book_block(t: Tower, s: State, booked: Booked, number: int, wanted: int) -> None:
+    """Put a block's load in, or with a `wanted` of 0 take it out, unless that is so already."""
+    if booked.blocks[number] != wanted:
+        booked.blocks[number] = wanted
+        for rank in range(t.blocks[number].ranks.first, t.blocks[number].ranks.stop):
+            builder.book(t.arrays, booked.crews, s.times, s.order[rank], 2 * wanted - 1)
 
 
 @compiled
-def book_peers(t: Tower, s: State, crews: Crews, block: Any, sign: int) -> None:
-    """Add the load of the earlier blocks that share a block's crews, or take it off again."""
+def make_room(t: Tower, s: State, booked: Booked, number: int) -> None:
+    """Of the blocks that share its crews, a block is built among the earlier ones alone."""
+    block = t.blocks[number]
+    book_block(t, s, booked, number, NO)
+    for k in range(block.above.first, block.above.stop):
+        book_block(t, s, booked, t.peers[k], NO)
     for k in range(block.below.first, block.below.stop):
-        book_block(t, s, crews, t.blocks[t.peers[k]], sign)
+        book_block(t, s, booked, t.peers[k], YES)
+
+
+@compiled
+def clear_away(t: Tower, s: State, booked: Booked, number: int) -> None:
+    """A floor that has its zone to itself may grow into the next one's days, so no load of theirs is left lying."""
+    block = t.blocks[number]
+    if not block.stays_booked:
+        book_block(t, s, booked, number, NO)
+        for k in range(block.below.first, block.below.stop):
+            book_block(t, s, booked, t.peers[k], t.blocks[t.peers[k]].stays_booked)
 
 
 @compiled
@@ -77,10 +105,11 @@ def draw_back(t: Tower, s: State, crews: Crews, number: int, last_start: int, bl
 
 
 @compiled
-def build_block(t: Tower, s: State, crews: Crews, number: int) -> None:
-    """Place one block's tasks, and price them. `crews` hold history alone, before and after."""
-    p, block, state = t.arrays, t.blocks[number], s.blocks[number]
-    book_peers(t, s, crews, block, 1)
+def build_block(t: Tower, s: State, booked: Booked, number: int) -> None:
+    """Place one block's tasks, and price them."""
+    p, block, state, crews = t.arrays, t.blocks[number], s.blocks[number], booked.crews
+    if block.is_work:
+        make_room(t, s, booked, number)
     stop, first_start, last_finish = block.ranks.first, NEVER, 0
     while stop < block.ranks.stop:
         n = s.order[stop]
@@ -101,17 +130,19 @@ def build_block(t: Tower, s: State, crews: Crews, number: int) -> None:
         state.first_start = min(state.first_start, start_of(s, n))
         state.last_finish = max(state.last_finish, finish_of(s, n))
         cost += builder.shift_cost(task, start_of(s, n)) + t.move_cost * abs(start_of(s, n) - t.nodes[n].previous)
-    if block.is_work and first_start < NEVER:
+    if block.is_work and not fits:
+        for rank in range(block.ranks.first, stop):
+            builder.book(p, crews, s.times, s.order[rank], -1)
+    elif block.is_work and not block.stays_booked and block.below.stop == block.below.first:
         task = p.tasks[block.lowest]
         first, last = builder.worked_before(p, task, first_start), builder.worked_before(p, task, state.last_finish)
-        if block.below.stop > block.below.first:
-            for rank in range(block.ranks.first, stop):
-                builder.book(p, crews, s.times, s.order[rank], -1)
-        else:
-            for row in range(task.row, task.row + p.needs.shape[1]):
-                for at in range(first, last):
-                    crews.load[row, at] = s.crews.load[row, at]
-    book_peers(t, s, crews, block, -1)
+        for row in range(task.row, task.row + p.needs.shape[1]):
+            for at in range(first, last):
+                crews.load[row, at] = s.crews.load[row, at]
+    elif block.is_work:
+        booked.blocks[number] = YES
+    if block.is_work:
+        clear_away(t, s, booked, number)
     for k in range(block.costs.first, block.costs.stop):
         cost += builder.gap_cost(p.costs[k], s.times)
     for k in range(block.hires.first, block.hires.stop if fits and block.end == number else 0):

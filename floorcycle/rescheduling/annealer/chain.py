@@ -8,11 +8,13 @@ from floorcycle.engines.arrays import EVENTS, NEVER, NONE
 from floorcycle.engines.compiling import compiled, kernel
 from floorcycle.engines.rng import integer, uniform
 from floorcycle.rescheduling.annealer import moves
-from floorcycle.rescheduling.annealer.building import OUT_OF_REACH, build_block, start_of
+from floorcycle.rescheduling.annealer.building import NO, OUT_OF_REACH, book_block, build_block, start_of
 from floorcycle.rescheduling.annealer.layout import State, Tower
 from floorcycle.rescheduling.annealer.rebuilding import MOST_WEIGHT, Scratch, copy_block, rehire, settle, touch
 
 JUSTIFIED_SHARE = 0.15
+# Moves on one block in a row share the booking of the blocks around it.
+MOVES_IN_A_ROW = 6
 # How often a block that is asked to end sooner moves as a whole, and how often all that it waits for does so too.
 WHOLE_SHARE, THROUGHOUT_SHARE = 0.3, 0.08
 
@@ -112,9 +114,9 @@ def _move_work(t: Tower, s: State, x: Scratch, number: int) -> None:
         if kind < 0.12:
             moves.reorder(t, s, block, rng)
         if state.last_finish > t.arrays.tasks[end].baseline and uniform(rng) < JUSTIFIED_SHARE:
-            build_block(t, s, x.crews, number)
+            build_block(t, s, x.booked, number)
             if state.cost < OUT_OF_REACH:
-                moves.justify(t, s, x.crews, block, state.last_finish)
+                moves.justify(t, s, x.booked, number, state.last_finish)
             s.blocks[number] = x.saved.blocks[number]
     elif kind < 0.76:
         moves.retarget(t, s, block, rng)
@@ -139,10 +141,20 @@ def _move_work(t: Tower, s: State, x: Scratch, number: int) -> None:
 
 
 @compiled
-def _list_busy(t: Tower, s: State, x: Scratch) -> int:
+def _repeat_above(t: Tower, s: State, x: Scratch, number: int, count: int) -> None:
+    """Give so many like blocks above this one its order and targets, as far as they are off the baseline."""
+    twin = t.blocks[number].twins[1]
+    while count and twin != NONE and s.blocks[twin].cost > 0:
+        touch(t, s, x, twin)
+        moves.copy_twin(t, s, t.blocks[twin], t.blocks[number])
+        twin, count = t.blocks[twin].twins[1], count - 1
+
+
+@compiled
+def _list_busy(t: Tower, s: State, x: Scratch, first: int, last: int) -> int:
     """The blocks worth a move, the site's several times over: its end is what carries a delay upward."""
     count = 0
-    for number in range(len(t.blocks)):
+    for number in range(first, last + 1):
         block, weight = t.blocks[number], 0
         if not block.is_work:
             weight = int(s.blocks[number].cost > 0)
@@ -165,31 +177,53 @@ def build_all(t: Tower, s: State, x: Scratch) -> None:
     for n in range(len(t.nodes)):
         if t.nodes[n].block == NONE:
             builder.book(p, s.crews, s.times, n, 1)
-            builder.book(p, x.crews, s.times, n, 1)
+            builder.book(p, x.booked.crews, s.times, n, 1)
     for number in range(len(t.blocks)):
         touch(t, s, x, number)
     settle(t, s, x, OUT_OF_REACH / 2)
     for number in range(len(t.blocks)):
-        if s.blocks[number].cost > 0:
-            touch(t, s, x, number)
-            for rank in range(t.blocks[number].ranks.first, t.blocks[number].ranks.stop):
-                n = s.order[rank]
-                s.targets[n] = min(s.targets[n], p.tasks[n].baseline)
-                s.follows[n] = t.nodes[n].window != NONE and p.costs[t.nodes[n].window].rate > p.tasks[n].penalty
-            settle(t, s, x, t.move_cost / 2)
+        _aim_at_baseline(t, s, x, number)
+
+
+@compiled
+def _aim_at_baseline(t: Tower, s: State, x: Scratch, number: int) -> None:
+    p = t.arrays
+    if s.blocks[number].cost > 0:
+        touch(t, s, x, number)
+        for rank in range(t.blocks[number].ranks.first, t.blocks[number].ranks.stop):
+            n = s.order[rank]
+            s.targets[n] = min(s.targets[n], p.tasks[n].baseline)
+            s.follows[n] = t.nodes[n].window != NONE and p.costs[t.nodes[n].window].rate > p.tasks[n].penalty
+        settle(t, s, x, t.move_cost / 2)
 
 
 @kernel
-def anneal(t: Tower, s: State, x: Scratch, steps: int, temperature: float) -> None:
-    """`temperature` is in steps of a floor's mean penalty."""
-    busy = _list_busy(t, s, x)
-    for _ in range(steps if busy else 0):
+def repeat(t: Tower, s: State, x: Scratch, first: int, last: int) -> None:
+    """Try the way in which each of these blocks is done on all like ones above it, on a few, and on the next."""
+    for number in range(first, last + 1):
+        if t.blocks[number].is_work and s.blocks[number].cost > 0:
+            for count in (len(t.blocks), 4, 1):
+                _repeat_above(t, s, x, number, count)
+                settle(t, s, x, 0.0)
+
+
+@kernel
+def anneal(t: Tower, s: State, x: Scratch, first: int, last: int, steps: int, cold: float, hot: float) -> None:
+    """Anneal the blocks from `first`, at the temperature `cold`, up to `last`, at `hot`.
+
+    Temperatures are in steps of a floor's mean penalty.
+    """
+    busy, length = _list_busy(t, s, x, first, last), max(last - first, 1)
+    for _ in range(-(-steps // MOVES_IN_A_ROW) if busy else 0):
         number = x.busy[integer(x.rng, busy)]
-        if t.blocks[number].is_work:
-            _move_work(t, s, x, number)
-        else:
-            _move_milestone(t, s, x, number)
-        settle(t, s, x, t.move_cost / 2 - temperature * t.blocks[number].heat * math.log(1.0 - uniform(x.rng)))
+        block = t.blocks[number]
+        heat = block.heat * cold * (hot / cold) ** ((number - first) / length)
+        for _ in range(MOVES_IN_A_ROW):
+            if block.is_work:
+                _move_work(t, s, x, number)
+            else:
+                _move_milestone(t, s, x, number)
+            settle(t, s, x, t.move_cost / 2 - heat * math.log(1.0 - uniform(x.rng)))
 
 
 @kernel
@@ -201,6 +235,7 @@ def adopt(t: Tower, s: State, x: Scratch, source: State) -> None:
             for turn in range(2):
                 other = block.end if turn else number
                 touch(t, s, x, other)
+                book_block(t, s, x.booked, other, NO)
                 copy_block(t, source, s, other)
                 s.blocks[other] = x.saved.blocks[other]
             for k in range(block.hires.first, block.hires.stop):

@@ -39,6 +39,7 @@ BLOCK = np.dtype(
         ("is_work", WHOLE),
         ("is_site", WHOLE),
         ("is_rework", WHOLE),
+        ("stays_booked", WHOLE),  # whether its load is left in place, for the blocks that overlap it
         ("floor", WHOLE),
         ("end", WHOLE),  # the block of its floor's end
         ("twins", WHOLE, (2,)),  # the like blocks before and after it, or NONE
@@ -79,7 +80,10 @@ BLOCK_STATE = np.dtype([("first_start", WHOLE), ("last_finish", WHOLE), ("cost",
 
 
 class Tower(NamedTuple):
-    """All that stays the same while a chain runs. `move_cost` is charged for each step moved, to break ties."""
+    """All that stays the same while a chain runs. `move_cost` is charged for each step moved, to break ties.
+
+    All steps moved together weigh less than the `unit` of cost.
+    """
 
     arrays: Arrays
     blocks: Records
@@ -89,6 +93,7 @@ class Tower(NamedTuple):
     peers: Steps
     hires: Records
     move_cost: float
+    unit: float
 
 
 class State(NamedTuple):
@@ -130,11 +135,10 @@ class TowerLayout:
         self._releases = self._layout.arrays.tasks["release"].copy()
         self._hires = sorted((n for n, high in enumerate(most) if high), key=lambda n: _hire_key(problem, n))
         nodes, successors, watchers = self._nodes()
-        # Steps moved only break ties: all of them together must weigh less than one unit of cost.
         move_cost = unit / (20.0 * len(problem.tasks) + 1000.0)
         records, peers = self._block_records()
         self.tower = Tower(
-            self._layout.arrays, records, nodes, successors, watchers, peers, self._hire_records(), move_cost
+            self._layout.arrays, records, nodes, successors, watchers, peers, self._hire_records(), move_cost, unit
         )
 
     def aim_at(self, goal: Goal, urgency: float) -> None:
@@ -237,6 +241,7 @@ class TowerLayout:
         penalties = self._layout.arrays.tasks["penalty"]
         records["heat"] = [penalties[f.work.start : f.work.stop].mean() or penalties[f.end] for f in floors]
         records["is_rework"] = [floor.is_rework for floor in floors]
+        records["stays_booked"] = [floor.is_rework or floor.open_floors > 1 for floor in floors]
         records["heat"][records["is_rework"] > 0] = penalties.mean()
         hires: dict[object, tuple[int, int]] = {}
         for at, number in enumerate(self._hires):

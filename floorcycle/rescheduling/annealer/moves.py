@@ -2,10 +2,20 @@
 
 from typing import Any
 
-from floorcycle.engines.arrays import EVENTS, Crews
+from floorcycle.engines.arrays import EVENTS
 from floorcycle.engines.compiling import compiled
 from floorcycle.engines.rng import Rng, integer, uniform
-from floorcycle.rescheduling.annealer.building import book_block, book_peers, draw_back, finish_of, start_of
+from floorcycle.rescheduling.annealer.building import (
+    NO,
+    YES,
+    Booked,
+    book_block,
+    clear_away,
+    draw_back,
+    finish_of,
+    make_room,
+    start_of,
+)
 from floorcycle.rescheduling.annealer.layout import State, Tower
 
 
@@ -97,21 +107,22 @@ def take_compact_order(t: Tower, s: State, block: Any, eager: bool) -> None:
 
 
 @compiled
-def justify(t: Tower, s: State, crews: Crews, block: Any, last_finish: int) -> None:
+def justify(t: Tower, s: State, booked: Booked, number: int, last_finish: int) -> None:
     """Double justification (Valls, Ballestín and Quintanilla 2005).
 
     Pack a built block against its last finish, and take the order that results. Built anew, it is often shorter.
     """
-    book_peers(t, s, crews, block, 1)
-    book_block(t, s, crews, block, 1)
+    block, crews = t.blocks[number], booked.crews
+    make_room(t, s, booked, number)
+    book_block(t, s, booked, number, YES)
     for rank in range(block.ranks.first, block.ranks.stop):
         s.targets[s.order[rank]] = finish_of(s, s.order[rank])
     sort_by_target(t, s, block)
     for rank in range(block.ranks.stop - 1, block.ranks.first - 1, -1):
         n = s.order[rank]
         draw_back(t, s, crews, n, last_finish - t.arrays.tasks[n].duration, last_finish)
-    book_block(t, s, crews, block, -1)
-    book_peers(t, s, crews, block, -1)
+    book_block(t, s, booked, number, NO)
+    clear_away(t, s, booked, number)
     for rank in range(block.ranks.first, block.ranks.stop):
         s.targets[s.order[rank]] = start_of(s, s.order[rank])
     sort_by_target(t, s, block)

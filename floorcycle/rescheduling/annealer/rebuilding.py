@@ -8,11 +8,13 @@ from floorcycle.engines import compiled_builder as builder
 from floorcycle.engines.arrays import EVENTS, NEVER, NONE, WHOLE, Crews, Ints, Steps
 from floorcycle.engines.compiling import compiled, step
 from floorcycle.engines.rng import Rng, new_rng
-from floorcycle.rescheduling.annealer.building import OUT_OF_REACH, build_block
+from floorcycle.rescheduling.annealer.building import NO, OUT_OF_REACH, Booked, book_block, build_block
 from floorcycle.rescheduling.annealer.layout import State, Tower
 
 # Slots of `Scratch.counts`.
 TOUCHED, FIRST_STALE, LAST_STALE, REHIRED = range(4)
+# A move that is too dear is given up once so many blocks of work further on have won nothing back.
+IN_VAIN = 2
 # A holdback sends the building back to an earlier block. A move may do that so often for each block that it touches.
 RETURNS = 4
 # How many times over a block can stand in the list of those worth a move.
@@ -25,7 +27,7 @@ class Scratch(NamedTuple):
     `built` has the times of each block's last building. `asked` is how much sooner a move wants each block.
     """
 
-    crews: Crews
+    booked: Booked
     stale: Steps
     is_touched: Steps
     touched: Steps
@@ -39,11 +41,13 @@ class Scratch(NamedTuple):
 
     @classmethod
     def of(cls, t: Tower, s: State, seed: int) -> "Scratch":
-        stale, is_touched, touched, asked = np.zeros((4, len(t.blocks)), WHOLE)
-        rehired, busy = np.zeros(len(t.hires), WHOLE), np.zeros(MOST_WEIGHT * len(t.blocks), WHOLE)
-        crews, counts = Crews(s.crews.load.copy(), s.crews.biases), np.array([0, NEVER, NONE, 0], np.int64)
+        count = len(t.blocks)
+        stale, is_touched, touched, asked, is_booked = np.zeros((5, count), WHOLE)
+        rehired, busy = np.zeros(len(t.hires), WHOLE), np.zeros(MOST_WEIGHT * count, WHOLE)
+        booked = Booked(Crews(s.crews.load.copy(), s.crews.biases), is_booked)
         return cls(
-            crews, stale, is_touched, touched, rehired, asked, busy, s.times.copy(), counts, s.copy(), new_rng(seed)
+            *(booked, stale, is_touched, touched, rehired, asked, busy, s.times.copy()),
+            *(np.array([0, NEVER, NONE, 0], np.int64), s.copy(), new_rng(seed)),
         )
 
 
@@ -85,7 +89,7 @@ def _set_hired(t: Tower, s: State, x: Scratch, number: int, amount: int) -> None
         s.crews.biases[hire.floor, hire.row % s.crews.biases.shape[1]] -= more
     for at in range(hire.period.first, hire.period.stop):
         s.crews.load[hire.row, at] -= more
-        x.crews.load[hire.row, at] -= more
+        x.booked.crews.load[hire.row, at] -= more
 
 
 @compiled
@@ -132,7 +136,7 @@ def _pass_on(t: Tower, s: State, x: Scratch, number: int, reach: int) -> None:
 @compiled
 def settle(t: Tower, s: State, x: Scratch, tolerance: float) -> None:
     """Build what is stale, in order, and keep the result if it costs no more than `tolerance` extra."""
-    change, gained_time, returns = 0.0, False, 0
+    change, gained_time, returns, in_vain, last_moved = 0.0, False, 0, 0, x.counts[LAST_STALE]
     for at in range(x.counts[REHIRED]):
         k = x.rehired[at]
         change += (t.hires[k].floor == NONE) * (t.hires[k].rate + t.move_cost) * (s.hired[k] - x.saved.hired[k])
@@ -143,14 +147,14 @@ def settle(t: Tower, s: State, x: Scratch, tolerance: float) -> None:
             continue
         x.stale[number], state = 0, s.blocks[number]
         cost, finish = state.cost, state.last_finish
-        build_block(t, s, x.crews, number)
+        build_block(t, s, x.booked, number)
         change += state.cost - cost
+        in_vain += t.blocks[number].is_work and number > last_moved and state.cost >= cost
         is_end = t.blocks[number].end == number
         gained_time = gained_time or (is_end and state.last_finish < finish)
         # Floors above seldom win back what a later end costs here, so they are not asked.
-        if change >= OUT_OF_REACH / 2 or (
-            change > tolerance and is_end and state.last_finish > finish and not gained_time
-        ):
+        is_hopeless = in_vain >= IN_VAIN or (is_end and state.last_finish > finish and not gained_time)
+        if change >= OUT_OF_REACH / 2 or (change > tolerance and is_hopeless):
             change = OUT_OF_REACH
             break
         _pass_on(t, s, x, number, max(finish, state.last_finish))
@@ -162,6 +166,7 @@ def settle(t: Tower, s: State, x: Scratch, tolerance: float) -> None:
         number = x.touched[at]
         x.is_touched[number] = x.stale[number] = 0
         if change > tolerance:
+            book_block(t, s, x.booked, number, NO)
             copy_block(t, x.saved, s, number)
     for at in range(x.counts[REHIRED] if change > tolerance else 0):
         _set_hired(t, s, x, x.rehired[at], x.saved.hired[x.rehired[at]])
