@@ -53,12 +53,16 @@ def price_options(
 
     progress("Finding the cheapest way back")
     deadline = Deadline(search.time_limit * RECOVER_SHARE)
-    recover = searched(own, False, known, search, deadline)
+    recover = searched(own, known, search, deadline)
     recover_seconds, recover_cut = deadline.elapsed, was_cut_short(recover, deadline)
 
     progress("Pricing extra crew")
     deadline = Deadline(search.time_limit * (1 - RECOVER_SHARE) + deadline.left)
-    add_crew = searched(situation, True, [pushed if released else recover.leader.schedule, *standing], search, deadline)
+    add_crew = Incumbent(situation, True, pushed if released else recover.leader.schedule)
+    if not released and add_crew.is_soonest and recover.leader.cost <= add_crew.bound + _cheapest_hire(add_crew):
+        add_crew.bound = max(add_crew.bound, recover.bound)  # No hire could pay, so `recover` has searched this.
+    else:
+        _improved(add_crew, standing, search, deadline)
     add_crew_cut = was_cut_short(add_crew, deadline)
     if not released and add_crew.leader.schedule.hired == situation.previous.hired:
         recover.offer(add_crew.leader.schedule)
@@ -74,17 +78,31 @@ def price_options(
     }
 
 
-def searched(
-    situation: Situation, may_hire: bool, known: Sequence[Schedule], search: Search, deadline: Deadline
-) -> Incumbent:
-    """The best schedule that is found by the deadline, starting from some that keep the rules."""
-    best, cut = Incumbent(situation, may_hire, known[0]), blocks(situation)
-    for schedule in known[1:]:
+def searched(situation: Situation, known: Sequence[Schedule], search: Search, deadline: Deadline) -> Incumbent:
+    """The best schedule with no further crew that is found by the deadline, starting from some that keep the rules."""
+    return _improved(Incumbent(situation, False, known[0]), known[1:], search, deadline)
+
+
+def _improved(best: Incumbent, known: Sequence[Schedule], search: Search, deadline: Deadline) -> Incumbent:
+    cut = blocks(best.situation)
+    for schedule in known:
         best.offer(schedule)
-    if not best.is_optimal and (hurried := hurry(situation, cut, may_hire)):
+    if not best.is_optimal and (hurried := hurry(best.situation, cut, best.may_hire)):
         best.offer(hurried)
     improve(best, cut, search, deadline)
     return best
+
+
+def _cheapest_hire(best: Incumbent) -> Decimal:
+    """The least that any further crew costs."""
+    situation, problem = best.situation, best.situation.problem
+    prices = (
+        problem.resources[hire.resource].rate
+        * (len(hire.period or ()) if hire.floor is None else best.spans.get(problem.floors[hire.floor].end, 0))
+        for hire, most, booked in zip(problem.hires, situation.most_hired, situation.previous.hired, strict=True)
+        if most > booked
+    )
+    return min(prices, default=Decimal("Infinity"))
 
 
 def was_cut_short(best: Incumbent, deadline: Deadline) -> bool:

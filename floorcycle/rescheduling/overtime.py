@@ -65,7 +65,7 @@ def price_overtime(
             if not days:
                 return none
             start = quick(days)
-            found = searched(start.situation, False, [start.schedule], search, until.share(0.9))
+            found = searched(start.situation, [start.schedule], search, until.share(0.9))
             return _Trial(days, start.situation, found.leader.schedule)
 
         rough = _descend(quick(none.days), quick, offers.neighbours, deadline.share(QUICK_SHARE))
