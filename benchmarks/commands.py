@@ -1,4 +1,4 @@
-"""Whole-process time and memory on Wuhan, at 22 and at 220 floors: `python -m benchmarks.commands`.
+"""Whole-process time and memory on Wuhan and Hong Kong, and at ten times their size: `python -m benchmarks.commands`.
 
 The peer is Python importing the same libraries and doing nothing.
 """
@@ -25,6 +25,14 @@ def tower(scratch: Path, floors: int) -> None:
     print(f"reschedule --replay, {floors} floors:", replay)
 
 
+def hong_kong(scratch: Path, floors: int, steps: int) -> None:
+    project = example("hongkong", scratch / f"hongkong-{floors}-{steps}", floors)
+    settings = project / "project.toml"
+    settings.write_text(settings.read_text().replace("steps_per_day = 2", f"steps_per_day = {steps}"))
+    usage = median(lambda n: floorcycle("plan", project, "--out", project / str(n)))
+    print(f"plan Hong Kong, {floors} floors, {steps} steps a day:", usage)
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         floorcycle("reschedule", example("wuhan", Path(scratch, "compile")), "--replay")
@@ -34,6 +42,8 @@ def main() -> None:
         print("  peer, import the libraries of `plan`:", median(lambda _: python("-c", libraries)))
         for floors in (22, 220):
             tower(Path(scratch), floors)
+        for floors, steps in ((40, 2), (400, 2), (40, 20)):
+            hong_kong(Path(scratch), floors, steps)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Runs a command as a user would, and measures the whole process. Linux only."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -39,5 +40,5 @@ def example(name: str, folder: Path, floors: int = 22) -> Path:
     """A copy of an example project."""
     shutil.copytree(str(files("floorcycle.data") / name), folder, ignore=shutil.ignore_patterns("out"))
     settings = folder / "project.toml"
-    settings.write_text(settings.read_text().replace("floors = 22", f"floors = {floors}"))
+    settings.write_text(re.sub(r"(?m)^floors = \d+$", f"floors = {floors}", settings.read_text()))
     return folder

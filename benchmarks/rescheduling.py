@@ -52,7 +52,8 @@ def flat_model(morning: Situation, seconds: float) -> tuple[Schedule, bool]:
     solver = new_solver(seconds, 0, cores())
     status = solve(solver, model.model)
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        assert not any(reschedule_breaches(best.situation, found := model.schedule(solver)))
+        found = model.schedule(solver)
+        assert not any(reschedule_breaches(best.situation, found))
         best.offer(found)
     return best.leader.schedule, status == cp_model.OPTIMAL
 

@@ -70,7 +70,8 @@ def compile_now() -> None:
     with plain_failures(), progress() as tell:
         from floorcycle.workflow.compiling import compile_kernels
 
-        compile_kernels(lambda _: tell("Compiling, once per installation"))
+        tell("Compiling, once per installation")
+        compile_kernels()
     console().print("Compiled.")
 
 

@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from floorcycle.engines.resource_bits import ResourceBits
 from floorcycle.model.calendar import WorkingTime
+from floorcycle.model.elements import Cost, FloorTasks, Task
 from floorcycle.model.pace import Needs, Slowdown
-from floorcycle.model.problem import Cost, FloorTasks, Problem, Task
+from floorcycle.model.problem import Problem
 
 Records = NDArray[Any]
 Ints = NDArray[np.int64]

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floorcycle.model.problem import FloorTasks, Problem
+from floorcycle.model.elements import FloorTasks
+from floorcycle.model.problem import Problem
 
 WORD_BITS = 62
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from floorcycle.model.elements import Lag
 from floorcycle.model.formulation import formulate
 from floorcycle.model.plan import Delivery, Place, ZoneFloor, floors_by_zone
-from floorcycle.model.problem import Lag
 from floorcycle.model.project import LinkKind, Milestone
 from floorcycle.model.revision import Revision
 from floorcycle.views.call_offs import agreed_arrival

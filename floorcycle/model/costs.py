@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
-from floorcycle.model.problem import CostKind, Problem, Schedule
+from floorcycle.model.elements import CostKind
+from floorcycle.model.problem import Problem, Schedule
 
 ZERO = Decimal(0)
 

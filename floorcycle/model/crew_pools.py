@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 
+from floorcycle.model.elements import Hire, Resource
 from floorcycle.model.plan import Booking, Tower, ZoneFloor
-from floorcycle.model.problem import Hire, Resource
 
 
 class CrewPools:

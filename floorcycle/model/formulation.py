@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 from floorcycle.model.calendar import Calendar, WorkingTime
 from floorcycle.model.crew_pools import CrewPools
 from floorcycle.model.cycle import ZonePlan
+from floorcycle.model.elements import ANY_TIME, Cost, FloorTasks, Lag, Task
 from floorcycle.model.pace import NO_STOPS, slowdowns_of
 from floorcycle.model.plan import Booking, DayOff, Delivery, Place, Rework, Timing, Tower, Work, ZoneFloor
-from floorcycle.model.problem import ANY_TIME, Cost, FloorTasks, Lag, Problem, Task
+from floorcycle.model.problem import Problem
 from floorcycle.model.project import Link, Rates, Zone
 
 _EVERY_DAY = Calendar(dt.date(2000, 1, 1), frozenset(range(7)))

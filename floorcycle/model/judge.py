@@ -5,9 +5,10 @@ from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from floorcycle.model.calendar import WorkingTime
+from floorcycle.model.elements import FloorTasks, Lag
 from floorcycle.model.formulation import floors_to_repeat, run_of_floors
 from floorcycle.model.load import Load
-from floorcycle.model.problem import FloorTasks, Lag, Problem, Schedule
+from floorcycle.model.problem import Problem, Schedule
 from floorcycle.model.project import Zone
 from floorcycle.model.situation import Situation
 

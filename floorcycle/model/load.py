@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-from floorcycle.model.problem import FloorTasks, Problem, Schedule
+from floorcycle.model.elements import FloorTasks
+from floorcycle.model.problem import Problem, Schedule
 
 
 class Load:

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
 
-from floorcycle.model.problem import FloorTasks, Problem, Schedule
+from floorcycle.model.elements import FloorTasks
+from floorcycle.model.problem import Problem, Schedule
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable
 
+from floorcycle.model.elements import ANY_TIME
 from floorcycle.model.load import Load
-from floorcycle.model.problem import ANY_TIME, Problem, Schedule
+from floorcycle.model.problem import Problem, Schedule
 
 
 def buffers(problem: Problem, schedule: Schedule, now: int | None = None, work: Iterable[int] = ()) -> list[int]:

@@ -5,8 +5,8 @@ Work is taken as a fluid: each crew works off its floors in order, never idle an
 
 from collections.abc import Sequence
 
+from floorcycle.model.elements import ANY_TIME, FloorTasks
 from floorcycle.model.load import Load
-from floorcycle.model.problem import ANY_TIME, FloorTasks
 from floorcycle.model.situation import Situation
 
 

@@ -6,8 +6,9 @@ from decimal import Decimal
 from fractions import Fraction
 
 from floorcycle.model.costs import total_cost
+from floorcycle.model.elements import FloorTasks, Task
 from floorcycle.model.pace import NEVER_ENDS
-from floorcycle.model.problem import FloorTasks, Problem, Schedule, Task
+from floorcycle.model.problem import Problem, Schedule
 from floorcycle.model.situation import Situation
 from floorcycle.rescheduling.bottlenecks import Bottlenecks
 from floorcycle.rescheduling.goal import lateness_of

@@ -12,8 +12,9 @@ from functools import partial
 
 from ortools.sat.python import cp_model
 
+from floorcycle.model.elements import Cost, Lag, Task
 from floorcycle.model.pace import stretches
-from floorcycle.model.problem import Cost, Lag, Schedule, Task
+from floorcycle.model.problem import Schedule
 from floorcycle.rescheduling.cpsat_crews import MOST_STEPS, CrewModel, Step
 from floorcycle.rescheduling.goal import Goal
 from floorcycle.rescheduling.incumbent import Incumbent

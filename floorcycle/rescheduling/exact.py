@@ -9,8 +9,9 @@ from ortools.sat.python import cp_model
 from floorcycle.engines.cpsat import checked_solve, new_solver
 from floorcycle.engines.search import Deadline
 from floorcycle.errors import BrokenPlanError
+from floorcycle.model.elements import FloorTasks
 from floorcycle.model.judge import breaches
-from floorcycle.model.problem import FloorTasks, Schedule
+from floorcycle.model.problem import Schedule
 from floorcycle.rescheduling.bounds import latest
 from floorcycle.rescheduling.cpsat_crews import MOST_STEPS
 from floorcycle.rescheduling.cpsat_model import TowerModel

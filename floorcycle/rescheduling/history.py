@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from floorcycle.engines.builder import Builder
-from floorcycle.model.problem import Hire, Problem, Schedule
+from floorcycle.model.elements import Hire
+from floorcycle.model.problem import Problem, Schedule
 from floorcycle.model.situation import Situation
 
 

@@ -1,4 +1,4 @@
-"""Which engine works when, and for how long. Small reschedules end in CP-SAT's first try, and never load the annealer."""
+"""Which engine works when, and for how long. Small reschedules end in CP-SAT's first try, with no annealer."""
 
 import threading
 from collections.abc import Callable, Sequence

@@ -3,8 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 from floorcycle.engines.builder import Builder, holders_first, push_order
+from floorcycle.model.elements import FloorTasks
 from floorcycle.model.load import Load
-from floorcycle.model.problem import FloorTasks, Problem, Schedule
+from floorcycle.model.problem import Problem, Schedule
 from floorcycle.model.situation import Situation
 
 

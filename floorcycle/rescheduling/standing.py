@@ -8,10 +8,11 @@ from floorcycle.engines.builder import Builder
 from floorcycle.model.calendar import Calendars
 from floorcycle.model.costs import total_cost
 from floorcycle.model.delays import parts_in_force
+from floorcycle.model.elements import ANY_TIME
 from floorcycle.model.facts import fact_of, merged_progress
 from floorcycle.model.judge import reschedule_breaches
 from floorcycle.model.plan import Fact, Place, Plan, Work
-from floorcycle.model.problem import ANY_TIME, Schedule
+from floorcycle.model.problem import Schedule
 from floorcycle.model.revision import Revision
 from floorcycle.model.situation import Situation
 from floorcycle.rescheduling.history import situation_on

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from floorcycle.engines.arrays import INDEX, REAL, WHOLE, Reals, Records
-from floorcycle.model.problem import Task
+from floorcycle.model.elements import Task
 from floorcycle.model.situation import Situation
 
 RATE = np.dtype([("level", INDEX), ("prior", INDEX), ("yes", REAL), ("no", REAL)], align=True)

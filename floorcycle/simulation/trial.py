@@ -24,8 +24,8 @@ from floorcycle.engines.arrays import (
 )
 from floorcycle.engines.builder import push_order
 from floorcycle.engines.rng import RANDOM_BITS
+from floorcycle.model.elements import Task
 from floorcycle.model.forecast import STOPPAGES, TRANSPORT
-from floorcycle.model.problem import Task
 from floorcycle.model.situation import Situation
 from floorcycle.simulation.habits import Chances, Habit, Habits, Series, chances_of, work_series
 

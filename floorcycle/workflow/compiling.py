@@ -20,14 +20,13 @@ from floorcycle.simulation.montecarlo import calm_run
 from floorcycle.simulation.trial import TrialLayout
 from floorcycle.workflow.pipeline import run_project
 from floorcycle.workflow.starter import example_project, write_project
-from floorcycle.workflow.steps import Progress
 
 SHORT_SEARCH = Search(time_limit=0.2, engine="anneal")
 ONE = Decimal(1)
 SMALLEST_ZONE = Zone("zone", (Activity("work", "work", 1, ONE, (1,)),), (Resource("crew", ONE),), ONE)
 
 
-def compile_kernels(progress: Progress) -> None:
+def compile_kernels() -> None:
     """Compile every kernel. A run on Wuhan uses all but the annealer for floors that overlap."""
     from floorcycle.planning.annealer import levelling
 
@@ -35,7 +34,7 @@ def compile_kernels(progress: Progress) -> None:
         folder = Path(scratch, "example")
         write_project(folder, example_project(folder.name))
         request = Request(folder, folder / "out", replay=True, refresh_forecast=True, forecast_runs=10)
-        run_project(request, SHORT_SEARCH, progress)
+        run_project(request, SHORT_SEARCH)
     levelling.load(Network(replace(SMALLEST_ZONE, open_floors=2)))
 
 

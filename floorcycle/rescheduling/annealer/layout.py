@@ -21,7 +21,8 @@ from floorcycle.engines.arrays import (
     Records,
     Steps,
 )
-from floorcycle.model.problem import Cost, Problem, Schedule
+from floorcycle.model.elements import Cost
+from floorcycle.model.problem import Problem, Schedule
 from floorcycle.model.situation import Situation
 from floorcycle.rescheduling.bounds import last_short, slowest_pace
 from floorcycle.rescheduling.goal import Goal
