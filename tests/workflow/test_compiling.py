@@ -21,7 +21,7 @@ def loaded():
 
 compiling.load_simulators(Path(sys.argv[1]))
 print(*sorted(name for name, count in loaded().items() if count))
-compiling.compile_kernels(lambda _: None)
+compiling.compile_kernels()
 print({name: count for name, count in loaded().items() if count != 1})
 """
 
