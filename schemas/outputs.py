@@ -329,6 +329,24 @@ LATEST_TABLES = {
         chance=_column(REAL, "The share of runs that met it.", least=0),
         at_risk=_column(FLAG, "Whether that is below `[risk] confidence`."),
     ),
+    "advice": _table(
+        "choice in the last advice, zone and resource",
+        ["choice", "zone", "resource"],
+        choice=_column(WHOLE, "0 is the project as its files stand. The others rise in cost.", least=0),
+        cycle_days=_column(WHOLE, "The time per floor.", least=1),
+        zone=_column(TEXT, "The zone's id. Null, like the next two, if there is no crew to choose.", null=True),
+        resource=_column(TEXT, "The resource's name.", null=True),
+        size=_column(WHOLE, "The crew.", null=True, least=0),
+        chance=_column(REAL, "The share of runs that finished by `finish_by`.", least=0),
+        total_cost=_column(REAL, "The sum of `crew_cost` and `delay_cost`.", least=0),
+        chosen=_column(FLAG, "Whether it is the cheapest with that `confidence`. If none has it, none is chosen."),
+        crew_cost=_column(REAL, "All crews, for the days from `as_of` on that they are expected to be kept.", least=0),
+        delay_cost=EXPECTED_COST,
+        safe_date=_column(DATE, "The first finish date that has that `confidence`."),
+        finish_by=_column(DATE, "The date that was asked for."),
+        confidence=_column(REAL, "The chance that it was to have.", least=0),
+        as_of=_column(DATE, "Work that starts before this date was taken as known."),
+    ),
 }
 
 TABLES = REVISION_TABLES | LATEST_TABLES

@@ -34,8 +34,10 @@ def _floorcycle(
 
 
 app.command()(starting.init)
-for command in (files.check, planning.plan, planning.reschedule, files.report, planning.risk, files.export):
+for command in (files.check, planning.plan, planning.reschedule, files.report, planning.risk):
     app.command()(command)
+app.command()(planning.advise)
+app.command()(files.export)
 app.command()(unattended.run)
 app.command()(unattended.serve)
 app.command()(token.token)

@@ -48,9 +48,13 @@ def as_of_date(text: str | None, project: Path, replay: bool = False) -> dt.date
         return None
     if replay:
         raise InputError([Fault("--as-of", "--replay takes its dates from the reports. Give one or the other.")])
+    return typed_date("--as-of", text, project)
+
+
+def typed_date(flag: str, text: str, project: Path) -> dt.date:
     from floorcycle.readers import read_date
 
     try:
         return read_date(text, project)
     except ValueError as error:
-        raise InputError([Fault("--as-of", str(error))]) from None
+        raise InputError([Fault(flag, str(error))]) from None

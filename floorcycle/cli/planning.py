@@ -8,6 +8,7 @@ from floorcycle.cli import options as shared
 from floorcycle.cli.console import console, plain_failures, progress
 from floorcycle.cli.options import SEARCH
 from floorcycle.engines.search import Search
+from floorcycle.errors import NoPlanError
 from floorcycle.model.run import Request, Run
 
 
@@ -63,6 +64,40 @@ def risk(
         run = run_quickly(request, Search(time_limit, engine, seed))
         assert run.forecast
         show_forecast(console(), run, run.forecast)
+
+
+def _a_chance(share: float | None) -> float | None:
+    if share is not None and not 0 < share < 1:
+        raise typer.BadParameter("give a chance above 0 and below 1, such as 0.8.")
+    return share
+
+
+def advise(
+    project: shared.ProjectFolder,
+    finish_by: Annotated[str, typer.Option(metavar="DATE", help="The site is to end its last floor by this date.")],
+    confidence: Annotated[
+        float | None,
+        typer.Option(
+            metavar="CHANCE", callback=_a_chance, help="The chance that it must have.  [default: the project's, or 0.8]"
+        ),
+    ] = None,
+    as_of: shared.AsOf = None,
+    out: shared.Out = None,
+    time_limit: shared.TimeLimit = SEARCH["time_limit"],
+    engine: shared.EngineName = SEARCH["engine"],
+    seed: shared.Seed = SEARCH["seed"],
+) -> None:
+    """Find the cheapest cycle and crews that will meet a date. It changes no plan."""
+    with plain_failures():
+        from floorcycle.views.terminal_advice import show_advice
+
+        date, folder = shared.as_of_date(as_of, project), shared.out_folder(project, out)
+        due = shared.typed_date("--finish-by", finish_by, project)
+        request = Request(project, folder, date, follow="nothing", finish_by=due, confidence=confidence)
+        run = run_quickly(request, Search(time_limit, engine, seed))
+        assert run.advice
+        show_advice(console(), run, run.advice)
+        raise typer.Exit(0 if run.advice.chosen else NoPlanError.exit_status)
 
 
 def compile_now() -> None:

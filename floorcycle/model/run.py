@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Literal
 
 from floorcycle.errors import Fault
+from floorcycle.model.advice import Advice
 from floorcycle.model.forecast import Forecast
 from floorcycle.model.plan import Work
 from floorcycle.model.project import Option
@@ -19,6 +20,7 @@ class Request:
     """What to follow: `everything`, only changed project `data`, or `nothing` once there is a plan.
 
     `supposed` reports count as filed, in a dry run. Without `forecast_runs`, a forecast that is up to date is kept.
+    With `finish_by`, advice is sought, at the project's confidence unless another is given.
     """
 
     folder: Path
@@ -31,6 +33,8 @@ class Request:
     refresh_forecast: bool = False
     forecast_runs: int | None = None
     supposed: tuple[Report, ...] = ()
+    finish_by: dt.date | None = None
+    confidence: float | None = None
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,7 @@ class Run:
     forecast: Forecast | None = None
     needs_retry: bool = False
     planned_weeks: Mapping[dt.date, Sequence[Work]] = field(default_factory=dict)
+    advice: Advice | None = None
 
     @property
     def exit_status(self) -> int:

@@ -53,6 +53,13 @@ def read_project(folder: Path, settled: Settled | None = None) -> Inputs:
     return Inputs(project, reports, rejected, warnings, source.files, Settled(settled.project, skipped))
 
 
+def read_with_cycle(folder: Path, cycle_days: int) -> Project:
+    """The project as it would read if project.toml had another `cycle_days`. Raises InputError if it cannot have it."""
+    source = Folder(folder)
+    settings, file = _sound_settings(source)
+    return _project(source, settings.model_copy(update={"cycle_days": cycle_days}), file)
+
+
 def read_reports(name: str, content: bytes, folder: Path) -> tuple[tuple[Report, ...], tuple[Fault, ...]]:
     """One file's good and bad rows, as that project's inbox would read them. Only a bad project.toml raises."""
     reader = report_readers(folder)()

@@ -39,7 +39,7 @@ class RescheduleRequest:
 
 def revise(request: RescheduleRequest, search: Search, progress: Callable[[str], None] = lambda _: None) -> Revision:
     """Price the options, and give the revision that publishes one of them."""
-    previous, draft, named = request.previous, _draft(request), request.named_option
+    previous, draft, named = request.previous, draft_of(request), request.named_option
     if named == "overtime" and not request.project.overtime_per_day:
         cause = "no zone has a price for a day off. Set one, such as overtime_per_day = 900 under [site]."
         raise InputError([Fault("project.toml", cause, column="overtime_per_day")])
@@ -110,7 +110,7 @@ def _priced(
     return options, {"recover": kept, "overtime": kept | more}
 
 
-def _draft(request: RescheduleRequest) -> Revision:
+def draft_of(request: RescheduleRequest) -> Revision:
     """The new revision, all but its plan and what that costs."""
     previous = request.previous
     draft = replace(

@@ -10,6 +10,7 @@ import pyarrow.parquet
 from filelock import FileLock, Timeout
 
 from floorcycle.errors import Fault, StoreError
+from floorcycle.model.advice import Advice
 from floorcycle.model.forecast import Forecast
 from floorcycle.model.revision import Revision
 from floorcycle.model.settled import Settled
@@ -20,6 +21,7 @@ from floorcycle.store.parquet import to_parquet
 from floorcycle.store.revision_folder import HASHES, ORIGIN, UNREADABLE, RevisionFolder
 
 FORECAST, SETTLED = "forecast.json", "settled.json"
+ADVICE, ADVICE_TABLE = "advice.json", "advice.parquet"
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,16 @@ class Store:
                 return forecast
         return None
 
+    def advice(self) -> Advice | None:
+        """Return the last advice, which may be on an older revision, unless it is damaged or its revision is gone."""
+        hashes = self.index().others
+        files = self.latest_files.matching({name: hashes.get(name, "") for name in (ADVICE, ADVICE_TABLE)})
+        with suppress(*UNREADABLE):
+            advice, made_for = codec.from_json(Advice, files[ADVICE]), json.loads(files[ADVICE])["revision"]
+            if ADVICE_TABLE in files and self.files(advice.revision).identity() == made_for:
+                return advice
+        return None
+
     def settled(self) -> Settled:
         """Return the report files that the newest revision has wholly taken in, as far as that is known."""
         files = self.latest_files.matching({SETTLED: self.index().others.get(SETTLED, "")})
@@ -139,7 +151,7 @@ class Store:
         self.mend()
 
     def mend(self) -> list[str]:
-        """Bring `latest/` up to the newest revision. Drop a forecast that no longer holds, and unfinished files."""
+        """Bring `latest/` up to the newest revision. Drop a forecast or advice that no longer holds."""
         numbers = self.numbers()
         if not numbers and not self.latest.exists():
             return []
@@ -149,6 +161,9 @@ class Store:
         if not self.forecast():
             stale |= {*index.forecast, *self._forecast_files()}
             index = replace(index, forecast_of="", forecast={})
+        if not self.advice():
+            stale |= {ADVICE, ADVICE_TABLE}
+            index = replace(index, others={name: hash for name, hash in index.others.items() if name not in stale})
         # The index goes first: the tables that are replaced may be the last trace of a deleted revision's number.
         return self.latest_files.put({INDEX: index.to_json()} | tables) + self.latest_files.remove(sorted(stale))
 
@@ -170,6 +185,10 @@ class Store:
         hashes = {name: checksums.sha256(content) for name, content in files.items()}
         index = replace(self.index(), forecast_of=self.files(revision.number).identity(), forecast=hashes)
         return self.latest_files.put(files | {INDEX: index.to_json()})
+
+    def put_advice(self, revision: Revision, advice: Advice) -> list[str]:
+        held = self._put(ADVICE_TABLE, to_parquet("advice", revision, rows.advice(advice)))
+        return held + self._put(ADVICE, codec.to_json(advice, revision=self.files(revision.number).identity()))
 
     def _put(self, name: str, content: bytes) -> list[str]:
         index = self.index()

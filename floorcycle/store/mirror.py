@@ -17,7 +17,7 @@ from fsspec.implementations.local import LocalFileSystem
 from floorcycle.errors import StoreError
 from floorcycle.schemas.outputs import TABLES
 from floorcycle.store.checksums import sha256
-from floorcycle.store.folder import FORECAST, Store
+from floorcycle.store.folder import ADVICE, FORECAST, Store
 
 T = TypeVar("T")
 MARKER = "_SUCCESS"
@@ -122,7 +122,7 @@ def _copy_latest(remote: Remote, number: int, files: Mapping[str, bytes]) -> Non
     present, hashes = remote.names("latest"), {name: sha256(content) for name, content in files.items()}
     known = _read_marker(remote, "latest").get("sha256", {}) if MARKER in present else {}
     changed = [name for name in files if name not in present or known.get(name) != hashes[name]]
-    stale = present.intersection([FORECAST, *(f"{table}.parquet" for table in TABLES)]) - files.keys()
+    stale = present.intersection([ADVICE, FORECAST, *(f"{table}.parquet" for table in TABLES)]) - files.keys()
     if not changed and not stale:
         return
     for name in sorted(present & {MARKER}) + sorted(stale):

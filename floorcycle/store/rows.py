@@ -7,6 +7,7 @@ from dataclasses import astuple
 from typing import Any
 
 from floorcycle.errors import Fault
+from floorcycle.model.advice import Advice
 from floorcycle.model.forecast import Forecast
 from floorcycle.model.plan import Delivery, ZoneFloor, site_floors
 from floorcycle.model.revision import Revision
@@ -181,6 +182,16 @@ def of_a_forecast(revision: Revision, forecast: Forecast) -> dict[str, list[tupl
         "risk_learnt": list(map(astuple, forecast.lessons)),
         "risk_milestones": list(map(astuple, forecast.milestones)),
     }
+
+
+def advice(given: Advice) -> Rows:
+    for number, choice in enumerate(given.choices):
+        verdict = choice.chance, choice.total_cost, choice is given.chosen
+        for crew in [(c.zone, c.resource, c.size) for c in choice.crews] or [(None, None, None)]:
+            yield (
+                *(number, choice.cycle_days, *crew, *verdict),
+                *(choice.crew_cost, choice.delay_cost, choice.safe_date, *given.target, given.as_of),
+            )
 
 
 def _by_zone(revision: Revision) -> list[ZoneFloor]:

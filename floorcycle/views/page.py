@@ -16,7 +16,7 @@ from markupsafe import Markup
 from floorcycle.errors import FloorcycleError
 from floorcycle.model.run import Run
 from floorcycle.model.stamps import Stamp
-from floorcycle.views import advice, page_answer, page_firms, page_risk, progress, wording
+from floorcycle.views import advice, choices, page_answer, page_firms, page_risk, progress, wording
 from floorcycle.views.contract_dates import contract_dates
 from floorcycle.views.extra_crew import extra_crews
 from floorcycle.views.factories import factories
@@ -36,6 +36,7 @@ def render(run: Run) -> str:
     risk = page_risk.risk(revision, run.forecast) if run.forecast else None
     scripts, suppliers = _scripts(), factories(revision)
     standing = progress.standing(revision, today.date) if today else None
+    advised = run.advice if run.advice and run.advice.revision == revision.number else None
     context = {
         "revision": revision,
         "warnings": run.warnings,
@@ -45,6 +46,8 @@ def render(run: Run) -> str:
         "answer": page_answer,
         "firms": page_firms,
         "risk": risk,
+        "advised": advised,
+        "choices": choices,
         "hired": extra_crews(revision),
         "standing": standing if standing and (revision.facts or standing.unconfirmed) else None,
         "weeks": progress.weeks(revision, run.planned_weeks),
@@ -52,7 +55,7 @@ def render(run: Run) -> str:
         "cycle": cycle_chart(revision.cycle),
         "factories": suppliers,
         "calls": call_off_list(revision, today),
-        "data": chart_data(revision, today, risk.floors if risk else (), suppliers),
+        "data": chart_data(revision, today, risk.floors if risk else (), suppliers) | choices.chart_data(advised),
         "scripts": scripts,
         "script_sources": " ".join(map(_hash_source, scripts)),
         "style": Markup(_text(TEMPLATES / "report.css")),

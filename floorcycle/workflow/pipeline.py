@@ -49,6 +49,8 @@ def run_project(request: Request, search: Search, progress: Progress = lambda _:
             pipeline.publish()
         if pipeline.needs_forecast:
             pipeline.forecast()
+        if request.finish_by:
+            pipeline.advise()
         pipeline.present()
         if pipeline.has_mirror:
             pipeline.mirror()
@@ -160,6 +162,13 @@ class Pipeline:
         runs = self.request.forecast_runs or _default_runs(revision)
         forecast = self._solve(steps.forecast, revision, runs, self._search.seed, self._today, self._project.operation)
         self._result = replace(self.result, forecast=forecast)
+
+    def advise(self) -> None:
+        """Seek the cycle and crews that would meet the date that was asked for."""
+        if (planned := self._standing).project != self._project:
+            _refuse_impossible_change(self.request, planned.project, self._project, begun_floors(planned, self._as_of))
+        advice = steps.advise(self.result, self._project, self._final_as_of, self._search, self._progress)
+        self._result = replace(self.result, advice=advice)
 
     def present(self) -> None:
         """Write the forecast, the rejected rows and the report to `latest/`."""
@@ -290,6 +299,7 @@ class Pipeline:
                 *starts_in_the_past(self._made, as_of),
             ),
             forecast=self.store.forecast(),
+            advice=self.store.advice(),
             planned_weeks=planned_weeks(self.store, current),
         )
 

@@ -1,15 +1,20 @@
 """The work of the steps that have no package of their own, and the choice of where computing is done."""
 
+import datetime as dt
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
+from floorcycle.engines.search import Search
 from floorcycle.errors import BrokenPlanError
+from floorcycle.model.advice import Advice, Target
 from floorcycle.model.audit import revision_faults
 from floorcycle.model.forecast import Forecast
-from floorcycle.model.project import Operation
+from floorcycle.model.project import Operation, Project
 from floorcycle.model.revision import Revision
 from floorcycle.model.run import Run
+from floorcycle.readers.project import read_with_cycle
 from floorcycle.store.folder import Store
 from floorcycle.views.page import render
 
@@ -34,6 +39,16 @@ def forecast(revision: Revision, runs: int, seed: int, today: int | None, operat
     return risk.forecast(revision, runs, seed, today, operation.learn, operation.confidence)
 
 
+def advise(run: Run, project: Project, as_of: dt.date, search: Search, progress: Progress) -> Advice:
+    from floorcycle import advising  # loads Numba
+
+    request = run.request
+    assert request.finish_by
+    target = Target(request.finish_by, request.confidence or project.operation.confidence)
+    project_at = partial(read_with_cycle, request.folder)
+    return advising.advise(run.revision, project, project_at, as_of, target, search, progress)
+
+
 def publish(store: Store, revision: Revision, inputs: Mapping[str, bytes]) -> None:
     """Check a revision against the rules once more, and store it."""
     if fault := next(revision_faults(revision), None):
@@ -46,6 +61,8 @@ def present(store: Store, run: Run) -> list[str]:
     held = store.mend() + store.put_rejected(run.revision, run.rejected)
     if run.forecast and run.forecast.revision == run.revision.number:
         held += store.put_forecast(run.revision, run.forecast)
+    if run.advice and run.request.finish_by:
+        held += store.put_advice(run.revision, run.advice)
     held += store.put_report(render(run).encode(errors="replace"))
     return [
         f"{store.latest / name} is out of date, because another program holds it open. The next run replaces it."

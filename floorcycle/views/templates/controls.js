@@ -53,6 +53,7 @@ function drawAll() {
   drawYards();
   drawFrontier();
   drawRisk();
+  drawAdvice();
 }
 
 function stepFloor(step) {
@@ -136,4 +137,5 @@ chooseFloor();
 drawYards();
 drawFrontier();
 drawRisk();
+drawAdvice();
 listen();

@@ -1,4 +1,4 @@
-// The frontier and the forecast. The page has a place for each only if there is something to draw.
+// The frontier, the forecast and the advice. The page has a place for each only if there is something to draw.
 
 function drawFrontier() {
   const element = byId("frontier");
@@ -54,5 +54,35 @@ function drawRisk() {
       showgrid: false,
     },
     yaxis: { ...wholeAxis(most(days) - least(days), 6, "Days"), rangemode: "tozero" },
+  });
+}
+
+function drawAdvice() {
+  const element = byId("advice-chart");
+  if (!element) return;
+  const { confidence, choices } = plan.advice;
+  const numbered = choices.map((choice, number) => ({ ...choice, number }));
+  const trace = (name, marker, points) => ({
+    ...{ name, marker, mode: "markers+text", textposition: "top center", cliponaxis: false },
+    x: points.map((point) => point.chance),
+    y: points.map((point) => point.cost),
+    text: points.map((point) => String(point.number)),
+    hovertext: points.map(({ number, cycle, cost }) =>
+      tip(`Choice ${number}`, `${count(cycle, "day")} a floor`, `Total cost ${cost.toLocaleString("en")}`),
+    ),
+  });
+  const star = { symbol: "star", size: 18, color: ORANGE, line: { color: INK, width: 1 } };
+  const traces = [
+    trace("As it stands", { symbol: "square", size: 9, color: GREY }, numbered.slice(0, 1)),
+    trace("Other choices", { size: 9, color: BLUE }, numbered.filter((point) => point.number && !point.chosen)),
+    trace("Chosen", star, numbered.filter((point) => point.chosen)),
+  ];
+  const line = { color: RED, width: 1.5, dash: "dot" };
+  draw(element, traces, {
+    height: 290,
+    margin: { l: 84, r: 16, t: 40, b: 42 },
+    shapes: [{ type: "line", x0: confidence, x1: confidence, yref: "paper", y0: 0, y1: 1, line }],
+    xaxis: { title: { text: "Chance (dotted: the one asked for)" }, tickformat: ".0%", range: [-0.03, 1.03], fixedrange: true },
+    yaxis: { title: { text: "Total cost" }, tickformat: ",~f", fixedrange: true },
   });
 }
