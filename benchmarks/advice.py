@@ -31,7 +31,7 @@ CASES = {
     "wuhan": ("wuhan", NOT_BEGUN, "2029-02-01"),
     "wuhan-under-way": ("wuhan", "2027-09-01", "2029-02-01"),
     "hongkong": ("hongkong", NOT_BEGUN, "2028-10-01"),
-    "hongkong-under-way": ("hongkong", "2027-09-01", "2028-05-20"),
+    "hongkong-under-way": ("hongkong", "2027-10-04", "2028-05-20"),
 }
 PEER_DAYS = 2
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 from floorcycle.engines.search import Search
@@ -21,6 +22,11 @@ class Candidate(NamedTuple):
 
     cycle_days: int
     crews: tuple[Crew, ...]
+
+    def move_to(self, other: "Candidate") -> tuple[int, ...]:
+        """For the cycle and each resource, whether the other has more, the same or less."""
+        pairs = zip(chain([self.cycle_days], *self.crews), chain([other.cycle_days], *other.crews), strict=True)
+        return tuple((theirs > ours) - (theirs < ours) for ours, theirs in pairs)
 
 
 class _Known(NamedTuple):
@@ -55,12 +61,13 @@ class Candidates:
         """All the crew that is allowed and of use: on site, with the cheapest factories, and then everywhere."""
         if not (corners := self.corners(cycle_days)):
             return []
-        most = tuple(map(self._most, self._projects[cycle_days].typical.zones, corners[0].crews))
-        return [Candidate(cycle_days, (most[0], *corners[1].crews[1:])), Candidate(cycle_days, most)]
+        most = Candidate(cycle_days, tuple(map(self._most, self._projects[cycle_days].typical.zones, corners[0].crews)))
+        return [self._with_cheapest_factories(most), most]
 
     def neighbours(self, candidate: Candidate, cycles: range) -> Iterator[Candidate]:
-        """Other cycles first, and then the other crews of each zone."""
+        """The cheapest factories first, then other cycles, and then the other crews of each zone."""
         days, stride = candidate.cycle_days, max(len(cycles) // 8, 1)
+        yield self._with_cheapest_factories(candidate)
         for other in dict.fromkeys((days + stride, days - stride, days + 1, days - 1)):
             if other in cycles and (frontier := self._frontier(other)):
                 pairs = zip(candidate.crews, frontier, strict=True)
@@ -91,6 +98,10 @@ class Candidates:
         """A `size` with no `max` is what the project owns. An agreed cycle brings its own crews."""
         is_owned = resource.size is not None and resource.max is None
         return not is_owned and zone.agreed_starts is None and zone.id not in self._settled
+
+    def _with_cheapest_factories(self, candidate: Candidate) -> Candidate:
+        factories = (known[0].plan.crew for known in self._frontier(candidate.cycle_days)[1:])
+        return candidate._replace(crews=(candidate.crews[0], *factories))
 
     def _sized(self, typical: TypicalFloor, size: Callable[[Zone, int], int | None]) -> TypicalFloor:
         def resized(zone: Zone) -> Zone:

@@ -1,9 +1,11 @@
 """The search for advice: a rough look at many plans, and then the real plan and forecast of the best few."""
 
 import datetime as dt
+from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
+from statistics import fmean
 
 from floorcycle.advising.candidates import Candidate, Candidates, ProjectAt
 from floorcycle.advising.judging import Judge
@@ -88,6 +90,8 @@ class _Search:
         self._runs, self._search, self._progress = runs, search, progress
         self._deadline, self._seen = Deadline(search.time_limit), set[Candidate]()
         self._real: dict[Candidate, Choice] = {}
+        # The seconds that each took, also if it proved impossible.
+        self._planned: dict[Candidate, float] = {}
         self.rough: dict[Candidate, Choice] = {}
         self.is_cut_short = False
 
@@ -99,32 +103,35 @@ class _Search:
         for candidate in (*candidates.strongest(shortest), *candidates.corners(shortest)):
             self._try(candidate)
         spread = (cycles[(len(cycles) - 1) * n // SEEDED_CYCLES] for n in range(1, SEEDED_CYCLES + 1))
-        self._try_until_better((each for days in spread for each in candidates.corners(days)), deadline)
-        climbed = set[Candidate]()
+        for candidate in (each for days in spread if deadline.left for each in candidates.corners(days)):
+            self._try(candidate)
+        climbed, failures = set[Candidate](), Counter[tuple[int, ...]]()
         while start := next((each for each in self._ranked()[:CLIMBED] if each not in climbed), None):
-            if not self._try_until_better(
-                candidates.neighbours(start, cycles), deadline, self._rank(self.rough[start])
-            ):
-                climbed.add(start)
+            climbed.add(start)
+            # A kind of move that has not helped before is tried last.
+            near = candidates.neighbours(start, cycles) if deadline.left else ()
+            moves = {each: start.move_to(each) for each in near}
+            for candidate in sorted(moves, key=lambda each: failures[moves[each]]):
+                if not deadline.left or candidate in self._seen:
+                    continue
+                if (choice := self._try(candidate)) and self._rank(choice) < self._rank(self.rough[start]):
+                    climbed.remove(start)
+                    break
+                failures[moves[candidate]] += 1
+        self.is_cut_short = not deadline.left
 
     def confirm(self) -> None:
         """Plan the most promising in earnest, for as long as one may beat the best. Then those on either side."""
-        waiting = self._ranked(MARGIN)
-        for tries in range(MOST_TRIES):
-            waiting = [each for each in waiting if self._may_win(self.rough[each])]
-            if not waiting:
-                break
-            if not self._deadline.left:
+        while len(self._planned) < MOST_TRIES and (candidate := self._next()):
+            is_in_reach = self._hoped(candidate) >= self._target.confidence - MARGIN
+            is_owed = is_in_reach and not self._meets(self._best()) and len(self._planned) < LEAST_TRIES
+            if self._planned and not is_owed and not self._has_time():
                 self.is_cut_short = True
-                if tries >= LEAST_TRIES or (tries and self._meets(self._best()) == self._meets(self.rough[waiting[0]])):
-                    return
-                waiting.sort(key=lambda each: self._rank(self.rough[each], -MARGIN))
-            self._plan(waiting.pop(0))
-        if not self._meets(self._best()) and self.rough:
-            self._plan(min(self.rough, key=lambda each: self.rough[each].safe_date))
+                return
+            self._plan(candidate)
         by_choice = {choice: candidate for candidate, choice in self.rough.items()}
         for choice in _around(self._best(), by_choice):
-            if self._deadline.left:
+            if by_choice[choice] not in self._planned and _lines(choice) != _lines(self._current) and self._has_time():
                 self._plan(by_choice[choice])
 
     def good(self) -> tuple[Choice, ...]:
@@ -134,19 +141,6 @@ class _Search:
 
     def _can_do(self, cycle_days: int) -> bool:
         return any(map(self._try, self._candidates.strongest(cycle_days)))
-
-    def _try_until_better(
-        self, candidates: Iterable[Candidate], deadline: Deadline, rank: tuple[dt.date, float] | None = None
-    ) -> bool:
-        """Whether one was new and better than `rank`."""
-        self.is_cut_short |= not deadline.left
-        for candidate in candidates if deadline.left else ():
-            if candidate not in self._seen and (choice := self._try(candidate)) and rank and self._rank(choice) < rank:
-                return True
-            if not deadline.left:
-                self.is_cut_short = True
-                break
-        return False
 
     def _try(self, candidate: Candidate) -> Choice | None:
         """A rough look: a floor that is already known, the quick kind of buffers, and few runs."""
@@ -164,9 +158,8 @@ class _Search:
 
     def _plan(self, candidate: Candidate) -> None:
         """Do what `plan` and `risk` would, with the candidate's lines in project.toml."""
-        if candidate in self._real or _lines(self.rough[candidate]) == _lines(self._current):
-            return
-        self._progress(f"Planning and forecasting choice {len(self._real) + 1}")
+        began = self._deadline.elapsed
+        self._progress(f"Planning and forecasting choice {len(self._planned) + 1}")
         project, search = self._candidates.project(candidate), self._search
         search = replace(search, time_limit=search.time_limit * PLAN_SHARE)
         static = self._candidates.static(candidate)
@@ -175,30 +168,48 @@ class _Search:
         with suppress(NoPlanError):
             revision = self._judge.revision(project, place_buffers(project.typical, static, search.seed), search)
             self._real[candidate] = self._judge.choice(revision, self._runs, search.seed)
+        self._planned[candidate] = self._deadline.elapsed - began
 
-    def _may_win(self, rough: Choice) -> bool:
-        """A rough forecast is given the benefit of the most that planning in earnest has gained on another."""
-        best = self._best()
-        if not self._real:
-            return True
-        if self._meets(best):
-            ratios = (real.delay_cost / (self.rough[each].delay_cost or 1) for each, real in self._real.items())
-            is_cheaper = rough.crew_cost + rough.delay_cost * min([1, *ratios]) < best.total_cost
-            return is_cheaper and self._meets(rough, MARGIN)
-        gain = max(self.rough[each].safe_date - real.safe_date for each, real in self._real.items())
-        return self._meets(rough, MARGIN) or rough.safe_date - gain < best.safe_date
+    def _has_time(self) -> bool:
+        return self._deadline.left > max(self._planned.values(), default=0)
 
-    def _meets(self, choice: Choice, margin: float = 0) -> bool:
-        return (
-            choice.chance >= self._target.confidence - margin if margin else choice.safe_date <= self._target.finish_by
-        )
+    def _hoped(self, candidate: Candidate) -> float:
+        """A rough chance, corrected by how far the others have been out."""
+        errors = [real.chance - self.rough[each].chance for each, real in self._real.items()]
+        return self.rough[candidate].chance + (fmean(errors) if errors else 0)
 
-    def _rank(self, choice: Choice, margin: float = 0) -> tuple[dt.date, float]:
+    def _next(self) -> Candidate | None:
+        """The one to plan in earnest. Its cost and date are taken to gain as much by that as any has."""
+        best, confidence, rough = self._best(), self._target.confidence, self.rough
+        now = _lines(self._current)
+        waiting = [each for each in self._ranked() if each not in self._planned and _lines(rough[each]) != now]
+        pairs = [(rough[each], real) for each, real in self._real.items()]
+        if is_met := self._meets(best):
+            ratio = min((real.delay_cost / (was.delay_cost or 1) for was, real in pairs), default=0)
+            waiting = [
+                each
+                for each in waiting
+                if rough[each].crew_cost + rough[each].delay_cost * min(ratio, 1) < best.total_cost
+            ]
+        # After a miss, a sure one comes first, so that there is an answer when time is up.
+        wanted = confidence + MARGIN / 2 * bool(pairs and not is_met)
+        if likely := [each for each in waiting if self._hoped(each) >= wanted]:
+            return min(likely, key=lambda each: rough[each].total_cost)
+        if near := [each for each in waiting if self._hoped(each) >= confidence - MARGIN]:
+            return max(near, key=self._hoped)
+        gain = max((was.safe_date - real.safe_date for was, real in pairs), default=None)
+        earlier = (each for each in waiting if gain is None or rough[each].safe_date - gain < best.safe_date)
+        return None if is_met else next(earlier, None)
+
+    def _meets(self, choice: Choice) -> bool:
+        return choice.safe_date <= self._target.finish_by
+
+    def _rank(self, choice: Choice) -> tuple[dt.date, float]:
         """Those that meet the target by cost, and then the others by the date that they could promise."""
-        return dt.date.min if self._meets(choice, margin) else choice.safe_date, choice.total_cost
+        return dt.date.min if self._meets(choice) else choice.safe_date, choice.total_cost
 
-    def _ranked(self, margin: float = 0) -> list[Candidate]:
-        return sorted(self.rough, key=lambda each: self._rank(self.rough[each], margin))
+    def _ranked(self) -> list[Candidate]:
+        return sorted(self.rough, key=lambda each: self._rank(self.rough[each]))
 
     def _best(self) -> Choice:
         return min([self._current, *self._real.values()], key=self._rank)
@@ -209,7 +220,7 @@ def _lines(choice: Choice) -> object:
 
 
 def _around(best: Choice, choices: Iterable[Choice]) -> list[Choice]:
-    """The next cheaper and the next safer ones, nearest first. Each is the cheapest for the date that it can promise."""
+    """The next cheaper and safer ones, nearest first. Each is the cheapest for the date that it can promise."""
     front: list[Choice] = []
     for choice in sorted(choices, key=lambda choice: (choice.total_cost, choice.safe_date)):
         if _lines(choice) != _lines(best) and (not front or choice.safe_date < front[-1].safe_date):

@@ -1,10 +1,12 @@
 """The page in headless Chromium. Every test also fails on a console error, a dialog or a network request."""
 
 from dataclasses import replace
+from decimal import Decimal
 
 import pytest
 
 from floorcycle.errors import Fault
+from floorcycle.model.advice import Advice, Choice, CrewSize, Target
 from floorcycle.views.page import render
 from floorcycle.views.work import work_of
 from tests.exports.revisions import SITE, mixed_and_delayed, rebaselined, reported
@@ -49,6 +51,16 @@ def labels(page):
 
 def marks(page, kind):
     return page.evaluate("kind => document.getElementById('gantt').data.find(trace => trace.name === kind)", kind)
+
+
+def test_the_advice_is_drawn_as_cost_against_chance(show):
+    revision, crews = rescheduled(), (CrewSize(SUPPLIER, NAMES[1], 2, Decimal(5), None),)
+    date = revision.finish_date
+    choices = Choice(9, (), 0.1, date.max, 100, 50, True), Choice(8, crews, 0.9, date, 160, 10)
+    page = show(run_of(revision, advice=Advice(revision.number, date, Target(date, 0.8), 100, 1, choices, 2, False)))
+    drawn = page.evaluate("document.getElementById('advice-chart').data.map(trace => [trace.name, trace.x, trace.y])")
+    assert drawn == [["As it stands", [0.1], [150]], ["Other choices", [], []], ["Chosen", [0.9], [170]]]
+    assert f'resources."{NAMES[1]}" = {{ cost = 5, size = 2 }}' in page.inner_text("#advice pre")
 
 
 def test_every_chart_is_drawn_and_users_text_stays_text(show):
