@@ -71,7 +71,7 @@ class Tally:
     def slip_steps(self) -> list[float]:
         return [parts / (PARTS_PER_STEP * self.runs) for parts in self.blame]
 
-    def percentile(self, floor: int, percent: int) -> int:
+    def percentile(self, floor: int, percent: float) -> int:
         """The first step by which at least that share of the runs have ended the floor."""
         steps, times = zip(*sorted(self.end_steps[floor - 1].items()), strict=True)
         return int(steps[np.searchsorted(np.cumsum(times) * 100, percent * self.runs)])

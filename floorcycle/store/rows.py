@@ -187,7 +187,8 @@ def of_a_forecast(revision: Revision, forecast: Forecast) -> dict[str, list[tupl
 def advice(given: Advice) -> Rows:
     for number, choice in enumerate(given.choices):
         verdict = choice.chance, choice.total_cost, choice is given.chosen
-        for crew in [(c.zone, c.resource, c.size) for c in choice.crews] or [(None, None, None)]:
+        crews: list[tuple[Any, ...]] = [(crew.zone, crew.resource, crew.size) for crew in choice.crews]
+        for crew in crews or [(None, None, None)]:
             yield (
                 *(number, choice.cycle_days, *crew, *verdict),
                 *(choice.crew_cost, choice.delay_cost, choice.safe_date, *given.target, given.as_of),
