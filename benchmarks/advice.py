@@ -1,6 +1,6 @@
 """Asks for advice on the examples, follows it as a planner would, and forecasts the new plan with another seed.
 
-The peer tries every cycle within some days of the advised one, with each point of its frontier, planned in earnest.
+The peer tries every cycle within some days of the advised one, with each point of its frontier.
 """
 
 import argparse
