@@ -127,13 +127,15 @@ class Candidates:
     def _planned(self, typical: TypicalFloor) -> list[list[_Known]]:
         """The standing plan had more time than a search here gets, so its floors are used wherever they hold."""
         standing, was = self._standing, self._sized(self._standing.typical, lambda *_: None)
+        is_same_cycle = typical.cycle_days == was.cycle_days
+        holding = [zone in was.zones and (is_same_cycle or not zone.is_cyclic) for zone in typical.zones]
+        is_covered = all(holding) and was == standing.typical and typical.cycle_days <= was.cycle_days
         try:
-            points = () if typical == standing.typical else plan_static(typical, self._search).frontier
+            points = () if is_covered else plan_static(typical, self._search).frontier
         except OutOfTimeError:
             points = ()
         frontier = []
-        for zone in typical.zones:
-            holds = zone in was.zones and (not zone.is_cyclic or typical.cycle_days == was.cycle_days)
+        for zone, holds in zip(typical.zones, holding, strict=True):
             floors = [_known(zone, point) for point in (*points, *standing.static.frontier * holds)]
             fitting = sorted((each for each in floors if each.days <= typical.cycle_days), key=lambda each: -each.days)
             known = sorted(
