@@ -65,9 +65,10 @@ class Candidates:
         return [self._with_cheapest_factories(most), most]
 
     def neighbours(self, candidate: Candidate, cycles: range) -> Iterator[Candidate]:
-        """The cheapest factories first, then other cycles, and then the other crews of each zone."""
+        """Large changes to all crews first, then other cycles, and then the other crews of each zone."""
         days, stride = candidate.cycle_days, max(len(cycles) // 8, 1)
         yield self._with_cheapest_factories(candidate)
+        yield self._halfway(candidate, self.corners(days)[0])
         for other in dict.fromkeys((days + stride, days - stride, days + 1, days - 1)):
             if other in cycles and (frontier := self._frontier(other)):
                 pairs = zip(candidate.crews, frontier, strict=True)
@@ -102,6 +103,17 @@ class Candidates:
     def _with_cheapest_factories(self, candidate: Candidate) -> Candidate:
         factories = (known[0].plan.crew for known in self._frontier(candidate.cycle_days)[1:])
         return candidate._replace(crews=(candidate.crews[0], *factories))
+
+    def _halfway(self, start: Candidate, goal: Candidate) -> Candidate:
+        """Each crew has half as many more than the goal's, as far as it can still work a known floor."""
+
+        def halved(zone: Zone, crew: Crew, least: Crew, known: list[_Known]) -> Crew:
+            sizes = zip(crew, least, (_step(zone, k) for k in range(len(crew))), strict=True)
+            fewer = tuple(min(size, low + (size - low) // (2 * step) * step) for size, low, step in sizes)
+            return fewer if _floor_for(fewer, known) else crew
+
+        zones, frontier = self._projects[start.cycle_days].typical.zones, self._frontier(start.cycle_days)
+        return start._replace(crews=tuple(map(halved, zones, start.crews, goal.crews, frontier)))
 
     def _sized(self, typical: TypicalFloor, size: Callable[[Zone, int], int | None]) -> TypicalFloor:
         def resized(zone: Zone) -> Zone:
@@ -157,11 +169,15 @@ class Candidates:
         yield from [each.plan.crew for each in known if zone.crew_cost(each.plan.crew) < cost][-1:]
         yield from [each.plan.crew for each in known if zone.crew_cost(each.plan.crew) > cost][:1]
         for k in (k for k, resource in enumerate(zone.resources) if self.is_free(zone, resource)):
-            step = math.gcd(*(activity.needs[k] for activity in zone.activities))
-            gang = max(activity.needs[k] for activity in zone.activities)
+            step, gang = _step(zone, k), max(activity.needs[k] for activity in zone.activities)
             for size in dict.fromkeys((crew[k] - step, crew[k] + step, min(crew[k] + gang, most[k]))):
                 if size <= most[k] and _floor_for(other := (*crew[:k], size, *crew[k + 1 :]), known):
                     yield other
+
+
+def _step(zone: Zone, resource: int) -> int:
+    """A crew that changes by less than this can do no other work."""
+    return math.gcd(*(activity.needs[resource] for activity in zone.activities)) or 1
 
 
 def _known(zone: Zone, point: FrontierPoint) -> _Known:
