@@ -1,6 +1,7 @@
 """What the static plan's tables share: a verified run of floorcycle, and rows beside a peer's."""
 
 import argparse
+import random
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -46,7 +47,7 @@ def parser_for(description: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("folder", type=Path, help="holds psplib.tar.xz, psplib.csv, racp/ and racp.csv")
     parser.add_argument("--seconds", type=float, default=10, help="time limit for each instance and solver")
-    parser.add_argument("--sample", type=int, help="run only so many instances, evenly spread")
+    parser.add_argument("--sample", type=int, help="run only so many instances, drawn at random")
     parser.add_argument("--peer-sample", type=int, help="run the peer on only so many of them")
     parser.add_argument("--engine", choices=["auto", "exact", "anneal"], default="auto")
     parser.add_argument("--seed", type=int, default=0)
@@ -54,8 +55,8 @@ def parser_for(description: str | None) -> argparse.ArgumentParser:
 
 
 def compare(instances: Sequence[Instance], peer_name: str, peer: Solver, options: argparse.Namespace) -> None:
-    instances = _spread(instances, options.sample)
-    for_peer = {instance.name for instance in _spread(instances, options.peer_sample)}
+    instances = _sample(instances, options.sample, options.seed)
+    for_peer = {instance.name for instance in _sample(instances, options.peer_sample, options.seed)}
     search = Search(options.seconds, options.engine, options.seed)
     if search.engine != "exact":
         _floorcycle(instances[0].typical, Search(0.2, "anneal"))  # Compiling is no part of any row.
@@ -75,9 +76,9 @@ def compare(instances: Sequence[Instance], peer_name: str, peer: Solver, options
         _summarise(peer_name, list(theirs.values()))
 
 
-def _spread(instances: Sequence[Instance], count: int | None) -> list[Instance]:
+def _sample(instances: Sequence[Instance], count: int | None, seed: int) -> list[Instance]:
     count = len(instances) if count is None else min(count, len(instances))
-    return [instances[(2 * n + 1) * len(instances) // (2 * count)] for n in range(count)]
+    return [instances[n] for n in sorted(random.Random(seed).sample(range(len(instances)), count))]
 
 
 def _floorcycle(typical: TypicalFloor, search: Search) -> Answer | None:
