@@ -86,7 +86,7 @@ class TrialLayout:
         reach = range(first, last + spare_steps * (1 + (last - first) // 1024))
         layout = self._layout = ArrayLayout(problem, earliest.tolist(), reach, situation.now, hired, history)
         self.origin, self.drivers = layout.origin, dict[DriverKey, int]()
-        order = np.array([*history, *push_order(situation)], INDEX)
+        order = np.concatenate([np.fromiter(history, INDEX), _quickest_order(situation)])
         ranks = np.argsort(order)
         holdbacks = sorted(
             (ranks[task - lag.back], ranks[task], lag.minimum) for task, lag in problem.holdbacks.items()
@@ -187,6 +187,20 @@ class TrialLayout:
                 p.tasks["stops"][work], traces["stoppage"][work] = row, self._driver(floor.place.zone, STOPPAGES)
             found.append((habit, row, min(max(today[first] - self.origin, 0), length)))
         return found
+
+
+def _quickest_order(situation: Situation) -> Numbers:
+    """The order of `push`. Where no supplier waits for the site, it is taken zone by zone, with the site last.
+
+    That gives the same plan, and runs twice as fast on a large tower, since one zone's data stay in the cache.
+    """
+    problem, order = situation.problem, np.array(push_order(situation), INDEX)
+    milestones = (task for floor in problem.floors for task in problem.tasks[floor.work.stop : floor.end + 1])
+    if problem.holdbacks or any(lag.rule == "max_early" for task in milestones for lag in task.lags):
+        return order
+    zones = np.unique([floor.place.zone for floor in problem.floors], return_inverse=True)[1]
+    zones[np.isin(zones, zones[[floor.is_site for floor in problem.floors]])] = len(zones)
+    return order[np.argsort(zones[np.array(problem.floor_numbers)[order]], kind="stable")]
 
 
 def _risk(task: Task) -> tuple[int, float]:
