@@ -4,6 +4,11 @@ from dataclasses import replace
 from decimal import Decimal
 
 from floorcycle.engines.search import Deadline, Search
+from floorcycle.model.judge import reschedule_breaches
+from floorcycle.rescheduling.annealer.chain import build_all
+from floorcycle.rescheduling.annealer.layout import TowerLayout
+from floorcycle.rescheduling.annealer.rebuilding import Scratch
+from floorcycle.rescheduling.blocks import blocks
 from floorcycle.rescheduling.bounds import soonest
 from floorcycle.rescheduling.incumbent import Incumbent
 from floorcycle.rescheduling.options import searched, was_cut_short
@@ -33,6 +38,18 @@ def test_annealing_that_gains_nothing_leaves_the_rest_of_its_time():
     deadline = Deadline(3600)
     best = searched(situation, [push(situation)[0]], Search(2, "anneal"), deadline)
     assert (best.is_optimal, deadline.left > 0, was_cut_short(best, deadline)) == (False, True, False)
+
+
+def test_the_annealer_starts_from_a_schedule_as_it_is_with_its_early_work():
+    _, situation = lost_days(float_days=4)
+    pushed, first = push(situation)[0], situation.problem.floors[-1].work.start
+    early = pushed._replace(starts=[start - (task == first) for task, start in enumerate(pushed.starts)])
+    assert early.starts[first] < situation.problem.baseline[first]
+    assert not any(reschedule_breaches(situation, early))
+    layout = TowerLayout(situation, blocks(situation), early, 1.0)
+    state = layout.state(early)
+    build_all(layout.tower, state, Scratch.of(layout.tower, state, 0))
+    assert layout.schedule(state).starts[first] == early.starts[first]
 
 
 def test_only_a_clear_gain_counts():

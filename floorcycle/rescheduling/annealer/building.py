@@ -1,7 +1,7 @@
 """From a block's order and targets to its starts and cost.
 
 Each task takes the first step allowed from its target on. Whatever then lies before its baseline start is drawn
-back toward it, as far as it can go without moving anything else. So every state is a valid schedule.
+back toward it, as far as it can go within its block, unless it is marked to stay. So every state is a valid schedule.
 """
 
 from typing import NamedTuple, cast
@@ -125,7 +125,7 @@ def build_block(t: Tower, s: State, booked: Booked, number: int) -> None:
     for rank in range(stop - 1, block.ranks.first - 1, -1):
         n = s.order[rank]
         task = p.tasks[n]
-        if block.is_work and fits and start_of(s, n) < task.baseline:
+        if block.is_work and fits and start_of(s, n) < task.baseline and not s.stays[n]:
             draw_back(t, s, crews, n, min(task.baseline, t.nodes[n].latest_aim), last_finish)
         state.first_start = min(state.first_start, start_of(s, n))
         state.last_finish = max(state.last_finish, finish_of(s, n))

@@ -30,7 +30,8 @@ def _advance(t: Tower, s: State, x: Scratch, number: int, since: int, until: int
     for rank in range(block.ranks.first, block.ranks.stop):
         n = s.order[rank]
         if since <= start_of(s, n) <= until:
-            task, s.targets[n], s.follows[n] = p.tasks[n], start_of(s, n) - steps, 0
+            task, s.follows[n] = p.tasks[n], 0
+            moves.aim(s, block, n, start_of(s, n) - steps)
             for k in range(task.first_lag, task.stop_lag if asks else 0):
                 lag = p.lags[k]
                 other = t.nodes[lag.event // EVENTS].block
@@ -122,8 +123,10 @@ def _move_work(t: Tower, s: State, x: Scratch, number: int) -> None:
         moves.retarget(t, s, block, rng)
     elif kind < 0.79:
         _take_known_order(t, s, x, block)
+    elif kind < 0.8:
+        moves.pack_early(s, block)
     elif kind < 0.81:
-        moves.aim_all(t, s, block, kind < 0.8)
+        moves.aim_all(t, s, block, False)
     elif kind < 0.82:
         moves.aim_all(t, s, block, False)
         moves.sort_by_target(t, s, block)
@@ -226,19 +229,26 @@ def anneal(t: Tower, s: State, x: Scratch, first: int, last: int, steps: int, co
             settle(t, s, x, t.move_cost / 2 - heat * math.log(1.0 - uniform(x.rng)))
 
 
+@compiled
+def _take_block(t: Tower, s: State, x: Scratch, source: State, number: int) -> None:
+    """Take a block from another chain, with its floor's end and hires."""
+    block = t.blocks[number]
+    for turn in range(2):
+        other = block.end if turn else number
+        touch(t, s, x, other)
+        book_block(t, s, x.booked, other, NO)
+        copy_block(t, source, s, other)
+        s.blocks[other] = x.saved.blocks[other]
+    for k in range(block.hires.first, block.hires.stop):
+        if t.hires[k].floor != NONE:
+            rehire(t, s, x, k, source.hired[k])
+
+
 @kernel
-def adopt(t: Tower, s: State, x: Scratch, source: State) -> None:
-    """Take from another chain each block that it has done better, with its floor's end and hires."""
-    for number in range(len(t.blocks)):
-        block = t.blocks[number]
-        if source.blocks[number].cost != s.blocks[number].cost:
-            for turn in range(2):
-                other = block.end if turn else number
-                touch(t, s, x, other)
-                book_block(t, s, x.booked, other, NO)
-                copy_block(t, source, s, other)
-                s.blocks[other] = x.saved.blocks[other]
-            for k in range(block.hires.first, block.hires.stop):
-                if t.hires[k].floor != NONE:
-                    rehire(t, s, x, k, source.hired[k])
+def adopt(t: Tower, s: State, x: Scratch, source: State, zone: int, first: int, stop: int) -> None:
+    """Take a zone's blocks in a range from another chain, if that costs no more. With no zone, try each block alone."""
+    for number in range(first, stop):
+        if t.blocks[number].zone == zone or (zone == NONE and source.blocks[number].cost != s.blocks[number].cost):
+            _take_block(t, s, x, source, number)
+        if zone == NONE or number == stop - 1:
             settle(t, s, x, 0.0)

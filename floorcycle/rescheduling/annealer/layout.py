@@ -41,6 +41,7 @@ BLOCK = np.dtype(
         ("is_site", WHOLE),
         ("is_rework", WHOLE),
         ("stays_booked", WHOLE),  # whether its load is left in place, for the blocks that overlap it
+        ("zone", WHOLE),
         ("floor", WHOLE),
         ("end", WHOLE),  # the block of its floor's end
         ("twins", WHOLE, (2,)),  # the like blocks before and after it, or NONE
@@ -100,12 +101,14 @@ class Tower(NamedTuple):
 class State(NamedTuple):
     """Each block's order, each task's target step, and the hires, with the times and costs that they lead to.
 
-    A dispatch that `follows` waits for its window. `crews` hold the hires, and the load of history.
+    A dispatch that `follows` waits for its window. Work that `stays` is not drawn back toward its baseline start.
+    `crews` hold the hires, and the load of history.
     """
 
     order: Steps
     targets: Steps
     follows: Steps
+    stays: Steps
     hired: Steps
     times: Steps
     blocks: Records
@@ -172,7 +175,8 @@ class TowerLayout:
             np.zeros(len(self._blocks), BLOCK_STATE),
         )
         crews = self._layout.crews(schedule.hired)
-        return State(np.array(order, WHOLE), targets, np.zeros_like(targets), hired, times, blocks, crews)
+        stays = (targets < self.tower.arrays.tasks["baseline"]).astype(WHOLE)
+        return State(np.array(order, WHOLE), targets, np.zeros_like(targets), stays, hired, times, blocks, crews)
 
     def schedule(self, state: State) -> Schedule:
         hired = self._situation.previous.hired.copy()
@@ -241,6 +245,7 @@ class TowerLayout:
         records["work"], records["twins"] = [(f.work.start, f.work.stop) for f in floors], NONE
         penalties = self._layout.arrays.tasks["penalty"]
         records["heat"] = [penalties[f.work.start : f.work.stop].mean() or penalties[f.end] for f in floors]
+        records["zone"] = np.unique([floor.place.zone for floor in floors], return_inverse=True)[1]
         records["is_rework"] = [floor.is_rework for floor in floors]
         records["stays_booked"] = [floor.is_rework or floor.open_floors > 1 for floor in floors]
         records["heat"][records["is_rework"] > 0] = penalties.mean()

@@ -3,7 +3,7 @@
 from typing import Any
 
 from floorcycle.engines.arrays import EVENTS
-from floorcycle.engines.compiling import compiled
+from floorcycle.engines.compiling import compiled, step
 from floorcycle.engines.rng import Rng, integer, uniform
 from floorcycle.rescheduling.annealer.building import (
     NO,
@@ -28,28 +28,34 @@ def _waits_for(t: Tower, task: int, other: int) -> bool:
     return False
 
 
+@step
+def aim(s: State, block: Any, task: int, target: int) -> None:
+    """Where floors overlap, the task then stays early. Drawn back, it could take the room of a later block."""
+    s.targets[task], s.stays[task] = target, block.stays_booked
+
+
 @compiled
 def reorder(t: Tower, s: State, block: Any, rng: Rng) -> None:
     """Move one task along the order. What it is linked to on the way is taken along."""
     order, first, stop = s.order, block.ranks.first, block.ranks.stop
-    at, step = first + integer(rng, stop - first), 1 if uniform(rng) < 0.5 else -1
+    at, way = first + integer(rng, stop - first), 1 if uniform(rng) < 0.5 else -1
     reach = 1 + integer(rng, 4 if uniform(rng) < 0.6 else stop - first)
     n, length = order[at], 1
-    while reach and first <= at + step < stop:
-        other, linked = order[at + step], False
+    while reach and first <= at + way < stop:
+        other, linked = order[at + way], False
         for back in range(length):
-            moving = order[at - step * back]
-            linked = linked or (_waits_for(t, other, moving) if step > 0 else _waits_for(t, moving, other))
+            moving = order[at - way * back]
+            linked = linked or (_waits_for(t, other, moving) if way > 0 else _waits_for(t, moving, other))
         if linked:
             length += 1
         else:
             for back in range(length):
-                order[at - step * (back - 1)] = order[at - step * back]
-            order[at - step * (length - 1)] = other
+                order[at - way * (back - 1)] = order[at - way * back]
+            order[at - way * (length - 1)] = other
             reach -= 1
-        at += step
+        at += way
     if uniform(rng) < 0.5:
-        s.targets[n] = 0 if step < 0 else t.arrays.tasks[n].baseline
+        aim(s, block, n, 0 if way < 0 else t.arrays.tasks[n].baseline)
 
 
 @compiled
@@ -60,18 +66,26 @@ def retarget(t: Tower, s: State, block: Any, rng: Rng) -> None:
     """
     n, kind = s.order[block.ranks.first + integer(rng, block.ranks.stop - block.ranks.first)], uniform(rng)
     if kind < 0.4:
-        s.targets[n] = t.arrays.tasks[n].baseline if kind < 0.35 else t.nodes[n].previous
+        aim(s, block, n, t.arrays.tasks[n].baseline if kind < 0.35 else t.nodes[n].previous)
     elif kind > 0.8 and block.above.stop > block.above.first:
-        s.targets[n] = start_of(s, n) + 1 + integer(rng, 4)
+        aim(s, block, n, start_of(s, n) + 1 + integer(rng, 4))
     else:
-        s.targets[n] = 0 if kind < 0.6 else start_of(s, n) - 1 - integer(rng, 3)
+        aim(s, block, n, 0 if kind < 0.6 else start_of(s, n) - 1 - integer(rng, 3))
 
 
 @compiled
 def aim_all(t: Tower, s: State, block: Any, eager: bool) -> None:
     """Aim every task at the first step possible, or else at its baseline start."""
     for rank in range(block.ranks.first, block.ranks.stop):
-        s.targets[s.order[rank]] = 0 if eager else t.arrays.tasks[s.order[rank]].baseline
+        n = s.order[rank]
+        s.targets[n], s.stays[n] = 0 if eager else t.arrays.tasks[n].baseline, 0
+
+
+@compiled
+def pack_early(s: State, block: Any) -> None:
+    """Aim every task at the first step possible, to stay there if floors overlap."""
+    for rank in range(block.ranks.first, block.ranks.stop):
+        aim(s, block, s.order[rank], 0)
 
 
 @compiled
@@ -82,6 +96,7 @@ def copy_twin(t: Tower, s: State, block: Any, twin: Any) -> None:
         theirs = s.order[twin.ranks.first + at]
         ours = s.order[block.ranks.first + at] = theirs + block.lowest - twin.lowest
         s.targets[ours] = s.targets[theirs] + tasks[ours].baseline - tasks[theirs].baseline if s.targets[theirs] else 0
+        s.stays[ours] = s.stays[theirs]
 
 
 @compiled

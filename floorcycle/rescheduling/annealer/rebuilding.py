@@ -56,7 +56,7 @@ def copy_block(t: Tower, source: State, s: State, number: int) -> None:
     s.blocks[number] = source.blocks[number]
     for rank in range(t.blocks[number].ranks.first, t.blocks[number].ranks.stop):
         n = s.order[rank] = source.order[rank]
-        s.targets[n], s.follows[n] = source.targets[n], source.follows[n]
+        s.targets[n], s.follows[n], s.stays[n] = source.targets[n], source.follows[n], source.stays[n]
         for at in range(n * EVENTS, (n + 1) * EVENTS):
             s.times[at] = source.times[at]
 

@@ -2,10 +2,12 @@
 
 import threading
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 from numba import typeof
 
+from floorcycle.engines.arrays import NONE
 from floorcycle.engines.search import Deadline, run_together
 from floorcycle.rescheduling.annealer import chain
 from floorcycle.rescheduling.annealer.cooling import Cooling, costly_floors, floor_cuts
@@ -18,6 +20,8 @@ FIRST_STEPS_PER_ACTIVITY = 40
 # Starting temperatures, in steps of a floor's mean penalty, with which the chains take turns.
 HOT, HOT_SWEEPS = (1.5, 5.0, 0.6, 12.0), (300.0, 100.0, 30.0)
 FEWEST_FLOORS_TO_SWEEP = 4
+# Runs of floors that are taken from another chain begin or end below this floor.
+HIGHEST_CUT = 14
 # A round takes at most this share of the time that is left, unless that is less than the last share of it all.
 ROUND_SHARE, LAST_SHARE = 0.7, 0.35
 # The search ends after so many rounds without gain, or after fewer that have taken longer than all the gains did.
@@ -45,7 +49,7 @@ class Annealing:
             (chain.build_all, arguments),
             (chain.anneal, (*arguments, 0, 0, 0, 0.0, 0.0)),
             (chain.repeat, (*arguments, 0, 0)),
-            (chain.adopt, (*arguments, state)),
+            (chain.adopt, (*arguments, state, 0, 0, 0)),
         ]
         run_together([lambda: [kernel.compile(tuple(map(typeof, values))) for kernel, values in kernels]], self.stop)
 
@@ -99,7 +103,17 @@ class Annealing:
         self._chains_run += chains
         states = run_together([lambda n=n: run_chain(n) for n in numbers], self.stop)
         leader, *others = sorted([*states, start], key=self._layout.cost)
-        scratch = Scratch.of(tower, leader, 0)
         for other in others:
-            chain.adopt(tower, leader, scratch, other)
+            self._adopt(leader, other)
         return leader
+
+    def _adopt(self, leader: State, other: State) -> None:
+        """Take what another chain did better. Floors that overlap fit only each other, so they go in runs."""
+        tower = self._layout.tower
+        scratch, count = Scratch.of(tower, leader, 0), len(tower.blocks)
+        cuts = floor_cuts(tower)[2:HIGHEST_CUT:2]
+        runs = [(0, count), *((0, cut) for cut in cuts), *((cut, count) for cut in cuts)]
+        differs = (leader.blocks["cost"] != other.blocks["cost"]) & (tower.blocks["stays_booked"] > 0)
+        for zone, (first, stop) in product(set(tower.blocks["zone"][differs].tolist()), runs):
+            chain.adopt(tower, leader, scratch, other, zone, first, stop)
+        chain.adopt(tower, leader, scratch, other, NONE, 0, count)
