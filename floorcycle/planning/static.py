@@ -1,6 +1,7 @@
 """The static plan, from first floors to the frontier."""
 
 from collections.abc import Callable
+from decimal import Decimal
 
 from floorcycle.engines.search import Deadline, Search
 from floorcycle.model.cycle import StaticPlan
@@ -10,6 +11,7 @@ from floorcycle.planning.dispatcher import Dispatcher, Topic
 from floorcycle.planning.explain import refuse_oversized_needs, why_no_plan
 from floorcycle.planning.first_floors import start_off, trim
 from floorcycle.planning.frontier import SHORTENING_SHARE, Frontier
+from floorcycle.planning.patience import Patience
 
 TRIMMING_SHARE = 0.2
 NEWS_SECONDS = 2.0
@@ -28,14 +30,19 @@ def plan_static(typical: TypicalFloor, search: Search, progress: Callable[[str],
     for stairs in frontier.free:
         trim(stairs, stairs.cycle_days, TRIMMING_SHARE * search.time_limit / len(frontier.free))
     progress("Choosing crews")
-    quiet = Deadline(NEWS_SECONDS)
+    quiet, patience = Deadline(NEWS_SECONDS), Patience(search.time_limit, len(frontier.free))
 
     def agenda() -> list[Topic]:
         nonlocal quiet
-        if not quiet.left and not frontier.unfitted():
-            quiet = Deadline(NEWS_SECONDS)
-            progress(_news(frontier))
-        return open_topics(frontier)
+        if (topics := open_topics(frontier)) and not frontier.unfitted():
+            cost, work_days = min((cost, days) for days, cost in frontier.costs())
+            bound = min(cost for _, cost in frontier.bounds())
+            if patience.is_over(search.time_limit - reserve - deadline.left, cost, bound):
+                return []
+            if not quiet.left:
+                quiet = Deadline(NEWS_SECONDS)
+                progress(_news(cost, work_days, bound))
+        return topics
 
     reserve = 2 * SHORTENING_SHARE * search.time_limit * any(stairs.zone.is_cyclic for stairs in frontier.free)
     deadline.extend(-reserve)
@@ -46,8 +53,6 @@ def plan_static(typical: TypicalFloor, search: Search, progress: Callable[[str],
     return frontier.plan(search, deadline)
 
 
-def _news(frontier: Frontier) -> str:
-    cost, work_days = min((cost, days) for days, cost in frontier.costs())
-    bound = min(cost for _, cost in frontier.bounds())
+def _news(cost: Decimal, work_days: int, bound: Decimal) -> str:
     standing = "proven; completing the frontier" if bound == cost else f"none can be below {bound:,.2f}"
     return f"Choosing crews: P = {cost:,.2f} in {work_days} work days, {standing}"
