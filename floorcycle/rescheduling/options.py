@@ -62,7 +62,7 @@ def price_options(
     if not released and add_crew.is_soonest and recover.leader.cost <= add_crew.bound + _cheapest_hire(add_crew):
         add_crew.bound = max(add_crew.bound, recover.bound)  # No hire could pay, so `recover` has searched this.
     else:
-        _improved(add_crew, standing, search, deadline)
+        _improved(add_crew, standing, search, deadline, is_hard=not recover.is_optimal)
     add_crew_cut = was_cut_short(add_crew, deadline)
     if not released and add_crew.leader.schedule.hired == situation.previous.hired:
         recover.offer(add_crew.leader.schedule)
@@ -83,13 +83,15 @@ def searched(situation: Situation, known: Sequence[Schedule], search: Search, de
     return _improved(Incumbent(situation, False, known[0]), known[1:], search, deadline)
 
 
-def _improved(best: Incumbent, known: Sequence[Schedule], search: Search, deadline: Deadline) -> Incumbent:
+def _improved(
+    best: Incumbent, known: Sequence[Schedule], search: Search, deadline: Deadline, is_hard: bool = False
+) -> Incumbent:
     cut = blocks(best.situation)
     for schedule in known:
         best.offer(schedule)
     if not best.is_optimal and (hurried := hurry(best.situation, cut, best.may_hire)):
         best.offer(hurried)
-    improve(best, cut, search, deadline)
+    improve(best, cut, search, deadline, is_hard)
     return best
 
 

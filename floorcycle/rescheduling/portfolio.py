@@ -13,6 +13,8 @@ OPENING_ROUNDS = 2
 MOST_ACTIVITIES_TO_PROVE = 600
 # CP-SAT's first try is spared where the best plan so far moves more than this.
 MOST_ACTIVITIES_MOVED = 1000
+# Where floors overlap it is slow and seldom succeeds, so with more than a few moved it is cut to this share.
+FEW_ACTIVITIES_MOVED, OVERLAP_EFFORT_SHARE = 120, 0.15
 LEAST_SECONDS_TO_ANNEAL = 0.1
 # As shares of the time limit: how long annealing goes on without gain, and how long CP-SAT then has to show that it
 # could still reach a proof. Where floors overlap, it proves at once or hardly ever.
@@ -20,15 +22,22 @@ ANNEALING_PATIENCE = 0.05
 PROOF_PATIENCE, OVERLAP_PROOF_PATIENCE = 0.25, 0.025
 
 
-def improve(best: Incumbent, blocks: Sequence[Sequence[int]], search: Search, deadline: Deadline) -> None:
-    """Search for better schedules and bounds, until proof, the deadline, or a time without gain."""
+def improve(
+    best: Incumbent, blocks: Sequence[Sequence[int]], search: Search, deadline: Deadline, is_hard: bool = False
+) -> None:
+    """Search for better schedules and bounds, until proof, the deadline, or a time without gain.
+
+    A morning that `is_hard` has been searched without proof before, so CP-SAT's first try is spared.
+    """
     if not deadline.left or not blocks or (best.is_optimal and not best.leader.moves):
         return
     exact = ExactSearch(best, search.seed, deadline)
-    is_small = _activities(best, exact.inside) <= MOST_ACTIVITIES_TO_PROVE
-    is_small = is_small and _activities(best, exact.moved(best.leader.schedule)) <= MOST_ACTIVITIES_MOVED
-    if search.engine == "exact" or (search.engine == "auto" and is_small):
+    moved = _activities(best, exact.moved(best.leader.schedule))
+    is_small = _activities(best, exact.inside) <= MOST_ACTIVITIES_TO_PROVE and moved <= MOST_ACTIVITIES_MOVED
+    if search.engine == "exact" or (search.engine == "auto" and is_small and not is_hard):
         effort = min(FIRST_EFFORT, FIRST_EFFORT_PER_SECOND * search.time_limit)
+        if moved > FEW_ACTIVITIES_MOVED and _overlaps(best, exact.inside):
+            effort *= OVERLAP_EFFORT_SHARE
         if run_together([lambda: exact.prove(best.leader, effort)], exact.stop)[0]:
             return
     if search.engine == "exact" or (search.engine == "auto" and deadline.left < LEAST_SECONDS_TO_ANNEAL):
@@ -51,8 +60,7 @@ def _anneal(
 
     def anneal_beside(proof_is_over: threading.Event) -> None:
         annealing.search(deadline, max(cores() - 1, 1))
-        overlaps = any(best.situation.problem.floors[number].open_floors > 1 for number in exact.inside)
-        patience = search.time_limit * (OVERLAP_PROOF_PATIENCE if overlaps else PROOF_PATIENCE)
+        patience = search.time_limit * (OVERLAP_PROOF_PATIENCE if _overlaps(best, exact.inside) else PROOF_PATIENCE)
         _wait_while_proof_nears(best, proof_is_over, patience, deadline)
         exact.stop()
 
@@ -97,3 +105,7 @@ def _race(
 
 def _activities(best: Incumbent, floors: set[int]) -> int:
     return sum(len(best.situation.problem.floors[number].work) for number in floors)
+
+
+def _overlaps(best: Incumbent, floors: set[int]) -> bool:
+    return any(best.situation.problem.floors[number].open_floors > 1 for number in floors)
