@@ -20,7 +20,7 @@ def report_dates(project: Path) -> list[str]:
 def main() -> None:
     floorcycle("compile")
     with tempfile.TemporaryDirectory() as scratch:
-        project = example("hongkong", Path(scratch, "tower"), floors=40)
+        project = example("hongkong", Path(scratch, "tower"))
         own = project / "out"
         floorcycle("plan", project)
         for date in report_dates(project):

@@ -36,9 +36,10 @@ def floorcycle(*arguments: object) -> Usage:
     return python("-m", "floorcycle", *arguments)
 
 
-def example(name: str, folder: Path, floors: int = 22) -> Path:
-    """A copy of an example project."""
+def example(name: str, folder: Path, floors: int | None = None) -> Path:
+    """A copy of an example project, with its own number of floors unless another is given."""
     shutil.copytree(str(files("floorcycle.data") / name), folder, ignore=shutil.ignore_patterns("out"))
-    settings = folder / "project.toml"
-    settings.write_text(re.sub(r"(?m)^floors = \d+$", f"floors = {floors}", settings.read_text()))
+    if floors is not None:
+        settings = folder / "project.toml"
+        settings.write_text(re.sub(r"(?m)^floors = \d+$", f"floors = {floors}", settings.read_text()))
     return folder
