@@ -27,24 +27,32 @@ def improve(
 ) -> None:
     """Search for better schedules and bounds, until proof, the deadline, or a time without gain.
 
-    A morning that `is_hard` has been searched without proof before, so CP-SAT's first try is spared.
+    A morning that `is_hard` has been searched without proof before, so `auto` spares it CP-SAT's first try.
     """
     if not deadline.left or not blocks or (best.is_optimal and not best.leader.moves):
         return
     exact = ExactSearch(best, search.seed, deadline)
-    moved = _activities(best, exact.moved(best.leader.schedule))
-    is_small = _activities(best, exact.inside) <= MOST_ACTIVITIES_TO_PROVE and moved <= MOST_ACTIVITIES_MOVED
-    if search.engine == "exact" or (search.engine == "auto" and is_small and not is_hard):
-        effort = min(FIRST_EFFORT, FIRST_EFFORT_PER_SECOND * search.time_limit)
-        if moved > FEW_ACTIVITIES_MOVED and _overlaps(best, exact.inside):
-            effort *= OVERLAP_EFFORT_SHARE
-        if run_together([lambda: exact.prove(best.leader, effort)], exact.stop)[0]:
-            return
+    effort = _first_effort(best, exact, search, is_hard)
+    if effort and run_together([lambda: exact.prove(best.leader, effort)], exact.stop)[0]:
+        return
     if search.engine == "exact" or (search.engine == "auto" and deadline.left < LEAST_SECONDS_TO_ANNEAL):
         other, start = ExactSearch(best, search.seed, deadline), best.leader
         _race(exact, start, lambda _: other.descend(start), other.stop)
     else:
         _anneal(best, blocks, search, deadline, exact)
+
+
+def _first_effort(best: Incumbent, exact: ExactSearch, search: Search, is_hard: bool) -> float:
+    """The effort of CP-SAT's first try, or 0 where it gets none."""
+    is_auto = search.engine == "auto"
+    is_large = _activities(best, exact.inside) > MOST_ACTIVITIES_TO_PROVE
+    if search.engine == "anneal" or (is_auto and (is_hard or is_large)):
+        return 0
+    moved = _activities(best, exact.moved(best.leader.schedule))
+    if is_auto and moved > MOST_ACTIVITIES_MOVED:
+        return 0
+    effort = min(FIRST_EFFORT, FIRST_EFFORT_PER_SECOND * search.time_limit)
+    return effort * OVERLAP_EFFORT_SHARE if moved > FEW_ACTIVITIES_MOVED and _overlaps(best, exact.inside) else effort
 
 
 def _anneal(
