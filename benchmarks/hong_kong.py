@@ -3,18 +3,13 @@
 The peer is CP-SAT alone (`--engine exact`), which starts from the same plan each day.
 """
 
-import csv
 import shutil
 import tempfile
 from pathlib import Path
 
 from benchmarks.process import example, floorcycle
 from benchmarks.scale import show
-
-
-def report_dates(project: Path) -> list[str]:
-    sheets = (csv.DictReader(path.read_text().splitlines()) for path in (project / "reports").glob("*.csv"))
-    return sorted({row["reported_on"] for sheet in sheets for row in sheet})
+from floorcycle.readers import read_project
 
 
 def main() -> None:
@@ -23,7 +18,7 @@ def main() -> None:
         project = example("hongkong", Path(scratch, "tower"))
         own = project / "out"
         floorcycle("plan", project)
-        for date in report_dates(project):
+        for date in sorted({str(report.reported_on) for report in read_project(project).reports}):
             peer = shutil.copytree(own, project / date)
             for engine, out in (("auto", own), ("exact", peer)):
                 usage = floorcycle("reschedule", project, "--out", out, "--engine", engine, "--as-of", date)
