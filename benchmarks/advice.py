@@ -14,15 +14,15 @@ import tempfile
 import time
 from pathlib import Path
 
-from floorcycle.advising.judging import Judge
-from floorcycle.buffering import cycles_at, place_buffers
-from floorcycle.engines.search import Search
 from floorcycle.errors import NoPlanError
-from floorcycle.model.advice import Advice
-from floorcycle.model.revision import Revision
-from floorcycle.planning import plan_static
-from floorcycle.readers.project import read_project, read_with_cycle
-from floorcycle.store.folder import Store
+from floorcycle.files.readers.project import read_project, read_with_cycle
+from floorcycle.files.store.folder import Store
+from floorcycle.solve.engines.search import Search
+from floorcycle.tower.advising.judging import Judge
+from floorcycle.tower.buffering import cycles_at, place_buffers
+from floorcycle.tower.planning import plan_static
+from floorcycle.tower.records.advice import Advice
+from floorcycle.tower.records.revision import Revision
 
 DATA = Path(__file__).parent.parent / "data"
 NOT_BEGUN = "2027-01-04"

@@ -11,13 +11,13 @@ from statistics import mean
 import numpy as np
 
 from benchmarks.generated import write_project
-from floorcycle.buffering import place_buffers
-from floorcycle.buffering.simulator import Simulator, draw_durations
-from floorcycle.engines.search import Search
-from floorcycle.model.cycle import Cycle, StaticPlan
-from floorcycle.model.project import BufferMethod, TypicalFloor
-from floorcycle.planning import plan_static
-from floorcycle.readers import read_project
+from floorcycle.files.readers import read_project
+from floorcycle.solve.engines.search import Search
+from floorcycle.tower.buffering import place_buffers
+from floorcycle.tower.buffering.simulator import Simulator, draw_durations
+from floorcycle.tower.model.cycle import Cycle, StaticPlan
+from floorcycle.tower.model.project import BufferMethod, TypicalFloor
+from floorcycle.tower.planning import plan_static
 
 WUHAN = Path(__file__).parent.parent / "data" / "wuhan"
 # Suppliers, activities per zone and resources. A project's seed is its place in the list.

@@ -9,12 +9,12 @@ from statistics import fmean
 from typing import NamedTuple
 
 from benchmarks.instances import Instance
-from floorcycle.engines.search import Search, cores
+from floorcycle.core.judge import typical_floor_faults
 from floorcycle.errors import OutOfTimeError
-from floorcycle.model.cycle import static_cost
-from floorcycle.model.judge import typical_floor_faults
-from floorcycle.model.project import TypicalFloor
-from floorcycle.planning import plan_static
+from floorcycle.solve.engines.search import Search, cores
+from floorcycle.tower.model.cycle import static_cost
+from floorcycle.tower.model.project import TypicalFloor
+from floorcycle.tower.planning import plan_static
 
 
 class Answer(NamedTuple):

@@ -4,9 +4,9 @@ from ortools.sat.python import cp_model
 
 from benchmarks.comparison import Answer, compare, parser_for
 from benchmarks.instances import crew_cost
-from floorcycle.engines.cpsat import new_solver, solve
-from floorcycle.engines.search import Search, cores
-from floorcycle.model.project import TypicalFloor
+from floorcycle.solve.engines.cpsat import new_solver, solve
+from floorcycle.solve.engines.search import Search, cores
+from floorcycle.tower.model.project import TypicalFloor
 
 
 def plain_cpsat(typical: TypicalFloor, search: Search) -> Answer | None:

@@ -8,17 +8,17 @@ from pathlib import Path
 
 from benchmarks.buffers import WUHAN
 from benchmarks.generated import write_project
-from floorcycle.baselining import lay_out
-from floorcycle.buffering import place_buffers
-from floorcycle.engines.search import Search
-from floorcycle.model.revision import Revision
-from floorcycle.model.situation import Situation
-from floorcycle.planning import plan_static
-from floorcycle.readers import read_project
-from floorcycle.rescheduling.push import push
-from floorcycle.risk import forecast
-from floorcycle.simulation.montecarlo import play, simulate
-from floorcycle.simulation.trial import TrialLayout
+from floorcycle.core.situation import Situation
+from floorcycle.files.readers import read_project
+from floorcycle.solve.engines.search import Search
+from floorcycle.solve.search.push import push
+from floorcycle.solve.simulation.montecarlo import play, simulate
+from floorcycle.solve.simulation.trial import TrialLayout
+from floorcycle.tower.baselining import lay_out
+from floorcycle.tower.buffering import place_buffers
+from floorcycle.tower.planning import plan_static
+from floorcycle.tower.records.revision import Revision
+from floorcycle.tower.risk import forecast
 
 
 def planned(folder: Path) -> Revision:

@@ -8,9 +8,9 @@ from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
-from floorcycle.engines.builder import first_fit
-from floorcycle.model.project import Activity, Link, LinkKind, Resource, Zone
-from floorcycle.planning.network import Network
+from floorcycle.solve.engines.builder import first_fit
+from floorcycle.tower.model.project import Activity, Link, LinkKind, Resource, Zone
+from floorcycle.tower.planning.network import Network
 
 SITE_TRADES = ("labour", "crane", "fixers", "carpenters", "grouters")
 FACTORY_TRADES = ("labour", "moulds", "fixers", "gantry", "finishers")

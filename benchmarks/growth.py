@@ -21,12 +21,12 @@ import httpx
 import psutil
 
 from benchmarks.report_latency import FLOORCYCLE, revision, running, seconds_until
-from floorcycle.store.folder import Store
-from floorcycle.store.verify import verify
+from floorcycle.files.store.folder import Store
+from floorcycle.files.store.verify import verify
 
 MIB = 2**20
 PEER = """
-from floorcycle.cli import main, unattended
+from floorcycle.app.cli import main, unattended
 from floorcycle.flows import client
 client._ssl_context = client._ssl_context.__wrapped__
 unattended.PYTHONS_GC_THRESHOLD = 50_000

@@ -8,14 +8,14 @@ from decimal import Decimal
 import numpy as np
 from numpy.random import Generator
 
-from floorcycle.baselining import lay_out
-from floorcycle.engines.arrays import Reals
-from floorcycle.model.calendar import Calendar
-from floorcycle.model.cycle import Cycle, FrontierPoint, Outcome, StaticPlan, ZonePlan
-from floorcycle.model.delays import Delays
-from floorcycle.model.plan import Work
-from floorcycle.model.project import Activity, Link, Project, Rates, Resource, TypicalFloor, Zone
-from floorcycle.model.revision import Revision
+from floorcycle.core.calendar import Calendar
+from floorcycle.solve.engines.arrays import Reals
+from floorcycle.tower.baselining import lay_out
+from floorcycle.tower.model.cycle import Cycle, FrontierPoint, Outcome, StaticPlan, ZonePlan
+from floorcycle.tower.model.delays import Delays
+from floorcycle.tower.model.plan import Work
+from floorcycle.tower.model.project import Activity, Link, Project, Rates, Resource, TypicalFloor, Zone
+from floorcycle.tower.records.revision import Revision
 
 CALENDAR = Calendar(dt.date(2027, 3, 1), frozenset(range(6)))
 RATES = Rates(*map(Decimal, ("0.1", "50", "3", "8", "0.6", "0.4")))

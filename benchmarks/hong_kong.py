@@ -9,7 +9,7 @@ from pathlib import Path
 
 from benchmarks.process import example, floorcycle
 from benchmarks.scale import show
-from floorcycle.readers import read_project
+from floorcycle.files.readers import read_project
 
 
 def main() -> None:

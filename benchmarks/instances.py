@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 
-from floorcycle.model.project import Activity, Link, Rates, Resource, TypicalFloor, Zone
+from floorcycle.tower.model.project import Activity, Link, Rates, Resource, TypicalFloor, Zone
 
 ZERO, ONE = Decimal(0), Decimal(1)
 

@@ -18,19 +18,19 @@ import numpy as np
 
 from benchmarks.forecast import planned
 from benchmarks.hidden_risks import CALENDAR, FAMILIES, tower, true_delays
-from floorcycle.model.delays import Delays
-from floorcycle.model.formulation import formulate
-from floorcycle.model.plan import Place, Plan, Tower
-from floorcycle.model.reports import Report
-from floorcycle.model.revision import Entry
-from floorcycle.model.situation import Situation
-from floorcycle.rescheduling.push import push
-from floorcycle.rescheduling.standing import situation_of, standing_plan
-from floorcycle.risk import forecast
-from floorcycle.risk.learning import Learnt
-from floorcycle.risk.record import Record
-from floorcycle.simulation.montecarlo import simulate
-from floorcycle.simulation.trial import TrialLayout
+from floorcycle.core.situation import Situation
+from floorcycle.solve.search.push import push
+from floorcycle.solve.simulation.montecarlo import simulate
+from floorcycle.solve.simulation.trial import TrialLayout
+from floorcycle.tower.model.delays import Delays
+from floorcycle.tower.model.plan import Place, Plan, Tower
+from floorcycle.tower.model.reports import Report
+from floorcycle.tower.records.revision import Entry
+from floorcycle.tower.rescheduling.standing import situation_of, standing_plan
+from floorcycle.tower.risk import forecast
+from floorcycle.tower.risk.learning import Learnt
+from floorcycle.tower.risk.record import Record
+from floorcycle.tower.rules.formulation import formulate
 
 DATA = Path(__file__).parent.parent / "data"
 RUNS, REPEATS = 1000, 7

@@ -4,8 +4,8 @@ from pyjobshop import Model, SolveStatus
 
 from benchmarks.comparison import Answer, compare, parser_for
 from benchmarks.instances import psplib
-from floorcycle.engines.search import Search, cores
-from floorcycle.model.project import TypicalFloor
+from floorcycle.solve.engines.search import Search, cores
+from floorcycle.tower.model.project import TypicalFloor
 
 
 def pyjobshop(typical: TypicalFloor, search: Search) -> Answer | None:

@@ -10,10 +10,10 @@ from pathlib import Path
 import floorcycle
 from benchmarks.process import example
 from benchmarks.rescheduling import flat_model
-from floorcycle.model.costs import money_cost
-from floorcycle.model.revision import Revision
-from floorcycle.rescheduling.standing import situation_of, standing_plan
-from floorcycle.store.folder import Store
+from floorcycle.core.costs import money_cost
+from floorcycle.files.store.folder import Store
+from floorcycle.tower.records.revision import Revision
+from floorcycle.tower.rescheduling.standing import situation_of, standing_plan
 
 ANNEAL_SECONDS = 3
 

@@ -20,7 +20,7 @@ from pathlib import Path
 
 import httpx
 
-from floorcycle.service.signal import report_event
+from floorcycle.app.service.signal import report_event
 
 TARGET_SECONDS = 10
 PATIENCE_SECONDS = 300

@@ -11,18 +11,18 @@ from typing import NamedTuple
 from ortools.sat.python import cp_model
 
 from benchmarks.situations import HELD_OUT, TUNING, situation
-from floorcycle.engines.cpsat import new_solver, solve
-from floorcycle.engines.search import Search, cores
-from floorcycle.model.costs import money_cost
-from floorcycle.model.judge import reschedule_breaches
-from floorcycle.model.problem import Schedule
-from floorcycle.model.situation import Situation
-from floorcycle.rescheduling.bounds import latest
-from floorcycle.rescheduling.cpsat_model import TowerModel
-from floorcycle.rescheduling.goal import Goal
-from floorcycle.rescheduling.incumbent import Incumbent
-from floorcycle.rescheduling.options import price_options
-from floorcycle.rescheduling.push import push
+from floorcycle.core.costs import money_cost
+from floorcycle.core.judge import reschedule_breaches
+from floorcycle.core.problem import Schedule
+from floorcycle.core.situation import Situation
+from floorcycle.solve.engines.cpsat import new_solver, solve
+from floorcycle.solve.engines.search import Search, cores
+from floorcycle.solve.search.bounds import latest
+from floorcycle.solve.search.cpsat_model import TowerModel
+from floorcycle.solve.search.goal import Goal
+from floorcycle.solve.search.incumbent import Incumbent
+from floorcycle.solve.search.push import push
+from floorcycle.tower.rescheduling.options import price_options
 
 
 class Result(NamedTuple):

@@ -12,8 +12,8 @@ from pathlib import Path
 
 from benchmarks.generated import write_project
 from benchmarks.process import Usage, example, floorcycle
-from floorcycle.store.folder import Store
-from floorcycle.views.wording import money
+from floorcycle.files.listings.wording import money
+from floorcycle.files.store.folder import Store
 
 
 def file_reports(project: Path, out: Path, seed: int) -> str:

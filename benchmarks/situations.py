@@ -8,17 +8,17 @@ from dataclasses import replace
 from pathlib import Path
 
 from benchmarks.generated import write_project
-from floorcycle.baselining import lay_out
-from floorcycle.buffering import place_buffers
-from floorcycle.engines.search import Search
-from floorcycle.model.ledger import take_in
-from floorcycle.model.plan import Place, ZoneFloor
-from floorcycle.model.reports import Report
-from floorcycle.model.revision import Revision
-from floorcycle.model.situation import Situation
-from floorcycle.planning import plan_static
-from floorcycle.readers import read_project
-from floorcycle.rescheduling.standing import situation_of, standing_plan
+from floorcycle.core.situation import Situation
+from floorcycle.files.readers import read_project
+from floorcycle.solve.engines.search import Search
+from floorcycle.tower.baselining import lay_out
+from floorcycle.tower.buffering import place_buffers
+from floorcycle.tower.model.plan import Place, ZoneFloor
+from floorcycle.tower.model.reports import Report
+from floorcycle.tower.planning import plan_static
+from floorcycle.tower.records.ledger import take_in
+from floorcycle.tower.records.revision import Revision
+from floorcycle.tower.rescheduling.standing import situation_of, standing_plan
 
 TUNING, HELD_OUT = range(100, 120), range(200, 220)
 # Floors, suppliers, and activities in each zone.

@@ -18,10 +18,10 @@ from python_calamine import CalamineWorkbook
 
 import floorcycle
 from benchmarks import process
-from floorcycle.model.revision import Revision
-from floorcycle.store.folder import Store
-from floorcycle.views.work import PlannedWork, work_of
-from floorcycle.workflow.exporting import export_updates
+from floorcycle.app.workflow.exporting import export_updates
+from floorcycle.files.listings.work import PlannedWork, work_of
+from floorcycle.files.store.folder import Store
+from floorcycle.tower.records.revision import Revision
 
 WEEK = dt.timedelta(weeks=1)
 REPEATS = 3

@@ -1,3 +1,3 @@
-from floorcycle.cli import main
+from floorcycle.app.cli import main
 
 main()

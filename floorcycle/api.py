@@ -9,17 +9,17 @@ import pandas as pd
 import pyarrow
 import pyarrow.parquet
 
+from floorcycle.app.workflow.checking import check_project
+from floorcycle.app.workflow.pipeline import run_project
 from floorcycle.config import defaults
-from floorcycle.engines.search import Search
 from floorcycle.errors import Fault, InputError
-from floorcycle.model.cycle import Engine, Status
-from floorcycle.model.project import Option
-from floorcycle.model.run import Request, Run
-from floorcycle.store import rows
-from floorcycle.store.folder import Store
-from floorcycle.store.parquet import to_parquet
-from floorcycle.workflow.checking import check_project
-from floorcycle.workflow.pipeline import run_project
+from floorcycle.files.store import rows
+from floorcycle.files.store.folder import Store
+from floorcycle.files.store.parquet import to_parquet
+from floorcycle.solve.engines.search import Search
+from floorcycle.tower.model.cycle import Engine, Status
+from floorcycle.tower.model.project import Option
+from floorcycle.tower.records.run import Request, Run
 
 Folder = str | PathLike[str]
 _DEFAULT = defaults()["search"]

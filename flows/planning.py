@@ -11,18 +11,18 @@ from prefect.context import FlowRunContext
 from prefect.logging import get_run_logger
 from prefect.states import Completed
 
+from floorcycle.app.workflow.pipeline import Pipeline
+from floorcycle.app.workflow.steps import solve_here
 from floorcycle.config import defaults
-from floorcycle.engines.search import Search
 from floorcycle.flows.portfolio import read_project_info
-from floorcycle.model.cycle import Engine
-from floorcycle.model.project import Option
-from floorcycle.model.run import Request
+from floorcycle.solve.engines.search import Search
 from floorcycle.tasks import pages
 from floorcycle.tasks.cluster import dask_cluster
 from floorcycle.tasks.record import RECORD, RunRecord
 from floorcycle.tasks.steps import buffer, file_report, forecast, ingest, mirror, plan, present, publish, reschedule
-from floorcycle.workflow.pipeline import Pipeline
-from floorcycle.workflow.steps import solve_here
+from floorcycle.tower.model.cycle import Engine
+from floorcycle.tower.model.project import Option
+from floorcycle.tower.records.run import Request
 
 SEARCH = defaults()["search"]
 

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from floorcycle.config import limits
 from floorcycle.errors import Fault, InputError
-from floorcycle.readers.findings import Findings, UnreadableError
-from floorcycle.readers.folder import SETTINGS, Folder, printable_name
-from floorcycle.readers.settings import read_settings
+from floorcycle.files.readers.findings import Findings, UnreadableError
+from floorcycle.files.readers.folder import SETTINGS, Folder, printable_name
+from floorcycle.files.readers.settings import read_settings
 from floorcycle.tasks.names import safe_name
 
 LEAST_SERIOUS_FIRST = (0, 4, 3, 2, 1)

@@ -10,12 +10,12 @@ from prefect.artifacts import create_markdown_artifact
 from prefect.events import emit_event
 from prefect.logging import get_run_logger
 
-from floorcycle.model.forecast import Forecast
-from floorcycle.model.revision import Revision
-from floorcycle.model.run import Run
-from floorcycle.store.folder import Store
+from floorcycle.files.store.folder import Store
 from floorcycle.tasks import names, pages
 from floorcycle.tasks.one_retry import one_retry
+from floorcycle.tower.records.forecast import Forecast
+from floorcycle.tower.records.revision import Revision
+from floorcycle.tower.records.run import Run
 
 MOST_ROWS_IN_AN_EVENT = 20
 

@@ -11,8 +11,8 @@ from contextlib import ExitStack, contextmanager
 from importlib.util import find_spec
 from typing import Any, TypeVar, cast
 
-from floorcycle.engines.search import Deadline, cores
 from floorcycle.errors import FloorcycleError
+from floorcycle.solve.engines.search import Deadline, cores
 
 T = TypeVar("T")
 CONNECT_SECONDS = 10

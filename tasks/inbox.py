@@ -15,11 +15,11 @@ from typing import NamedTuple
 import psutil
 
 from floorcycle.config import limits
-from floorcycle.model.inputs import Inputs
-from floorcycle.model.settled import Settled
-from floorcycle.readers import read_project
-from floorcycle.readers.folder import INBOX, SETTINGS, inbox_of, is_clutter, printable_name
-from floorcycle.store import durable
+from floorcycle.files.readers import read_project
+from floorcycle.files.readers.folder import INBOX, SETTINGS, inbox_of, is_clutter, printable_name
+from floorcycle.files.store import durable
+from floorcycle.tower.records.inputs import Inputs
+from floorcycle.tower.records.settled import Settled
 
 QUIET_SECONDS = 1.0
 CUT_OFF_QUIET_SECONDS = 5.0

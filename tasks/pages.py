@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from floorcycle.model.revision import Revision
-from floorcycle.model.run import Run
-from floorcycle.views import wording
-from floorcycle.views.advice import what_to_do
-from floorcycle.views.page_firms import activity_name, first_changes
-from floorcycle.views.printing import shortened
-from floorcycle.views.wording import count, money
+from floorcycle.app.views.page_firms import activity_name, first_changes
+from floorcycle.files.listings import wording
+from floorcycle.files.listings.advice import what_to_do
+from floorcycle.files.listings.printing import shortened
+from floorcycle.files.listings.wording import count, money
+from floorcycle.tower.records.revision import Revision
+from floorcycle.tower.records.run import Run
 
 MOST_ROWS = 200
 # Every mark that can open markup or a link inside a line. No line begins with a user's text.

@@ -5,7 +5,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from uuid import UUID
 
-from floorcycle.model.run import Run
+from floorcycle.tower.records.run import Run
 
 
 @dataclass

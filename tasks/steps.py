@@ -12,9 +12,9 @@ from prefect.cache_policies import NO_CACHE
 from prefect.logging import get_run_logger
 from prefect.runtime import task_run
 
+from floorcycle.app.workflow.pipeline import Pipeline
 from floorcycle.tasks import announcing, inbox, retries
 from floorcycle.tasks.record import RECORD, RunRecord
-from floorcycle.workflow.pipeline import Pipeline
 
 
 def step(work: Callable[..., None], **options: Any) -> Task[..., Pipeline]:

@@ -5,17 +5,17 @@ import re
 from decimal import Decimal
 from pathlib import Path
 
-from floorcycle.baselining import Kept, lay_out
-from floorcycle.engines.builder import Builder
-from floorcycle.model.calendar import Calendar
-from floorcycle.model.cycle import Cycle, FrontierPoint, Outcome, StaticPlan, ZonePlan, floor_span, static_cost
-from floorcycle.model.formulation import run_of_floors
-from floorcycle.model.judge import typical_floor_faults
-from floorcycle.model.problem import Schedule
-from floorcycle.model.project import Activity, Link, Project, Rates, Resource, TypicalFloor, Zone
-from floorcycle.model.revision import Revision
-from floorcycle.model.slack import buffers
-from floorcycle.planning.network import Network
+from floorcycle.core.calendar import Calendar
+from floorcycle.core.judge import typical_floor_faults
+from floorcycle.core.problem import Schedule
+from floorcycle.core.slack import buffers
+from floorcycle.solve.engines.builder import Builder
+from floorcycle.tower.baselining import Kept, lay_out
+from floorcycle.tower.model.cycle import Cycle, FrontierPoint, Outcome, StaticPlan, ZonePlan, floor_span, static_cost
+from floorcycle.tower.model.project import Activity, Link, Project, Rates, Resource, TypicalFloor, Zone
+from floorcycle.tower.planning.network import Network
+from floorcycle.tower.records.revision import Revision
+from floorcycle.tower.rules.formulation import run_of_floors
 
 DATA = Path(__file__).parent.parent / "data"
 MONDAY = dt.date(2027, 3, 1)

@@ -32,7 +32,7 @@ def clock(monkeypatch):
     """Stops the projects' clock before any example has begun. Call it to set another moment, in UTC."""
 
     def set_to(*moment):
-        monkeypatch.setattr("floorcycle.workflow.clock._utc_now", lambda: dt.datetime(*moment, tzinfo=dt.UTC))
+        monkeypatch.setattr("floorcycle.app.workflow.clock._utc_now", lambda: dt.datetime(*moment, tzinfo=dt.UTC))
 
     set_to(2026, 12, 1, 12)
     return set_to

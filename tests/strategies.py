@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from hypothesis import strategies as st
 
-from floorcycle.model.project import Link
+from floorcycle.tower.model.project import Link
 from tests.builders import activity, resource, zone
 
 

@@ -7,12 +7,12 @@ from decimal import Decimal
 import pytest
 from typer.testing import CliRunner
 
-from floorcycle.cli import app
-from floorcycle.cli.console import console
-from floorcycle.model.advice import Choice, CrewSize
-from floorcycle.store.folder import Store
-from floorcycle.store.verify import verify
-from floorcycle.views.choices import settings_lines
+from floorcycle.app.cli import app
+from floorcycle.app.cli.console import console
+from floorcycle.app.views.choices import settings_lines
+from floorcycle.files.store.folder import Store
+from floorcycle.files.store.verify import verify
+from floorcycle.tower.records.advice import Choice, CrewSize
 from tests.projects import edit, file_rows, latest, revisions
 
 pytestmark = pytest.mark.usefixtures("clock")

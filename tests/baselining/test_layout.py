@@ -3,14 +3,14 @@ from dataclasses import replace
 
 import pytest
 
-from floorcycle.baselining import lay_out_or_explain
-from floorcycle.buffering import place_buffers
+from floorcycle.core.calendar import Calendar
 from floorcycle.errors import NoPlanError
-from floorcycle.model.audit import revision_faults
-from floorcycle.model.calendar import Calendar
-from floorcycle.model.plan import all_deliveries
-from floorcycle.model.project import Project
-from floorcycle.planning import plan_static
+from floorcycle.tower.baselining import lay_out_or_explain
+from floorcycle.tower.buffering import place_buffers
+from floorcycle.tower.model.plan import all_deliveries
+from floorcycle.tower.model.project import Project
+from floorcycle.tower.planning import plan_static
+from floorcycle.tower.records.audit import revision_faults
 from tests.builders import EVERY_DAY, MONDAY, activity, resource, typical, zone
 from tests.rescheduling.support import EXACT, planned
 

@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from floorcycle.buffering import instability
-from floorcycle.buffering.instability import instability_starts, instability_weights
-from floorcycle.engines.builder import first_fit
+from floorcycle.solve.engines.builder import first_fit
+from floorcycle.tower.buffering import instability
+from floorcycle.tower.buffering.instability import instability_starts, instability_weights
 from tests.builders import activity, finishes, floor_buffers, floor_faults, zone
 from tests.strategies import zones
 

@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given, reject
 from hypothesis import strategies as st
 
-from floorcycle.buffering import cycles_at, place_buffers
-from floorcycle.buffering.simulator import Simulator, draw_durations
-from floorcycle.engines.search import Search
 from floorcycle.errors import BrokenPlanError, NoPlanError
-from floorcycle.planning import plan_static
-from floorcycle.readers import read_project
+from floorcycle.files.readers import read_project
+from floorcycle.solve.engines.search import Search
+from floorcycle.tower.buffering import cycles_at, place_buffers
+from floorcycle.tower.buffering.simulator import Simulator, draw_durations
+from floorcycle.tower.planning import plan_static
 from tests.builders import DATA, activity, agreed_cycle, floor_faults, resource, typical, zone
 from tests.strategies import overlapping_zones
 
@@ -33,7 +33,7 @@ def test_an_agreed_site_stays_and_an_agreed_supplier_finishes_at_the_end(method)
 
 def test_a_cycle_that_breaks_a_rule_is_never_handed_on(monkeypatch):
     floor = typical(10, zone("Z", activity("a", 2), activity("b", 2), resources=[resource(size=1)]))
-    monkeypatch.setattr("floorcycle.buffering.placement.instability_starts", lambda *_: (0, 1))
+    monkeypatch.setattr("floorcycle.tower.buffering.placement.instability_starts", lambda *_: (0, 1))
     with pytest.raises(BrokenPlanError, match="overloads labour"):
         place_buffers(floor, plan_static(floor, Search(60)))
 

@@ -6,8 +6,8 @@ import pytest
 from typer.testing import CliRunner
 
 from benchmarks.generated import write_project
-from floorcycle.cli import app
-from floorcycle.cli.console import console
+from floorcycle.app.cli import app
+from floorcycle.app.cli.console import console
 from tests.projects import copy_of_wuhan, edit, file_rows, latest, revisions, snapshot
 
 pytestmark = pytest.mark.usefixtures("clock")
@@ -126,7 +126,7 @@ def test_risk_and_export_work_on_the_plan_that_stands(tower):
 
 
 def test_help_loads_nothing_heavy():
-    script = "import sys, floorcycle.cli; print(*sys.modules)"
+    script = "import sys, floorcycle.app.cli; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert "typer" in loaded
     assert not {"pandas", "numpy", "pydantic", "prefect", "ortools", "numba"} & set(loaded)
@@ -136,9 +136,9 @@ def test_help_loads_nothing_heavy():
 def test_ctrl_c_stops_a_search_and_publishes_nothing(tmp_path):
     folder = write_project(tmp_path / "hard", seed=1, floors=2, suppliers=4, activities=80, resources=4)
     script = (
-        "import os, signal, threading, floorcycle.cli, floorcycle.workflow.pipeline;"
+        "import os, signal, threading, floorcycle.app.cli, floorcycle.app.workflow.pipeline;"
         "signal.signal(signal.SIGINT, signal.default_int_handler);"
-        "threading.Timer(1.5, os.kill, (os.getpid(), signal.SIGINT)).start(); floorcycle.cli.main()"
+        "threading.Timer(1.5, os.kill, (os.getpid(), signal.SIGINT)).start(); floorcycle.app.cli.main()"
     )
     command = [sys.executable, "-c", script, "plan", folder, "--time-limit", "3600", "--engine", "exact"]
     stopped = subprocess.run(command, capture_output=True, text=True, timeout=120, check=False)

@@ -9,8 +9,8 @@ import pytest
 from typer.testing import CliRunner
 
 import floorcycle
-from floorcycle.cli import app
-from floorcycle.cli.console import console
+from floorcycle.app.cli import app
+from floorcycle.app.cli.console import console
 from floorcycle.schemas.reference import column_reference
 
 ROOT = Path(__file__).parents[2]

@@ -9,8 +9,8 @@ import duckdb
 import pytest
 
 import floorcycle
+from floorcycle.files.store.folder import Store
 from floorcycle.schemas.outputs import TABLES
-from floorcycle.store.folder import Store
 from tests.builders import DATA
 from tests.projects import file_rows
 

@@ -4,13 +4,13 @@ import datetime as dt
 from dataclasses import replace
 from decimal import Decimal
 
-from floorcycle.model.calendar import Calendar
-from floorcycle.model.judge import breaches
-from floorcycle.model.project import Milestone, Operation
-from floorcycle.model.reports import Report
-from floorcycle.model.revision import Entry
-from floorcycle.rescheduling.history import situation_on
-from floorcycle.rescheduling.push import push
+from floorcycle.core.calendar import Calendar
+from floorcycle.core.judge import breaches
+from floorcycle.solve.search.history import situation_on
+from floorcycle.solve.search.push import push
+from floorcycle.tower.model.project import Milestone, Operation
+from floorcycle.tower.model.reports import Report
+from floorcycle.tower.records.revision import Entry
 from tests.builders import MONDAY, activity, agreed_cycle, baseline_revision, continued, resource, typical, zone
 from tests.rescheduling.support import after
 

@@ -2,8 +2,8 @@ from dataclasses import replace
 
 from defusedxml.ElementTree import fromstring
 
-from floorcycle.exports.mspdi import mspdi
-from floorcycle.store import rows
+from floorcycle.files.exports.mspdi import mspdi
+from floorcycle.files.store import rows
 from tests.exports.revisions import SITE, agreed, delayed, lapsed, mixed, mixed_and_delayed, reported
 
 

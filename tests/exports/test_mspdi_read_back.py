@@ -9,9 +9,9 @@ from pathlib import Path
 
 import pytest
 
-from floorcycle.exports.mspdi import mspdi
-from floorcycle.model.plan import site_floors
-from floorcycle.views.work import by_start
+from floorcycle.files.exports.mspdi import mspdi
+from floorcycle.files.listings.work import by_start
+from floorcycle.tower.model.plan import site_floors
 from tests.exports.revisions import agreed, at_night, delayed, lapsed, mixed, mixed_and_delayed, rebaselined, reported
 
 PYTHON = os.environ.get("MPXJ_PYTHON") or (sys.executable if find_spec("mpxj") else None)

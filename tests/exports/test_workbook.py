@@ -5,9 +5,9 @@ from dataclasses import replace
 import openpyxl
 import pytest
 
-from floorcycle.exports import sheets
-from floorcycle.exports.workbook import workbook
-from floorcycle.store import rows as tables
+from floorcycle.files.exports import sheets
+from floorcycle.files.exports.workbook import workbook
+from floorcycle.files.store import rows as tables
 from tests.exports.revisions import SITE, agreed, delayed, mixed_and_delayed, rebaselined, reported
 
 

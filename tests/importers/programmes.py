@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from xml.sax.saxutils import escape
 
-from floorcycle.importers import Imported, import_programme
-from floorcycle.model.project import Project
-from floorcycle.readers import read_project
+from floorcycle.files.importers import Imported, import_programme
+from floorcycle.files.readers import read_project
+from floorcycle.tower.model.project import Project
 
 
 def week(days="23456", shift="s|08:00|f|16:00", exceptions=""):

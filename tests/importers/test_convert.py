@@ -1,9 +1,9 @@
 import openpyxl
 import pytest
 
-from floorcycle.engines.search import Search
-from floorcycle.exports.mspdi import mspdi
-from floorcycle.planning import plan_static
+from floorcycle.files.exports.mspdi import mspdi
+from floorcycle.solve.engines.search import Search
+from floorcycle.tower.planning import plan_static
 from tests.exports.revisions import CALENDAR, agreed
 from tests.importers.programmes import imported, p6_link, p6_task, project_xml, task, xer
 

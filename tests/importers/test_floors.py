@@ -5,8 +5,8 @@ import datetime as dt
 import pytest
 
 from floorcycle.errors import InputError
-from floorcycle.exports.mspdi import mspdi
-from floorcycle.importers.floor_names import floor_label
+from floorcycle.files.exports.mspdi import mspdi
+from floorcycle.files.importers.floor_names import floor_label
 from tests.builders import activity, agreed_cycle, baseline_revision, resource, typical, zone
 from tests.exports.revisions import CALENDAR
 from tests.importers.programmes import imported, p6_link, p6_task, p6_wbs, xer

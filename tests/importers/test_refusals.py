@@ -6,8 +6,8 @@ import pytest
 
 from floorcycle.config import limits
 from floorcycle.errors import InputError
-from floorcycle.importers import import_programme
-from floorcycle.importers.bounds import MOST_ROWS
+from floorcycle.files.importers import import_programme
+from floorcycle.files.importers.bounds import MOST_ROWS
 from tests.importers.programmes import after, imported, p6_link, p6_task, p6_wbs, project_xml, task, xer
 
 BAD = {
@@ -32,7 +32,7 @@ from pathlib import Path
 resource.setrlimit(resource.RLIMIT_DATA, (400_000_000, 400_000_000))
 resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
 from floorcycle.errors import InputError
-from floorcycle.importers import import_programme
+from floorcycle.files.importers import import_programme
 causes = {}
 for path in Path(sys.argv[1]).iterdir():
     try:

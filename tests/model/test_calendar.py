@@ -4,7 +4,7 @@ from dataclasses import replace
 from hypothesis import given
 from hypothesis import strategies as st
 
-from floorcycle.model.calendar import Calendar
+from floorcycle.core.calendar import Calendar
 from tests.builders import MONDAY
 
 NEAR = st.dates(MONDAY - dt.timedelta(30), MONDAY + dt.timedelta(30))

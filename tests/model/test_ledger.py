@@ -3,10 +3,10 @@ from dataclasses import replace
 
 import pytest
 
-from floorcycle.model.calendar import Calendars
-from floorcycle.model.delays import Delays
-from floorcycle.model.ledger import take_in
-from floorcycle.model.reports import Report
+from floorcycle.core.calendar import Calendars
+from floorcycle.tower.model.delays import Delays
+from floorcycle.tower.model.reports import Report
+from floorcycle.tower.records.ledger import take_in
 from tests.builders import EVERY_DAY, MONDAY, activity, agreed_cycle, typical, zone
 
 FLOORS = [typical(10, zone("Z", activity("1", 2)), zone("A", activity("1", 2), transit_days=1))] * 3

@@ -3,8 +3,8 @@ from dataclasses import replace
 
 import pytest
 
-from floorcycle.model.ledger import take_in
-from floorcycle.model.reports import Report
+from floorcycle.tower.model.reports import Report
+from floorcycle.tower.records.ledger import take_in
 from tests.builders import activity, typical, zone
 
 FLOORS = [typical(10, zone("Z", activity("1", 2), activity("2", 2)))] * 3

@@ -3,9 +3,9 @@ from dataclasses import replace
 
 import pytest
 
-from floorcycle.model.calendar import Calendar, Calendars
-from floorcycle.model.ledger import take_in
-from floorcycle.model.reports import Report
+from floorcycle.core.calendar import Calendar, Calendars
+from floorcycle.tower.model.reports import Report
+from floorcycle.tower.records.ledger import take_in
 from tests.builders import MONDAY, activity, resource, typical, zone
 
 SATURDAY = MONDAY + dt.timedelta(5)

@@ -6,15 +6,15 @@ from decimal import Decimal
 
 import pytest
 
-from floorcycle.model.audit import revision_faults
-from floorcycle.model.costs import charges
-from floorcycle.model.delays import Delays
-from floorcycle.model.formulation import Terms, formulate, run_of_floors
-from floorcycle.model.judge import breaches
-from floorcycle.model.plan import Booking, Place, finish_step
-from floorcycle.model.problem import Schedule
-from floorcycle.model.project import Milestone
-from floorcycle.model.slack import buffers
+from floorcycle.core.costs import charges
+from floorcycle.core.judge import breaches
+from floorcycle.core.problem import Schedule
+from floorcycle.core.slack import buffers
+from floorcycle.tower.model.delays import Delays
+from floorcycle.tower.model.plan import Booking, Place, finish_step
+from floorcycle.tower.model.project import Milestone
+from floorcycle.tower.records.audit import revision_faults
+from floorcycle.tower.rules.formulation import Terms, formulate, run_of_floors
 from tests.builders import (
     MONDAY,
     activity,

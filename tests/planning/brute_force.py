@@ -4,7 +4,7 @@ from collections import Counter
 from functools import cache
 from itertools import product
 
-from floorcycle.model.cycle import static_cost
+from floorcycle.tower.model.cycle import static_cost
 
 
 @cache

@@ -1,8 +1,8 @@
 import pytest
 from ortools.sat.python import cp_model
 
-from floorcycle.engines import cpsat
 from floorcycle.errors import BrokenPlanError
+from floorcycle.solve.engines import cpsat
 
 
 def test_a_model_that_cp_sat_refuses_does_not_pass_for_a_timeout():

@@ -5,10 +5,10 @@ import time
 
 import pytest
 
-from floorcycle.engines.search import Search
-from floorcycle.planning import engine_choice, plan_static
-from floorcycle.planning.annealer.islands import AnnealingAttempt
-from floorcycle.planning.exact import ExactAttempt
+from floorcycle.solve.engines.search import Search
+from floorcycle.tower.planning import engine_choice, plan_static
+from floorcycle.tower.planning.annealer.islands import AnnealingAttempt
+from floorcycle.tower.planning.exact import ExactAttempt
 from tests.builders import typical
 from tests.planning.crowded import crowded_zone
 

@@ -1,8 +1,8 @@
 import pytest
 
-from floorcycle.engines.search import Search
 from floorcycle.errors import NoPlanError, OutOfTimeError
-from floorcycle.planning import plan_static
+from floorcycle.solve.engines.search import Search
+from floorcycle.tower.planning import plan_static
 from tests.builders import activity, resource, typical, zone
 
 

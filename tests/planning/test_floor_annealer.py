@@ -1,8 +1,8 @@
 import numpy as np
 
-from floorcycle.planning.annealer.cooling import Cooling, Seed
-from floorcycle.planning.annealer.list_moves import CrewLimits
-from floorcycle.planning.network import Network
+from floorcycle.tower.planning.annealer.cooling import Cooling, Seed
+from floorcycle.tower.planning.annealer.list_moves import CrewLimits
+from floorcycle.tower.planning.network import Network
 from tests.builders import activity, floor_faults, placed, resource, zone
 from tests.planning.crowded import crowded_zone
 

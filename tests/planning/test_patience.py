@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from floorcycle.planning.patience import Patience
+from floorcycle.tower.planning.patience import Patience
 
 
 def ends_at(zones, standing):

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from floorcycle.buffering import place_buffers
-from floorcycle.engines.search import Search
 from floorcycle.errors import BrokenPlanError, NoPlanError
-from floorcycle.planning import first_floors, plan_static
-from floorcycle.readers import read_project
+from floorcycle.files.readers import read_project
+from floorcycle.solve.engines.search import Search
+from floorcycle.tower.buffering import place_buffers
+from floorcycle.tower.planning import first_floors, plan_static
 from tests.builders import DATA, RATES, activity, baseline_revision, floor_faults, resource, typical, zone
 from tests.planning import brute_force
 from tests.planning.crowded import crowded_zone
@@ -84,9 +84,9 @@ def test_annealing_alone_levels_a_large_overlapping_zone():
 def test_a_small_project_does_not_load_numba():
     script = f"""
 import pathlib, sys
-from floorcycle.engines.search import Search
-from floorcycle.planning import plan_static
-from floorcycle.readers import read_project
+from floorcycle.solve.engines.search import Search
+from floorcycle.tower.planning import plan_static
+from floorcycle.files.readers import read_project
 plan_static(read_project(pathlib.Path({str(DATA / "wuhan")!r})).project.typical, Search(30))
 sys.exit("numba" in sys.modules)
 """

@@ -7,7 +7,7 @@ import pytest
 import xlsxwriter
 
 from floorcycle.errors import InputError
-from floorcycle.readers import read_project
+from floorcycle.files.readers import read_project
 
 TOP = 'name = "t"\nfloors = 3\ncycle_days = 20\nstart_date = 2027-03-01\n'
 SITE = '[site]\nid = "Z"\nactivities = "site.csv"\nresources.labour = { cost = 100, max = 8 }\n'

@@ -9,7 +9,7 @@ import sys
 import pytest
 
 from floorcycle.config import limits
-from floorcycle.model.calendar import Calendar
+from floorcycle.core.calendar import Calendar
 from tests.readers.support import CLEAN, HEADER, SITE, TOP, with_part, workbook, write
 
 CAPPED = """
@@ -17,7 +17,7 @@ import json, pathlib, resource, sys
 resource.setrlimit(resource.RLIMIT_DATA, (1 << 30, 1 << 30))
 resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
 from floorcycle.errors import InputError
-from floorcycle.readers import read_project
+from floorcycle.files.readers import read_project
 said = {}
 for folder in pathlib.Path(sys.argv[1]).iterdir():
     try:

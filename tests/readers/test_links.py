@@ -1,9 +1,9 @@
 import pytest
 
-from floorcycle.model.project import Link
-from floorcycle.readers.formats.cells import Stored
-from floorcycle.readers.formats.durations import Units
-from floorcycle.readers.links import LinkReader
+from floorcycle.files.readers.formats.cells import Stored
+from floorcycle.files.readers.formats.durations import Units
+from floorcycle.files.readers.links import LinkReader
+from floorcycle.tower.model.project import Link
 
 NUMBERS = ["1", "2", "3", "5", "10"]
 

@@ -7,13 +7,13 @@ import re
 import openpyxl
 import pytest
 
-from floorcycle.exports.mspdi import mspdi
-from floorcycle.exports.update import update_workbooks
-from floorcycle.readers.conventions import Conventions
-from floorcycle.readers.formats.dates import Dates
-from floorcycle.readers.formats.durations import Units
-from floorcycle.readers.formats.encoding import Locale
-from floorcycle.readers.reports import ReportReader
+from floorcycle.files.exports.mspdi import mspdi
+from floorcycle.files.exports.update import update_workbooks
+from floorcycle.files.readers.conventions import Conventions
+from floorcycle.files.readers.formats.dates import Dates
+from floorcycle.files.readers.formats.durations import Units
+from floorcycle.files.readers.formats.encoding import Locale
+from floorcycle.files.readers.reports import ReportReader
 from tests.exports.revisions import agreed, mixed, mixed_and_delayed
 
 MIXED = mixed()

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from floorcycle.errors import InputError
-from floorcycle.model.project import Link, Resource
-from floorcycle.readers import read_project
+from floorcycle.files.readers import read_project
+from floorcycle.tower.model.project import Link, Resource
 from tests.builders import DATA
 from tests.readers.support import CLEAN, HEADER, SITE, TOP, activities, faults, read, write
 

@@ -7,8 +7,8 @@ from decimal import Decimal
 import pytest
 from rich.console import Console
 
-from floorcycle.model.project import Link, Milestone
-from floorcycle.views.terminal_check import show_check
+from floorcycle.app.views.terminal_check import show_check
+from floorcycle.tower.model.project import Link, Milestone
 from tests.readers.support import faults, read
 
 FILES = {

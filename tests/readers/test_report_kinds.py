@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from floorcycle.model.reports import Report
-from floorcycle.readers import read_reports
+from floorcycle.files.readers import read_reports
+from floorcycle.tower.model.reports import Report
 from tests.readers.support import CLEAN, read, write
 
 DAY = dt.date(2027, 3, 9)

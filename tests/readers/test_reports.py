@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 
 from floorcycle.config import limits
-from floorcycle.model.reports import Report
-from floorcycle.readers import is_report_file, read_project, read_reports
-from floorcycle.readers.folder import Folder
+from floorcycle.files.readers import is_report_file, read_project, read_reports
+from floorcycle.files.readers.folder import Folder
+from floorcycle.tower.model.reports import Report
 from tests.readers.support import REPORT_HEADER, read, write
 
 DAY, LATER = dt.date(2027, 3, 9), dt.date(2027, 4, 1)

@@ -2,7 +2,7 @@ import datetime as dt
 
 import pytest
 
-from floorcycle.readers import read_date
+from floorcycle.files.readers import read_date
 from tests.readers.support import CLEAN, SITE, TOP, faults, read, write
 
 CHINA = TOP.replace('"t"', '"武汉一号楼"') + 'timezone = "Asia/Shanghai"\n' + SITE

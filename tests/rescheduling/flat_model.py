@@ -9,7 +9,7 @@ from functools import cache
 
 from ortools.sat.python import cp_model
 
-from floorcycle.model.plan import Place, all_deliveries, site_floors
+from floorcycle.tower.model.plan import Place, all_deliveries, site_floors
 
 
 class Event:

@@ -7,15 +7,15 @@ from decimal import Decimal
 from hypothesis import reject
 from hypothesis import strategies as st
 
-from floorcycle.buffering import place_buffers
-from floorcycle.engines.search import Search
+from floorcycle.core.calendar import Calendar
 from floorcycle.errors import NoPlanError
-from floorcycle.model.calendar import Calendar
-from floorcycle.model.ledger import take_in
-from floorcycle.model.project import Milestone
-from floorcycle.model.reports import Report
-from floorcycle.planning import plan_static
-from floorcycle.rescheduling.revise import RescheduleRequest, revise
+from floorcycle.solve.engines.search import Search
+from floorcycle.tower.buffering import place_buffers
+from floorcycle.tower.model.project import Milestone
+from floorcycle.tower.model.reports import Report
+from floorcycle.tower.planning import plan_static
+from floorcycle.tower.records.ledger import take_in
+from floorcycle.tower.rescheduling.revise import RescheduleRequest, revise
 from tests.builders import EVERY_DAY, MONDAY, RATES, baseline_revision, typical
 from tests.strategies import overlapping_zones, zones
 

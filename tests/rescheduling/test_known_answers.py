@@ -5,9 +5,9 @@ from decimal import Decimal
 
 import pytest
 
-from floorcycle.engines.search import Search
-from floorcycle.model.plan import Place, Timing
-from floorcycle.readers import read_project
+from floorcycle.files.readers import read_project
+from floorcycle.solve.engines.search import Search
+from floorcycle.tower.model.plan import Place, Timing
 from tests.builders import DATA
 from tests.rescheduling.support import after, planned, priced, report
 

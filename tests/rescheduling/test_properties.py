@@ -3,12 +3,12 @@ from dataclasses import replace
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from floorcycle.engines.search import Search
-from floorcycle.model.audit import revision_faults
-from floorcycle.model.costs import money_cost
-from floorcycle.rescheduling.goal import lateness_of
-from floorcycle.rescheduling.push import push
-from floorcycle.rescheduling.standing import situation_of, standing_plan
+from floorcycle.core.costs import money_cost
+from floorcycle.solve.engines.search import Search
+from floorcycle.solve.search.goal import lateness_of
+from floorcycle.solve.search.push import push
+from floorcycle.tower.records.audit import revision_faults
+from floorcycle.tower.rescheduling.standing import situation_of, standing_plan
 from tests.builders import EVERY_DAY
 from tests.rescheduling import flat_model
 from tests.rescheduling.support import (

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from floorcycle.engines.search import Search
-from floorcycle.model.plan import Place
-from floorcycle.model.project import Operation
+from floorcycle.solve.engines.search import Search
+from floorcycle.tower.model.plan import Place
+from floorcycle.tower.model.project import Operation
 from tests.builders import activity, agreed_cycle, baseline_revision, resource, typical, zone
 from tests.rescheduling.support import after, priced, report
 

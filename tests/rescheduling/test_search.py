@@ -3,18 +3,18 @@
 from dataclasses import replace
 from decimal import Decimal
 
-from floorcycle.engines.search import Deadline, Search
-from floorcycle.model.judge import reschedule_breaches
-from floorcycle.rescheduling.annealer.chain import build_all
-from floorcycle.rescheduling.annealer.layout import TowerLayout
-from floorcycle.rescheduling.annealer.rebuilding import Scratch
-from floorcycle.rescheduling.blocks import blocks
-from floorcycle.rescheduling.bounds import soonest
-from floorcycle.rescheduling.incumbent import Incumbent
-from floorcycle.rescheduling.options import searched, was_cut_short
-from floorcycle.rescheduling.push import push
-from floorcycle.rescheduling.standing import situation_of, standing_plan
-from floorcycle.workflow.notices import plan_warnings
+from floorcycle.app.workflow.notices import plan_warnings
+from floorcycle.core.judge import reschedule_breaches
+from floorcycle.solve.engines.search import Deadline, Search
+from floorcycle.solve.search.annealer.chain import build_all
+from floorcycle.solve.search.annealer.layout import TowerLayout
+from floorcycle.solve.search.annealer.rebuilding import Scratch
+from floorcycle.solve.search.blocks import blocks
+from floorcycle.solve.search.bounds import soonest
+from floorcycle.solve.search.incumbent import Incumbent
+from floorcycle.solve.search.push import push
+from floorcycle.tower.rescheduling.options import searched, was_cut_short
+from floorcycle.tower.rescheduling.standing import situation_of, standing_plan
 from tests.builders import activity, resource, typical, zone
 from tests.rescheduling.support import after, planned, report
 

@@ -6,13 +6,13 @@ from decimal import Decimal
 
 import pytest
 
+from floorcycle.app.workflow.notices import plan_warnings
+from floorcycle.core.calendar import Calendar
 from floorcycle.errors import InputError
-from floorcycle.model.calendar import Calendar
-from floorcycle.model.plan import Place
-from floorcycle.model.project import Milestone, Operation
-from floorcycle.model.revision import Hiring
-from floorcycle.store import rows
-from floorcycle.workflow.notices import plan_warnings
+from floorcycle.files.store import rows
+from floorcycle.tower.model.plan import Place
+from floorcycle.tower.model.project import Milestone, Operation
+from floorcycle.tower.records.revision import Hiring
 from tests.builders import EVERY_DAY, MONDAY, activity, agreed_cycle, baseline_revision, resource, typical, zone
 from tests.rescheduling.support import after, priced, progress, report
 

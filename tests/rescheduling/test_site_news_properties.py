@@ -4,8 +4,8 @@ from decimal import Decimal
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from floorcycle.model.audit import revision_faults
-from floorcycle.store import rows
+from floorcycle.files.store import rows
+from floorcycle.tower.records.audit import revision_faults
 from tests.builders import EVERY_DAY
 from tests.rescheduling.support import after, facts, priced, progress, real_towers, report, reports, site_news
 from tests.rescheduling.test_properties import ANY_TOWER, life

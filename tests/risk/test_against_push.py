@@ -9,19 +9,19 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from floorcycle.engines.arrays import EVENTS
-from floorcycle.model.costs import total_cost
-from floorcycle.model.ledger import take_in
-from floorcycle.model.situation import Situation
-from floorcycle.rescheduling.blocks import blocks
-from floorcycle.rescheduling.history import with_periods_on_offer
-from floorcycle.rescheduling.push import hurry, push
-from floorcycle.rescheduling.standing import situation_of, standing_plan
-from floorcycle.risk.learning import Learnt
-from floorcycle.risk.record import Case, Record, Stoppages
-from floorcycle.simulation.montecarlo import calm_run, play
-from floorcycle.simulation.tracing import PARTS_PER_STEP
-from floorcycle.simulation.trial import TrialLayout
+from floorcycle.core.costs import total_cost
+from floorcycle.core.situation import Situation
+from floorcycle.solve.engines.arrays import EVENTS
+from floorcycle.solve.search.blocks import blocks
+from floorcycle.solve.search.history import with_periods_on_offer
+from floorcycle.solve.search.push import hurry, push
+from floorcycle.solve.simulation.montecarlo import calm_run, play
+from floorcycle.solve.simulation.tracing import PARTS_PER_STEP
+from floorcycle.solve.simulation.trial import TrialLayout
+from floorcycle.tower.records.ledger import take_in
+from floorcycle.tower.rescheduling.standing import situation_of, standing_plan
+from floorcycle.tower.risk.learning import Learnt
+from floorcycle.tower.risk.record import Case, Record, Stoppages
 from tests.builders import (
     EVERY_DAY,
     activity,

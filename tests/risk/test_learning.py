@@ -5,19 +5,19 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from floorcycle.model.forecast import STOPPAGES, TRANSPORT
-from floorcycle.model.ledger import take_in
-from floorcycle.model.project import Milestone
-from floorcycle.model.reports import Report
-from floorcycle.rescheduling.push import push
-from floorcycle.rescheduling.standing import situation_of, standing_plan
-from floorcycle.risk import forecast
-from floorcycle.risk.learning import Learnt
-from floorcycle.risk.outlook import situation_at
-from floorcycle.risk.record import Record, record_of
-from floorcycle.simulation.montecarlo import simulate
-from floorcycle.simulation.trial import TrialLayout
-from floorcycle.views.lessons import basis, told
+from floorcycle.app.views.lessons import basis, told
+from floorcycle.solve.search.push import push
+from floorcycle.solve.simulation.montecarlo import simulate
+from floorcycle.solve.simulation.trial import TrialLayout
+from floorcycle.tower.model.project import Milestone
+from floorcycle.tower.model.reports import Report
+from floorcycle.tower.records.forecast import STOPPAGES, TRANSPORT
+from floorcycle.tower.records.ledger import take_in
+from floorcycle.tower.rescheduling.standing import situation_of, standing_plan
+from floorcycle.tower.risk import forecast
+from floorcycle.tower.risk.learning import Learnt
+from floorcycle.tower.risk.outlook import situation_at
+from floorcycle.tower.risk.record import Record, record_of
 from tests.builders import EVERY_DAY, MONDAY, agreed_cycle, baseline_revision, continued, typical, zone
 from tests.risk.test_outlook import slips, tower, work
 

@@ -5,19 +5,19 @@ from decimal import Decimal
 
 import pytest
 
-from floorcycle.buffering import place_buffers
-from floorcycle.engines import pool
-from floorcycle.engines.search import Search
-from floorcycle.model.cycle import FrontierPoint, StaticPlan
-from floorcycle.model.forecast import FloorRisk
-from floorcycle.model.reports import Report
-from floorcycle.model.revision import Entry
-from floorcycle.planning import plan_static
-from floorcycle.readers import read_project
-from floorcycle.rescheduling.history import situation_on
-from floorcycle.rescheduling.push import push
-from floorcycle.risk import forecast
-from floorcycle.risk.outlook import thinned
+from floorcycle.files.readers import read_project
+from floorcycle.solve.engines import pool
+from floorcycle.solve.engines.search import Search
+from floorcycle.solve.search.history import situation_on
+from floorcycle.solve.search.push import push
+from floorcycle.tower.buffering import place_buffers
+from floorcycle.tower.model.cycle import FrontierPoint, StaticPlan
+from floorcycle.tower.model.reports import Report
+from floorcycle.tower.planning import plan_static
+from floorcycle.tower.records.forecast import FloorRisk
+from floorcycle.tower.records.revision import Entry
+from floorcycle.tower.risk import forecast
+from floorcycle.tower.risk.outlook import thinned
 from tests.builders import DATA, MONDAY, activity, agreed_cycle, baseline_revision, typical, zone
 
 RUNS = 40_000

@@ -1,11 +1,11 @@
 import pytest
 from typer.testing import CliRunner
 
-from floorcycle.cli import app
-from floorcycle.cli.console import console
-from floorcycle.engines.search import Search
-from floorcycle.model.run import Request
-from floorcycle.workflow.pipeline import run_project
+from floorcycle.app.cli import app
+from floorcycle.app.cli.console import console
+from floorcycle.app.workflow.pipeline import run_project
+from floorcycle.solve.engines.search import Search
+from floorcycle.tower.records.run import Request
 from tests.projects import copy_of_wuhan, edit, latest
 
 pytestmark = pytest.mark.usefixtures("clock")

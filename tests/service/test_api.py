@@ -3,8 +3,8 @@ import sys
 
 import pytest
 
+from floorcycle.app.service.api import require_auth_beyond_loopback
 from floorcycle.errors import InputError
-from floorcycle.service.api import require_auth_beyond_loopback
 from floorcycle.tasks import NO_REPORTING_HOME
 from tests.service.harness import environment
 
@@ -27,8 +27,8 @@ def test_beyond_loopback_needs_an_auth_string(host, secret):
 def test_serve_refuses_before_its_server_is_told_to_bind(tmp_path):
     script = """
 from unittest.mock import patch
-from floorcycle.cli import app
-with patch("floorcycle.service.api.Child") as server:
+from floorcycle.app.cli import app
+with patch("floorcycle.app.service.api.Child") as server:
     server.return_value.send.side_effect = AssertionError
     app(["serve", "tower", "--host", "0.0.0.0"])
 """
@@ -37,7 +37,7 @@ with patch("floorcycle.service.api.Child") as server:
     assert "--host" in output
 
 
-@pytest.mark.parametrize("module", ["floorcycle.service.signal", "floorcycle.tasks.names"])
+@pytest.mark.parametrize("module", ["floorcycle.app.service.signal", "floorcycle.tasks.names"])
 def test_the_switches_are_set_on_import_before_prefect_is_loaded(module, tmp_path):
     env = {name: value for name, value in environment(tmp_path).items() if name != "DO_NOT_TRACK"}
     script = f"import os, sys, {module}; print('prefect' in sys.modules, *map(os.getenv, {list(NO_REPORTING_HOME)}))"

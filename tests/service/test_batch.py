@@ -12,9 +12,9 @@ from unittest.mock import patch
 import pytest
 from filelock import FileLock
 
-from floorcycle.engines.search import Search
-from floorcycle.model.run import Request
-from floorcycle.workflow.pipeline import Pipeline, run_project
+from floorcycle.app.workflow.pipeline import Pipeline, run_project
+from floorcycle.solve.engines.search import Search
+from floorcycle.tower.records.run import Request
 from tests.service.harness import (
     Command,
     alive,

@@ -9,7 +9,7 @@ STUMBLING_DRIVE = """
 import errno, sys
 from unittest.mock import patch
 from floorcycle.flows.planning import nightly
-from floorcycle.store import durable
+from floorcycle.files.store import durable
 
 faults, write = [OSError(errno.EIO, "Input/output error")], durable.write_folder
 

@@ -5,7 +5,7 @@ import asyncio
 import pytest
 from starlette.responses import PlainTextResponse
 
-from floorcycle.service.guard import SameOriginGuard
+from floorcycle.app.service.guard import SameOriginGuard
 from tests.service.harness import post_to_app
 
 PROXY = "https://plans.example"

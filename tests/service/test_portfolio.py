@@ -4,13 +4,13 @@ from pathlib import Path
 
 import pytest
 
+from floorcycle.app.service.worker_process import next_due
+from floorcycle.app.workflow.clock import as_of_date
+from floorcycle.core.calendar import Calendar
 from floorcycle.flows.portfolio import most_serious, read_portfolio, read_project_info
-from floorcycle.model.calendar import Calendar
-from floorcycle.model.project import Operation
-from floorcycle.model.reports import Report
-from floorcycle.model.run import Request, Run
-from floorcycle.service.worker_process import next_due
-from floorcycle.workflow.clock import as_of_date
+from floorcycle.tower.model.project import Operation
+from floorcycle.tower.model.reports import Report
+from floorcycle.tower.records.run import Request, Run
 from tests.builders import MONDAY, activity, agreed_cycle, baseline_revision, typical, zone
 from tests.service.harness import project
 

@@ -8,9 +8,9 @@ from prefect.settings import PREFECT_HOME, temporary_settings
 from starlette.requests import Request
 from starlette.responses import Response
 
+from floorcycle.app.service.posted import PostedReports
+from floorcycle.app.service.spool import SpoolReports
 from floorcycle.flows.portfolio import read_project_info
-from floorcycle.service.posted import PostedReports
-from floorcycle.service.spool import SpoolReports
 from tests.service.harness import event, post_to_app, project, report
 
 

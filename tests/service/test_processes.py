@@ -8,15 +8,15 @@ from pathlib import Path
 import pytest
 from prefect.settings import PREFECT_API_URL, temporary_settings
 
+from floorcycle.app.service.child import Child
+from floorcycle.app.service.kernel_cache import keep_kernels_in
 from floorcycle.flows.client import quick_client
-from floorcycle.service.child import Child
-from floorcycle.service.kernel_cache import keep_kernels_in
 from tests.service.harness import environment
 from tests.service.test_api import python
 
 ECHO = """
 import os
-from floorcycle.service.child import Parent
+from floorcycle.app.service.child import Parent
 parent = Parent()
 parent.send(heard=parent.receive(), stdin_is_idle=os.path.samestat(os.fstat(0), os.stat(os.devnull)))
 parent.receive()
@@ -49,9 +49,9 @@ def test_serve_collects_garbage_as_often_as_python_would(tmp_path):
 import gc, os, sys
 from unittest.mock import patch
 usual = gc.get_threshold()
-from floorcycle.cli import main
+from floorcycle.app.cli import main
 sys.argv = ["floorcycle", "serve", "tower"]
-with patch("floorcycle.service.api.Api.open", lambda _: os._exit(7 if gc.get_threshold() == usual else 8)):
+with patch("floorcycle.app.service.api.Api.open", lambda _: os._exit(7 if gc.get_threshold() == usual else 8)):
     main()
 """
     assert python(script, environment(tmp_path))[0] == 7

@@ -6,7 +6,7 @@ import shutil
 import httpx
 import pytest
 
-from floorcycle.service.signal import signal_report
+from floorcycle.app.service.signal import signal_report
 from tests.service.conftest import ODD_NAME, SECRET
 from tests.service.harness import HEADER, applied, drop, event, project, report, revisions, row, table, until
 

@@ -1,6 +1,6 @@
 import socket
 
-from floorcycle.service import signal
+from floorcycle.app.service import signal
 
 
 def test_without_an_api_nothing_is_sent(monkeypatch):

@@ -1,6 +1,6 @@
 import pytest
 
-from floorcycle.service.watching import InboxWatch
+from floorcycle.app.service.watching import InboxWatch
 from tests.service.harness import HEADER, drop, project, row
 
 

@@ -7,8 +7,8 @@ import datetime as dt
 
 import pytest
 
-from floorcycle.readers import read_project
-from floorcycle.views.wording import what_happened
+from floorcycle.files.listings.wording import what_happened
+from floorcycle.files.readers import read_project
 from tests.projects import HEADER
 from tests.service.harness import PATIENCE_SECONDS, TODAY, applied, table
 from tests.web.support import MARKUP, new_token

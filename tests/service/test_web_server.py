@@ -8,10 +8,10 @@ from contextlib import suppress
 import httpx
 import pytest
 
+from floorcycle.app.service import web_server
+from floorcycle.app.service.project_runner import ProjectRunner, ServeContext
 from floorcycle.errors import FloorcycleError
 from floorcycle.flows.portfolio import read_project_info
-from floorcycle.service import web_server
-from floorcycle.service.project_runner import ProjectRunner, ServeContext
 from tests.service.harness import PATIENCE_SECONDS, Command, applied, project, report, table, until
 from tests.web.support import new_token
 

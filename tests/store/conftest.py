@@ -3,9 +3,9 @@ import shutil
 import pytest
 
 import floorcycle
-from floorcycle.engines.search import Search
-from floorcycle.model.run import Request
-from floorcycle.workflow.pipeline import run_project
+from floorcycle.app.workflow.pipeline import run_project
+from floorcycle.solve.engines.search import Search
+from floorcycle.tower.records.run import Request
 from tests.projects import copy_of_wuhan, file_rows, march
 
 

@@ -14,16 +14,16 @@ import pyarrow.parquet
 import pytest
 
 import floorcycle
-from floorcycle.store.codec import TABLE_FILES, to_files
-from floorcycle.store.folder import Store
+from floorcycle.files.store.codec import TABLE_FILES, to_files
+from floorcycle.files.store.folder import Store
 from tests.projects import copy_of_wuhan, file_rows, latest, march, revisions
 
 # Forks once per step, so that each real SIGKILL costs no start-up. Every write ends in an fsync.
 KILL_AT_EACH_STEP = """
 import itertools, os, pickle, shutil, signal, sys
 from pathlib import Path
-from floorcycle.store import codec
-from floorcycle.store.folder import Store
+from floorcycle.files.store import codec
+from floorcycle.files.store.folder import Store
 
 folder = Path(sys.argv[1])
 revision, files = pickle.loads((folder.parent / "next.pickle").read_bytes())

@@ -10,12 +10,12 @@ import pytest
 from typer.testing import CliRunner
 
 import floorcycle
-from floorcycle.cli import app
-from floorcycle.cli.console import console
+from floorcycle.app.cli import app
+from floorcycle.app.cli.console import console
 from floorcycle.errors import StoreError
-from floorcycle.store import checksums
-from floorcycle.store.folder import Store
-from floorcycle.store.verify import verify
+from floorcycle.files.store import checksums
+from floorcycle.files.store.folder import Store
+from floorcycle.files.store.verify import verify
 from tests.projects import file_rows, latest, march, revisions, snapshot
 
 FORMAT_1 = Path(__file__).parent / "versions/1"

@@ -11,13 +11,13 @@ import pyarrow.parquet
 import pytest
 
 import floorcycle
+from floorcycle.app.workflow.steps import publish
 from floorcycle.errors import BrokenPlanError, StoreError
-from floorcycle.model.audit import revision_faults
+from floorcycle.files.store import FORMAT_VERSION, codec
+from floorcycle.files.store.folder import Store
+from floorcycle.files.store.parquet import to_parquet
 from floorcycle.schemas.outputs import REVISION_TABLES, arrow_schema
-from floorcycle.store import FORMAT_VERSION, codec
-from floorcycle.store.folder import Store
-from floorcycle.store.parquet import to_parquet
-from floorcycle.workflow.steps import publish
+from floorcycle.tower.records.audit import revision_faults
 from tests.projects import file_rows, snapshot
 
 VERSIONS = Path(__file__).parent / "versions"

@@ -12,9 +12,9 @@ import pyarrow.parquet
 import pytest
 
 import floorcycle
-from floorcycle.store import mirror
-from floorcycle.store.folder import Store
-from floorcycle.store.verify import verify
+from floorcycle.files.store import mirror
+from floorcycle.files.store.folder import Store
+from floorcycle.files.store.verify import verify
 from tests.projects import edit, file_rows, march, snapshot
 
 KEY, SECRET = "dummy-key-id", "dummy-secret-key"

@@ -1,8 +1,8 @@
 import datetime as dt
 from dataclasses import replace
 
-from floorcycle.model.forecast import MilestoneRisk
 from floorcycle.tasks import announcing
+from floorcycle.tower.records.forecast import MilestoneRisk
 from tests.views.page_cases import forecast_of, rescheduled, run_of
 
 

@@ -3,7 +3,7 @@ from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
 from floorcycle import reschedule
-from floorcycle.store.folder import Store
+from floorcycle.files.store.folder import Store
 from floorcycle.tasks import pages
 from tests.service.harness import LONG_AGO, drop, project, row
 

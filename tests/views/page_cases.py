@@ -4,12 +4,12 @@ import datetime as dt
 from dataclasses import replace
 from pathlib import Path
 
-from floorcycle.model.cycle import Outcome
-from floorcycle.model.forecast import Driver, FloorRisk, Forecast, FrontierRisk
-from floorcycle.model.plan import Place, site_floors
-from floorcycle.model.reports import Report
-from floorcycle.model.revision import Change, PricedOption
-from floorcycle.model.run import Request, Run
+from floorcycle.tower.model.cycle import Outcome
+from floorcycle.tower.model.plan import Place, site_floors
+from floorcycle.tower.model.reports import Report
+from floorcycle.tower.records.forecast import Driver, FloorRisk, Forecast, FrontierRisk
+from floorcycle.tower.records.revision import Change, PricedOption
+from floorcycle.tower.records.run import Request, Run
 from tests.builders import MONDAY, activity, agreed_cycle, baseline_revision, typical, zone
 from tests.exports.revisions import CALENDAR, SITE, agreed, pushed
 

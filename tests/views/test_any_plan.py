@@ -7,13 +7,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from rich.console import Console
 
-from floorcycle.exports.mspdi import mspdi
-from floorcycle.exports.update import update_workbooks
-from floorcycle.exports.workbook import workbook
-from floorcycle.model.run import Request, Run
-from floorcycle.store import rows
-from floorcycle.views.page import render
-from floorcycle.views.terminal import show_run
+from floorcycle.app.views.page import render
+from floorcycle.app.views.terminal import show_run
+from floorcycle.files.exports.mspdi import mspdi
+from floorcycle.files.exports.update import update_workbooks
+from floorcycle.files.exports.workbook import workbook
+from floorcycle.files.store import rows
+from floorcycle.tower.records.run import Request, Run
 from tests.builders import DATA
 from tests.rescheduling.support import site_news
 from tests.rescheduling.test_properties import life

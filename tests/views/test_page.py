@@ -11,16 +11,16 @@ from decimal import Decimal
 
 import pytest
 
+from floorcycle.app.views import page_answer, page_firms
+from floorcycle.app.views.page import render
+from floorcycle.app.views.page_risk import chance
+from floorcycle.app.workflow.steps import present
 from floorcycle.errors import Fault
-from floorcycle.model.cycle import Outcome
-from floorcycle.model.plan import Place
-from floorcycle.model.reports import Report
-from floorcycle.store.folder import Store
-from floorcycle.views import page_answer, page_firms
-from floorcycle.views.page import render
-from floorcycle.views.page_dates import Today
-from floorcycle.views.page_risk import chance
-from floorcycle.workflow.steps import present
+from floorcycle.files.listings.dates import Today
+from floorcycle.files.store.folder import Store
+from floorcycle.tower.model.cycle import Outcome
+from floorcycle.tower.model.plan import Place
+from floorcycle.tower.model.reports import Report
 from tests.builders import MONDAY
 from tests.exports.revisions import agreed, lapsed, mixed_and_delayed, rebaselined
 from tests.views.page_cases import forecast_of, rescheduled, run_of, tall_tower
@@ -155,5 +155,5 @@ def test_a_run_with_no_news_leaves_the_file_alone(tmp_path):
 
 
 def test_plotlys_python_side_is_never_imported():
-    script = "import sys; from floorcycle.views import page; page._scripts(); sys.exit('plotly' in sys.modules)"
+    script = "import sys; from floorcycle.app.views import page; page._scripts(); sys.exit('plotly' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

@@ -5,10 +5,10 @@ from decimal import Decimal
 
 import pytest
 
+from floorcycle.app.views.page import render
 from floorcycle.errors import Fault
-from floorcycle.model.advice import Advice, Choice, CrewSize, Target
-from floorcycle.views.page import render
-from floorcycle.views.work import work_of
+from floorcycle.files.listings.work import work_of
+from floorcycle.tower.records.advice import Advice, Choice, CrewSize, Target
 from tests.exports.revisions import SITE, mixed_and_delayed, rebaselined, reported
 from tests.views.page_cases import forecast_of, one_long_floor, rescheduled, run_of, tall_tower
 

@@ -4,12 +4,13 @@ import datetime as dt
 from dataclasses import replace
 from decimal import Decimal
 
-from floorcycle.model.plan import DayOff, Work
-from floorcycle.model.revision import Hiring, PricedOption
-from floorcycle.store import rows
-from floorcycle.views import progress, wording
-from floorcycle.views.advice import what_to_do
-from floorcycle.views.page import render
+from floorcycle.app.views import progress
+from floorcycle.app.views.page import render
+from floorcycle.files.listings import wording
+from floorcycle.files.listings.advice import what_to_do
+from floorcycle.files.store import rows
+from floorcycle.tower.model.plan import DayOff, Work
+from floorcycle.tower.records.revision import Hiring, PricedOption
 from tests.builders import MONDAY
 from tests.exports.revisions import agreed, rebaselined, reported
 from tests.views.page_cases import run_of

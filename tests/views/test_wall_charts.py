@@ -3,12 +3,12 @@
 import datetime as dt
 from dataclasses import replace
 
-from floorcycle.views.contract_dates import contract_dates
-from floorcycle.views.factories import factories
-from floorcycle.views.page_call_offs import call_off_list
-from floorcycle.views.page_cycle import cycle_chart
-from floorcycle.views.page_dates import Today
-from floorcycle.views.page_firms import look_aheads
+from floorcycle.app.views.factories import factories
+from floorcycle.app.views.page_call_offs import call_off_list
+from floorcycle.app.views.page_cycle import cycle_chart
+from floorcycle.app.views.page_firms import look_aheads
+from floorcycle.files.listings.contract_dates import contract_dates
+from floorcycle.files.listings.dates import Today
 from tests.exports.revisions import agreed, mixed, mixed_and_delayed
 
 

@@ -6,15 +6,15 @@ import threading
 from fastapi.testclient import TestClient
 from typer.testing import CliRunner
 
-from floorcycle.cli import app
-from floorcycle.cli.console import console
-from floorcycle.engines.search import Search
+from floorcycle.app.cli import app
+from floorcycle.app.cli.console import console
+from floorcycle.app.web.app import create_app
+from floorcycle.app.web.pricing import Supposition, price
+from floorcycle.app.web.runner import RunResult
+from floorcycle.app.workflow.pipeline import run_project
 from floorcycle.flows.portfolio import read_project_info
-from floorcycle.model.run import Request
-from floorcycle.web.app import create_app
-from floorcycle.web.pricing import Supposition, price
-from floorcycle.web.runner import RunResult
-from floorcycle.workflow.pipeline import run_project
+from floorcycle.solve.engines.search import Search
+from floorcycle.tower.records.run import Request
 
 TODAY = "2026-12-01"  # of the `clock` fixture
 SEARCH = Search(5, "exact")

@@ -5,7 +5,7 @@ import shutil
 import pytest
 from fastapi.testclient import TestClient
 
-from floorcycle.web import api, firm_page, planner_pages
+from floorcycle.app.web import api, firm_page, planner_pages
 from tests.projects import edit, file_rows, snapshot
 from tests.web.support import TODAY, Web, new_token, overrun, token_command, withdrawal
 

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from floorcycle.readers import read_project
-from floorcycle.store import durable
-from floorcycle.web import limits
-from floorcycle.web.api import REPORT
-from floorcycle.workflow.filing import COLUMNS, MORE_COLUMNS
+from floorcycle.app.web import limits
+from floorcycle.app.web.api import REPORT
+from floorcycle.app.workflow.filing import COLUMNS, MORE_COLUMNS
+from floorcycle.files.readers import read_project
+from floorcycle.files.store import durable
 from tests.projects import edit
 from tests.web.support import TODAY, Web, overrun, tower, withdrawal
 

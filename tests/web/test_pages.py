@@ -10,10 +10,10 @@ from typing import get_args
 import pytest
 from fastapi.testclient import TestClient
 
-from floorcycle.model.reports import ReportKind
-from floorcycle.store.folder import Store
-from floorcycle.views.wording import money
-from floorcycle.web.forms import KINDS
+from floorcycle.app.web.forms import KINDS
+from floorcycle.files.listings.wording import money
+from floorcycle.files.store.folder import Store
+from floorcycle.tower.model.reports import ReportKind
 from tests.projects import HEADER, edit, file_rows, revisions
 from tests.web.support import TODAY, Web, overrun, token_command
 

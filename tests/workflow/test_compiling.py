@@ -9,7 +9,7 @@ import re, sys
 from importlib import import_module
 from pathlib import Path
 import floorcycle
-from floorcycle.workflow import compiling
+from floorcycle.app.workflow import compiling
 
 def loaded():
     root, counts = Path(floorcycle.__file__).parent, {}
@@ -29,5 +29,5 @@ print({name: count for name, count in loaded().items() if count != 1})
 def test_a_run_loads_only_its_simulators_ahead_and_compile_does_each_kernel_once():
     command = [sys.executable, "-c", LIST_KERNELS, DATA / "wuhan"]
     ahead, not_once = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout.splitlines()
-    assert ahead.split() == ["buffering.moves.improve", "simulation.montecarlo._play"]
+    assert ahead.split() == ["solve.simulation.montecarlo._play", "tower.buffering.moves.improve"]
     assert not_once == "{}"

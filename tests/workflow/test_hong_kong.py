@@ -4,16 +4,16 @@ import datetime as dt
 
 import pytest
 
-from floorcycle.baselining import lay_out
-from floorcycle.buffering import place_buffers
-from floorcycle.engines.search import Search
-from floorcycle.model.audit import revision_faults
-from floorcycle.model.ledger import take_in
-from floorcycle.model.reports import Report
-from floorcycle.model.revision import Revision
-from floorcycle.planning import plan_static
-from floorcycle.readers import read_project
-from floorcycle.rescheduling.revise import RescheduleRequest, revise
+from floorcycle.files.readers import read_project
+from floorcycle.solve.engines.search import Search
+from floorcycle.tower.baselining import lay_out
+from floorcycle.tower.buffering import place_buffers
+from floorcycle.tower.model.reports import Report
+from floorcycle.tower.planning import plan_static
+from floorcycle.tower.records.audit import revision_faults
+from floorcycle.tower.records.ledger import take_in
+from floorcycle.tower.records.revision import Revision
+from floorcycle.tower.rescheduling.revise import RescheduleRequest, revise
 from tests.builders import DATA
 
 DECEMBER = dt.date(2027, 12, 14)

@@ -4,11 +4,11 @@ import json
 
 import pytest
 
+from floorcycle.app.workflow.filing import draft_report, file_report
 from floorcycle.errors import InputError
-from floorcycle.model.ledger import take_in
-from floorcycle.readers import read_project
+from floorcycle.files.readers import read_project
 from floorcycle.tasks.inbox import file_posted
-from floorcycle.workflow.filing import draft_report, file_report
+from floorcycle.tower.records.ledger import take_in
 from tests.projects import copy_of_wuhan, edit, march
 
 pytestmark = pytest.mark.usefixtures("clock")

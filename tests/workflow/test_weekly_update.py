@@ -5,9 +5,9 @@ import pytest
 from typer.testing import CliRunner
 
 import floorcycle
-from floorcycle.cli import app
-from floorcycle.readers import read_project
-from floorcycle.store.folder import Store
+from floorcycle.app.cli import app
+from floorcycle.files.readers import read_project
+from floorcycle.files.store.folder import Store
 from tests.projects import copy_of_wuhan, edit, latest, march
 
 pytestmark = pytest.mark.usefixtures("clock")

@@ -3,9 +3,9 @@ from decimal import Decimal
 
 import pytest
 
-from floorcycle.readers.formats import cells
-from floorcycle.readers.formats.dates import Dates
-from floorcycle.readers.formats.durations import Units
+from floorcycle.files.readers.formats import cells
+from floorcycle.files.readers.formats.dates import Dates
+from floorcycle.files.readers.formats.durations import Units
 
 WUHAN = Dates("Asia/Shanghai", year=2027)
 

@@ -1,7 +1,7 @@
 import pytest
 
-from floorcycle.readers.findings import UnreadableError
-from floorcycle.readers.formats.encoding import Locale, decode
+from floorcycle.files.readers.findings import UnreadableError
+from floorcycle.files.readers.formats.encoding import Locale, decode
 
 WUHAN = Locale(timezone="Asia/Shanghai")
 HONG_KONG = Locale(timezone="Asia/Hong_Kong")

@@ -1,0 +1,1 @@
+"""What people run: the pipeline, the commands, the pages and the service."""

@@ -1,0 +1,105 @@
+"""What became of each report: in the plan, on its way there, withdrawn or rejected."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from floorcycle.app.web.ownership import Versions, is_own
+from floorcycle.app.web.project import WebProject
+from floorcycle.app.workflow.checking import floor_data
+from floorcycle.app.workflow.clock import as_of_date
+from floorcycle.config import limits
+from floorcycle.errors import Fault
+from floorcycle.files.listings.dates import long_date
+from floorcycle.files.listings.wording import count, figure
+from floorcycle.tower.model.reports import Report
+from floorcycle.tower.records.inputs import Inputs
+from floorcycle.tower.records.ledger import News, take_in
+from floorcycle.tower.records.revision import Revision
+
+Status = Literal["received", "waiting", "applied", "withdrawn", "rejected"]
+NOT_YET = -1  # as a revision's number
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`report` is the newest version; of a withdrawn report, the last one that said something, if that is known."""
+
+    report: Report
+    status: Status
+    text: str
+    revision: int | None = None
+    is_withdrawn: bool = False
+
+    @property
+    def in_short(self) -> str:
+        """What it says, for a reader who sees which work it is about."""
+        report = self.report
+        if self.is_withdrawn:
+            return "a report was withdrawn"
+        if report.kind in ("overrun", "transport") and report.days:
+            return f"{'late' if report.days > 0 else 'quicker'} by {count(abs(report.days), 'day')}"
+        dates = {"started": report.started, "finished": report.finished}
+        dates["not before" if report.kind == "hold" else "again from"] = report.date
+        said = [f"{words} {long_date(date, False)}" for words, date in dates.items() if date]
+        if report.remaining_days is not None:
+            said.append(f"{count(report.remaining_days, 'day')} left")
+        elif report.percent is not None:
+            said.append("not started" if report.says_not_begun else f"{figure(report.percent)}% done")
+        return ", ".join(said) or report.kind
+
+
+class Inbox(NamedTuple):
+    """`outcomes` are newest first, after those that need attention. `correctable` are the ids open to the caller."""
+
+    outcomes: list[Outcome]
+    rejected: list[Fault]
+    correctable: set[str]
+
+    @property
+    def received(self) -> int:
+        """How many reports the next run will apply."""
+        return sum(outcome.status == "received" for outcome in self.outcomes)
+
+
+def read_inbox(project: WebProject, zone: str | None) -> Inbox:
+    """Return a firm's own reports, or with None all. A row that cannot be read is of no firm."""
+    inputs, current = project.unsettled_inputs(), project.revision()
+    ledger, as_of = current.ledger if current else (), as_of_date(inputs.project, current, None)
+    floors, calendars = floor_data(inputs.project, current), inputs.project.calendars
+    news = take_in(ledger, inputs.reports, floors, as_of, NOT_YET, limits.TOTAL_DELAY_DAYS, calendars)
+    outcomes = [each for each in _outcomes(inputs, current, news) if zone is None or is_own(each.report, zone)]
+    outcomes.sort(key=_order, reverse=True)
+    versions, ids = Versions(inputs.reports, current), {outcome.report.report_id for outcome in outcomes}
+    correctable = {id for id in ids if id and versions.of(id) and (zone is None or versions.may_use(id, zone))}
+    rejected = sorted([*inputs.rejected, *news.rejected], key=lambda fault: (fault.file, fault.row or 0))
+    return Inbox(outcomes, rejected if zone is None else [], correctable)
+
+
+def _outcomes(inputs: Inputs, current: Revision | None, news: News) -> Iterator[Outcome]:
+    fresh = {report.report_id for report in news.fresh}
+    for entry in news.ledger:
+        report, is_new = entry.report, entry.report.report_id in fresh
+        if report.withdraws:
+            said = next((old for old in reversed(entry.replaced) if not old.withdraws), report)
+            if is_new:
+                yield Outcome(said, "received", "Withdrawn. The plan is about to follow.", is_withdrawn=True)
+            else:
+                yield Outcome(said, "withdrawn", "It no longer counts.", is_withdrawn=True)
+        elif is_new:
+            yield Outcome(report, "received", "The plan is about to follow.")
+        else:
+            number = entry.revision if entry.revision != NOT_YET or not current else current.number
+            effect = " No date had to move." * entry.absorbed
+            yield Outcome(report, "applied", f"Since revision {number}.{effect}", number)
+    for report in news.waiting:
+        yield Outcome(report, "waiting", f"It counts from its date, {long_date(report.reported_on)}.")
+    rows = {(report.file, report.row): report for report in inputs.reports}
+    for fault in news.rejected:
+        if refused := rows.get((fault.file, fault.row)):
+            yield Outcome(refused, "rejected", fault.cause)
+
+
+def _order(outcome: Outcome) -> tuple[object, ...]:
+    report, needs_attention = outcome.report, outcome.status in ("received", "rejected")
+    return needs_attention, report.reported_on, outcome.revision or 0, report.file, report.row or 0

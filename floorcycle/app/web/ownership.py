@@ -1,0 +1,65 @@
+"""Which reports are a firm's own: those about its zone alone, but for pins and overtime."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from floorcycle.errors import Fault, InputError
+from floorcycle.tower.model.reports import Report
+from floorcycle.tower.records.revision import Revision
+
+PLANNERS_KINDS = ("overtime", "pin")
+LEDGERS_ID = re.compile(r"P-[0-9a-f]{12}")  # what progress with no id will be given, so no firm may take it first
+
+
+class NotYoursError(InputError):
+    """A firm has sent reports that it may not file."""
+
+
+def is_own(report: Report, zone: str) -> bool:
+    return report.zone == zone and not report.more_zones and report.kind not in PLANNERS_KINDS
+
+
+class Versions:
+    """Every version of each report, in the inbox or in the plan's ledger."""
+
+    def __init__(self, inbox: Sequence[Report], current: Revision | None) -> None:
+        self._by_id: defaultdict[str, list[Report]] = defaultdict(list)
+        applied = [
+            version for entry in (current.ledger if current else ()) for version in (*entry.replaced, entry.report)
+        ]
+        for report in (*applied, *inbox):
+            self._by_id[report.report_id].append(report)
+
+    def of(self, report_id: str) -> list[Report]:
+        """With no id, the inbox's progress rows that have none."""
+        return self._by_id.get(report_id, [])
+
+    def may_use(self, report_id: str, zone: str) -> bool:
+        """Whether an id is free, or has only ever stood for the firm's own reports. A withdrawal may name no zone."""
+        if not report_id or not (versions := self.of(report_id)):
+            return not LEDGERS_ID.fullmatch(report_id)
+        placed = [version for version in versions if version.zone is not None]
+        return bool(placed) and all(is_own(version, zone) for version in placed)
+
+
+def as_filed_by(zone: str, reports: Sequence[Report], versions: Versions) -> list[Report]:
+    """Return a firm's reports, each naming its zone. Raises NotYoursError, which tells nothing of the others' work."""
+    placed = [replace(report, zone=zone) if report.zone is None else report for report in reports]
+    faults = []
+    for report in placed:
+        if report.kind in PLANNERS_KINDS:
+            faults.append(Fault(report.file, "only the planner files pins and overtime.", report.row, "kind"))
+        elif not is_own(report, zone):
+            faults.append(Fault(report.file, f'this token reports for "{zone}" alone.', report.row, "zone"))
+        elif not versions.may_use(report.report_id, zone):
+            faults.append(taken_id(report.file, report.row, zone))
+    if faults:
+        raise NotYoursError(faults)
+    return placed
+
+
+def taken_id(file: str, row: int | None, zone: str) -> Fault:
+    cause = f'this id is not yours. For a new report take another, such as one that begins with "{zone}-".'
+    return Fault(file, cause, row, "report_id")

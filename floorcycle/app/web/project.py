@@ -1,0 +1,118 @@
+"""One served project as the pages see it. Its files are read again only once they have changed."""
+
+import datetime as dt
+import threading
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+from floorcycle.app.web.published import Published
+from floorcycle.app.web.runner import Runner
+from floorcycle.app.web.tokens import Tokens
+from floorcycle.app.workflow.clock import as_of_date, now
+from floorcycle.app.workflow.filing import Draft, file_report
+from floorcycle.errors import FloorcycleError, InputError
+from floorcycle.files.readers import read_project
+from floorcycle.files.readers.project import report_readers
+from floorcycle.files.readers.reports import ReportReader
+from floorcycle.files.store.folder import Store
+from floorcycle.tasks.inbox import Stamp, project_stamps, stamps
+from floorcycle.tower.records.inputs import Inputs
+from floorcycle.tower.records.revision import Revision
+
+REVISIONS_KEPT = 6
+
+
+class ProjectFilesError(FloorcycleError):
+    """The project's own files are bad just now, so no report can be checked."""
+
+
+class WebProject:
+    """Hold `lock` from checking reports until they are filed."""
+
+    def __init__(self, runner: Runner) -> None:
+        self.runner, self.lock = runner, threading.RLock()
+        self._project_stamps: list[Stamp | None] = []
+        self._inbox_stamps: dict[str, Stamp] = {}
+        self._inputs: Inputs | None = None
+        self._new_reader: Callable[[], ReportReader] | None = None
+        self._published = lru_cache(REVISIONS_KEPT)(lambda store, number, _: Published(store, number))
+
+    @property
+    def name(self) -> str:
+        return self.runner.info.name
+
+    @property
+    def label(self) -> str:
+        return self.runner.info.label
+
+    @property
+    def tokens(self) -> Tokens:
+        return Tokens(self.runner.info.folder, self.name)
+
+    @property
+    def store(self) -> Store:
+        return Store(self.runner.out)
+
+    def published(self, number: int | None = None) -> Published | None:
+        """Return that revision, or else the newest, if there is one."""
+        store = self.store
+        numbers = [each for each in store.numbers() if number in (None, each)]
+        return self._published(store, numbers[-1], Stamp.of(store.folder(numbers[-1]))) if numbers else None
+
+    def revision(self) -> Revision | None:
+        return published.revision if (published := self.published()) else None
+
+    def today(self) -> dt.date:
+        """The date at the site, or the plan's as-of date if the planner has run ahead of the clock."""
+        revision = self.revision()
+        project = revision.project if revision else self.inputs().project
+        is_ahead = revision and revision.as_of and revision.as_of > as_of_date(project, None, None)
+        return revision.as_of if revision and revision.as_of and is_ahead else now(project).date()
+
+    def state(self) -> object:
+        """A value that differs once a run would start from anything else."""
+        with self.lock:
+            as_of = as_of_date(self.inputs().project, self.revision(), None)
+            return self.store.numbers()[-1:], as_of, self._project_stamps, dict(self._inbox_stamps)
+
+    def inputs(self) -> Inputs:
+        """Return the project and its inbox as they are now. Raises ProjectFilesError."""
+        with self.lock:
+            info = self.runner.info
+            inbox = {path.name: stamp for path, stamp in stamps(info.folder).items()}
+            if (found := project_stamps(info.folder, info.files)) != self._project_stamps:
+                self._project_stamps, self._inputs, self._new_reader = found, None, None
+            if self._inputs is None or inbox != self._inbox_stamps:
+                try:
+                    self._inputs, self._inbox_stamps = read_project(info.folder), inbox
+                except InputError as error:
+                    raise ProjectFilesError(str(error)) from None
+            return self._inputs
+
+    def unsettled_inputs(self, report_ids: Iterable[str] = ()) -> Inputs:
+        """As `inputs`, without the weeks of progress that the plan has wholly taken in, but for rows with these ids."""
+        inputs = self.inputs()
+        settled = self.store.settled().unchanged(inputs.files).files
+        ids = {*report_ids, *(report.report_id for report in inputs.reports if report.file not in settled)} - {""}
+        return replace(inputs, reports=tuple(r for r in inputs.reports if r.file not in settled or r.report_id in ids))
+
+    def report_readers(self) -> Callable[[], ReportReader]:
+        with self.lock:
+            self.inputs()
+            self._new_reader = self._new_reader or report_readers(self.runner.info.folder)
+            return self._new_reader
+
+    def file(self, drafts: Sequence[Draft]) -> None:
+        """Put checked reports on disk, and note them, so that the next request need not read the whole inbox."""
+        with self.lock:
+            inputs, self._inputs = self.inputs(), None
+            for draft in drafts:
+                path = file_report(self.runner.info.folder, draft)
+                self._inbox_stamps[path.name] = Stamp.of(path)
+            files = {draft.report.file for draft in drafts}
+            reports = [*(r for r in inputs.reports if r.file not in files), *(draft.report for draft in drafts)]
+            contents = {name: content for name, content in inputs.files.items() if name not in files}
+            self._inputs = replace(
+                inputs, files=contents, reports=tuple(sorted(reports, key=lambda report: report.file))
+            )

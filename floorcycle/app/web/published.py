@@ -1,0 +1,54 @@
+"""A published revision, with the rows that the pages and the API show of it."""
+
+from functools import cached_property
+from typing import Any
+
+import pyarrow
+import pyarrow.compute
+import pyarrow.parquet
+
+from floorcycle.files.store import rows
+from floorcycle.files.store.folder import Store
+from floorcycle.files.store.parquet import to_parquet
+from floorcycle.tower.records.revision import Revision
+
+Row = dict[str, Any]
+TABLES = ("schedule", "deliveries")
+SUPPLIERS_OWN = ("delivery", "dispatch_at")
+
+
+class Published:
+    """Raises StoreError if the revision is damaged."""
+
+    def __init__(self, store: Store, number: int) -> None:
+        self.number, self._store = number, store
+        files = store.tables(number)
+        if "deliveries.parquet" not in files:  # an earlier release wrote it, with fewer tables and columns
+            made = {name: rows.OF_A_REVISION[name](self.revision) for name in TABLES}
+            files = {f"{name}.parquet": to_parquet(name, self.revision, table) for name, table in made.items()}
+        self._tables = {
+            name: pyarrow.parquet.ParquetFile(pyarrow.BufferReader(files[f"{name}.parquet"])).read() for name in TABLES
+        }
+
+    @cached_property
+    def revision(self) -> Revision:
+        return self._store.read(self.number)
+
+    def schedule(self, zone: str | None) -> list[Row]:
+        """Return one zone's rows of `schedule`, or with None all."""
+        return self._rows("schedule", zone)
+
+    def deliveries(self, zone: str | None) -> list[Row]:
+        """Return the rows of `deliveries` that a supplier sends, or with None all.
+
+        The site gets all too, but only as they arrive: what a load is called and when it leaves is the supplier's.
+        """
+        if zone != self.revision.project.typical.site.id:
+            return self._rows("deliveries", zone)
+        return [
+            {name: row[name] for name in row if name not in SUPPLIERS_OWN} for row in self._rows("deliveries", None)
+        ]
+
+    def _rows(self, name: str, zone: str | None) -> list[Row]:
+        table = self._tables[name]
+        return list((table if zone is None else table.filter(pyarrow.compute.field("zone") == zone)).to_pylist())

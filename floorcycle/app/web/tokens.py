@@ -1,0 +1,99 @@
+"""A project's tokens. Each is one file, named by the token's hash, in a folder that no revision or mirror copies."""
+
+import datetime as dt
+import hashlib
+import json
+import secrets
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from floorcycle.files.store import durable
+
+FOLDER = ".web"
+ID_LENGTH = 10
+
+
+def new_token() -> str:
+    return f"fc_{secrets.token_urlsafe(32)}"
+
+
+def token_hash(token: str) -> str:
+    """A token is 256 random bits, so its hash needs neither salt nor stretching."""
+    return hashlib.sha256(token.encode(errors="replace")).hexdigest()
+
+
+@dataclass(frozen=True)
+class Grant:
+    """What one token opens in one project: a firm's `zone`, or with None all that the planner may see and do.
+
+    `project` and `folder` say what it was made for. `also_opens` names the other projects that it was made for.
+    """
+
+    hash: str
+    zone: str | None
+    note: str
+    made_on: str
+    project: str
+    folder: str
+    also_opens: list[str]
+
+    @property
+    def id(self) -> str:
+        return self.hash[:ID_LENGTH]
+
+    @property
+    def is_planner(self) -> bool:
+        return self.zone is None
+
+
+class Tokens:
+    """Nothing is cached, so a revoked token stops with the next request."""
+
+    def __init__(self, project_folder: Path, project_name: str) -> None:
+        self._project, self._name = project_folder, project_name
+        self._folder = project_folder / FOLDER / "tokens"
+
+    def add(self, token: str, zone: str | None, note: str = "", also_opens: tuple[str, ...] = ()) -> Grant:
+        made_for = self._name, str(self._project.resolve())
+        grant = Grant(token_hash(token), zone, note, str(dt.date.today()), *made_for, list(also_opens))
+        self._folder.mkdir(parents=True, exist_ok=True)
+        durable.write_file(self._folder / f"{grant.hash}.json", json.dumps(asdict(grant)).encode(), self._folder)
+        return grant
+
+    def find(self, token: str) -> Grant | None:
+        return self._read(self._folder / f"{token_hash(token)}.json")
+
+    def grants(self) -> list[Grant]:
+        found = filter(None, map(self._read, self._folder.glob("*.json")))
+        return sorted(found, key=lambda grant: (grant.zone or "", grant.made_on, grant.id))
+
+    def revoke(self, id_or_token: str) -> Grant | None:
+        for grant in self.grants():
+            if id_or_token == grant.id or token_hash(id_or_token) == grant.hash:
+                durable.remove_file(self._folder / f"{grant.hash}.json")
+                return grant
+        return None
+
+    def _read(self, path: Path) -> Grant | None:
+        try:
+            grant = Grant(**json.loads(path.read_bytes()))
+        except (OSError, ValueError, TypeError):
+            return None
+        # A project may be renamed, or moved. One that is both is a copy, which the original's tokens must not open.
+        is_ours = grant.project == self._name or grant.folder == str(self._project.resolve())
+        return grant if is_ours and grant.hash == path.stem else None
+
+
+def note_address(project_folder: Path, url: str) -> None:
+    """Leave word of where the pages are served, for the links that `floorcycle token` prints."""
+    with suppress(OSError):
+        folder = project_folder / FOLDER
+        folder.mkdir(exist_ok=True)
+        durable.write_file(folder / "address", url.encode(), folder)
+
+
+def noted_address(project_folder: Path) -> str | None:
+    with suppress(OSError, ValueError):
+        return (project_folder / FOLDER / "address").read_text(encoding="utf-8").strip()
+    return None

@@ -1,7 +1,0 @@
-"""From a buffered cycle to a baseline: every start, dispatch and end of the tower."""
-
-from floorcycle.baselining.cures import lay_out_or_explain
-from floorcycle.baselining.kept import Kept
-from floorcycle.baselining.layout import lay_out
-
-__all__ = ["Kept", "lay_out", "lay_out_or_explain"]

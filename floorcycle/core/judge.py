@@ -1,0 +1,193 @@
+"""The judge: which rules a schedule breaks. It looks at the schedule alone, and never takes a solver's word."""
+
+from collections import defaultdict
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from floorcycle.core.calendar import WorkingTime
+from floorcycle.core.elements import FloorTasks, Lag
+from floorcycle.core.load import Load
+from floorcycle.core.problem import Problem, Schedule
+from floorcycle.core.situation import Situation
+from floorcycle.tower.model.project import Zone
+from floorcycle.tower.rules.formulation import floors_to_repeat, run_of_floors
+
+# Puts a step into words.
+When = Callable[[WorkingTime, int], str]
+
+
+def _day(time: WorkingTime, step: int) -> str:
+    return f"day {time.days(step):g}"
+
+
+def _date(time: WorkingTime, step: int) -> str:
+    part = f", step {step % time.steps_per_day + 1} of {time.steps_per_day}" if step % time.steps_per_day else ""
+    return f"{time.date(step)}{part}"
+
+
+class Breach(NamedTuple):
+    """What `task` does wrong, and the other tasks that have a part in it."""
+
+    task: int
+    text: str
+    others: tuple[int, ...] = ()
+
+    def describe(self, problem: Problem) -> str:
+        task, (zone, floor) = problem.tasks[self.task], problem.floor_of(self.task).place
+        subject = {"work": f'"{task.id}"', "dispatch": f'the dispatch of "{task.id}"', "end": "its end"}[task.kind]
+        return f"{zone} floor {floor}: {subject} {self.text}"
+
+
+def breaches(
+    problem: Problem, schedule: Schedule, now: int | None = None, floors: Sequence[FloorTasks] = ()
+) -> Iterator[Breach]:
+    """The rules of any plan, for all floors or some. What starts before the moment `now` has begun."""
+    finishes, floors = problem.finishes(schedule.starts), floors or problem.floors
+    yield from _broken_lags(problem, schedule.starts, finishes, now, (n for floor in floors for n in floor.tasks))
+    load = Load.of(problem, schedule, finishes, floors)
+    yield from (breach for breach, is_excused in _overloads(problem, schedule, finishes, load, now) if not is_excused)
+    yield from _hired_too_many(problem, schedule.hired)
+
+
+def reschedule_breaches(situation: Situation, schedule: Schedule) -> Iterator[Breach]:
+    """The rules of any plan, and those of a reschedule."""
+    problem, previous = situation.problem, situation.previous
+    for task, start in situation.history.items():
+        if schedule.starts[task] != start:
+            yield Breach(task, "is history, yet was moved")
+    for task, (start, was) in enumerate(zip(schedule.starts, previous.starts, strict=True)):
+        if (
+            task not in problem.facts
+            and start < was
+            and start < problem.tasks[task].time.step(situation.now) + problem.tasks[task].notice
+        ):
+            yield Breach(task, "was brought forward into the past or the notice period")
+    for number, (hired, booked) in enumerate(zip(schedule.hired, previous.hired, strict=True)):
+        if hired < booked:
+            yield Breach(_payer(problem, number), "drops crew that was booked")
+    yield from breaches(problem, schedule, situation.now)
+
+
+def broken_by_facts(problem: Problem, bound: Problem, schedule: Schedule) -> Iterator[Breach]:
+    """The rules that facts break, and may. `bound` is the same problem as if they were not free of them."""
+    finishes = problem.finishes(schedule.starts)
+    yield from _broken_lags(bound, schedule.starts, finishes, None, problem.facts, _date)
+    load = Load(problem, schedule.hired)
+    for task, start in problem.facts.items():
+        load.add(task, start, finishes[task])
+    yield from (breach for breach, _ in _overloads(problem, schedule, finishes, load, None, problem.facts, _date))
+
+
+def typical_floor_faults(
+    zone: Zone, crew: Sequence[int], starts: Sequence[int], period: int, span: int
+) -> Iterator[tuple[int, str]]:
+    """Each activity, by position, that breaks a rule if a floor of `span` steps is begun every `period`, and how."""
+    problem, seen = run_of_floors(zone, crew, starts, span, period, floors_to_repeat(zone)), set()
+    found = breaches(problem, Schedule(problem.baseline, [0] * len(problem.hires)))
+    for breach in found:
+        # A fault comes again on each floor, on other days.
+        key = (position := breach.task - problem.floor_of(breach.task).work.start, breach.text.split(" day ")[0])
+        if key not in seen:
+            seen.add(key)
+            yield position, breach.text
+
+
+def _broken_lags(
+    problem: Problem,
+    starts: Sequence[int],
+    finishes: Sequence[int],
+    now: int | None,
+    tasks: Iterable[int],
+    when: When = _day,
+) -> Iterator[Breach]:
+    for number in tasks:
+        task, start = problem.tasks[number], starts[number]
+        if task.is_fact and start != task.release:
+            yield Breach(number, "does not start when it was reported to")
+        elif start < task.release and start < task.first_allowed(task.has_begun(start, now)):
+            yield Breach(number, f"starts before {when(task.time, task.release)}, the first that is allowed")
+        if task.duration and start in task.stopped and not task.is_fact:
+            yield Breach(number, "starts on a stopped day")
+        for lag in problem.lags_into(number) if problem.holdbacks else task.lags:
+            event = (finishes if lag.from_finish else starts)[number - lag.back]
+            first = event + lag.minimum if lag.elapsed is None else problem.allowed_from(number, lag, event)
+            is_broken = (finishes[number] if lag.to_finish else start) < first
+            if is_broken and not (lag.lapses and task.has_begun(start, now)):
+                yield _lag_breach(problem, number, lag, when(task.time, first))
+
+
+def _lag_breach(problem: Problem, task: int, lag: Lag, first: str) -> Breach:
+    before, days = task - lag.back, problem.tasks[task].time.days
+    other, place = problem.tasks[before], problem.floor_of(before).place
+    floors_up = place.floor - problem.floor_of(task).place.floor
+    if lag.rule == "link":
+        kind = ("F" if lag.from_finish else "S") + ("F" if lag.to_finish else "S")
+        gap = f"{days(lag.elapsed):+g}ed" if lag.elapsed else f"{days(lag.minimum):+g}" if lag.minimum else ""
+        link = f'its {kind}{gap} link from "{other.id}{f"@{floors_up:+}" if floors_up else ""}"'
+        text = f"breaks {link}: it cannot {'finish' if lag.to_finish else 'start'} before {first}"
+    elif lag.rule == "end":
+        return Breach(before, "finishes after the floor's end", (task,))
+    else:
+        text = {
+            "opening": f"starts before floor {place.floor} has ended",
+            "order": "comes before that of the floor below",
+            "overtaking": "starts before the same work on the floor below",
+            "delivery": f"starts before {place.zone} has delivered",
+            "ready": "comes before the pieces are ready",
+            "rework": f'starts before the rework "{other.id}" is there',
+            "max_early": "is earlier than max_early_days allows",
+        }[lag.rule]
+    return Breach(task, text, (before,))
+
+
+def _overloads(
+    problem: Problem,
+    schedule: Schedule,
+    finishes: Sequence[int],
+    load: Load,
+    now: int | None,
+    only: Container[int] | None = None,
+    when: When = _day,
+) -> Iterator[tuple[Breach, bool]]:
+    """For each run of steps on which a crew is overloaded, the task that came last, and whether it is excused.
+
+    Facts among themselves are. Work that has begun answers to the whole crew, and other work to what a shortage leaves.
+    """
+    starts, tasks, smallest = schedule.starts, problem.tasks, dict[int, int]()
+    for resource, size in zip(problem.resources, load.sizes, strict=True):
+        smallest[resource.pool] = min(size, smallest.get(resource.pool, size))
+    for pool, used in load.pools.items():
+        size, crew = smallest[pool], problem.resources[pool]
+        if not crew.shortages and max(used.values(), default=0) <= size:
+            continue
+        over = {t for t, amount in used.items() if amount > size - (crew.lacking(t) if crew.shortages else 0)}
+        at_work: defaultdict[int, dict[int, tuple[int, int]]] = defaultdict(dict)
+        for task, k in problem.users(pool) if over else ():
+            for step in over.intersection(range(starts[task], finishes[task])):
+                if (need := dict(tasks[task].needs_at(step)).get(k)) and (only is None or task in only):
+                    at_work[step][task] = need, load.sizes[problem.floor_of(task).resources[k]]
+        last_fault = None
+        for step, work in sorted(at_work.items()):
+            waiting = [task for task in work if not tasks[task].has_begun(starts[task], now)]
+            answerable = waiting or [task for task in work if not tasks[task].is_fact]
+            there = max(work[task][1] for task in answerable or work) - crew.lacking(step) * bool(waiting)
+            if used[step] <= there:
+                continue
+            if last_fault != (step - 1, bool(answerable)):
+                last, needed = max(answerable or work, key=starts.__getitem__), sum(need for need, _ in work.values())
+                names, place = ", ".join(f'"{tasks[task].id}"' for task in work), when(tasks[last].time, step)
+                text = f"{names} need {needed}, the crew is {max(there + needed - used[step], 0)}"
+                yield Breach(last, f"overloads {crew.name} on {place}: {text}", tuple(work)), not answerable
+            last_fault = (step, bool(answerable))
+
+
+def _hired_too_many(problem: Problem, hired: Sequence[int]) -> Iterator[Breach]:
+    for number, (hire, amount) in enumerate(zip(problem.hires, hired, strict=True)):
+        resource = problem.resources[hire.resource]
+        if amount < 0 or (amount and amount > problem.room_to_hire(number, hired, amount)):
+            yield Breach(_payer(problem, number), f"has {resource.size} + {amount} {resource.name}, outside its limits")
+
+
+def _payer(problem: Problem, number: int) -> int:
+    """The end of a floor that uses a hire."""
+    return problem.first_user(problem.hires[number].resource).end

@@ -1,0 +1,1 @@
+"""Files in and out: tables, other tools' programmes, the store and exports."""

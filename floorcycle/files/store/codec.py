@@ -1,0 +1,99 @@
+"""A revision to the files of its folder, and back.
+
+`state.json` holds all that the next run needs, in steps: the cycles, every start of the baseline and of the plan, the
+calendars, and every version of every report. Its keys are the model's field names, so renaming a field changes the
+format. The tables are for people, and are not read back.
+"""
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cache, partial
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import pyarrow
+import pyarrow.parquet
+from pydantic import TypeAdapter
+
+from floorcycle.errors import StoreError
+from floorcycle.files.store import FORMAT_VERSION, format1, rows
+from floorcycle.files.store.parquet import to_parquet
+from floorcycle.tower.model.plan import Place, Plan, Timing
+from floorcycle.tower.records.revision import Change, Revision
+
+T = TypeVar("T")
+_adapter: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)
+STATE = "state.json"
+TABLE_FILES = tuple(f"{name}.parquet" for name in rows.OF_A_REVISION)
+
+
+def to_files(revision: Revision, inputs: Mapping[str, bytes]) -> dict[str, bytes]:
+    tables = {f"{name}.parquet": to_parquet(name, revision, of(revision)) for name, of in rows.OF_A_REVISION.items()}
+    bare = replace(revision, plan={}, changes=(), baseline=replace(revision.baseline, plan={}))
+    state = to_json(
+        bare, plan=list(revision.plan.items()), baseline=list(revision.baseline.plan.items()), changes=revision.changes
+    )
+    return tables | {STATE: state} | {f"inputs/{name}": content for name, content in inputs.items()}
+
+
+def from_folder(folder: Path) -> Revision:
+    try:
+        refuse_newer_format(folder)
+        stored = json.loads((folder / STATE).read_bytes())
+        if stored["format_version"] == 1:
+            revision = cast(Revision, _adapter(Revision).validate_python(format1.upgraded_state(stored["content"])))
+            return format1.completed(revision, partial(_read, folder))
+        revision = cast(Revision, _adapter(Revision).validate_python(stored["content"]))
+        baseline = replace(revision.baseline, plan=_plan(stored["baseline"]))
+        changes = tuple(Change(*row) for row in stored["changes"])
+        return replace(revision, baseline=baseline, plan=_plan(stored["plan"]), changes=changes)
+    except (FileNotFoundError, ValueError, LookupError, TypeError) as error:
+        cause = str(error).splitlines()[0]
+        raise StoreError(f"{folder} is damaged ({cause}). Restore it from a backup; nothing was changed.") from error
+
+
+def refuse_newer_format(folder: Path) -> None:
+    _accept(format_version(folder), folder)
+
+
+def format_version(folder: Path) -> int:
+    """`runs.format_version` is the one thing that every format keeps in place."""
+    return int(_read(folder, "runs", "format_version")[0][0])
+
+
+def to_json(value: object, **plain: object) -> bytes:
+    """`plain` are further values that JSON takes as they are."""
+    content = _adapter(type(value)).dump_python(value, mode="json")
+    return json.dumps({"format_version": FORMAT_VERSION, "content": content, **plain}, separators=(",", ":")).encode()
+
+
+def from_json(kind: type[T], text: bytes) -> T:
+    stored = json.loads(text)
+    _accept(stored["format_version"], "The output folder")
+    value: T = _adapter(kind).validate_python(stored["content"])
+    return value
+
+
+def _accept(version: int, what: object) -> None:
+    if version > FORMAT_VERSION:
+        raise StoreError(
+            f"{what} has format version {version}, written by a newer floorcycle; this one reads up to "
+            f"version {FORMAT_VERSION}. Upgrade floorcycle. Nothing was changed."
+        )
+
+
+def _read(folder: Path, table: str, *columns: str) -> list[tuple[Any, ...]]:
+    content = pyarrow.BufferReader((folder / f"{table}.parquet").read_bytes())
+    try:
+        read = pyarrow.parquet.ParquetFile(content).read(list(columns))
+    except OSError as error:  # Arrow's word for bytes that are not Parquet; the disk was read above
+        raise ValueError(f"{table}.parquet: {error}") from error
+    return list(zip(*(read[column].to_pylist() for column in columns), strict=True))
+
+
+def _plan(stored: list[Any]) -> Plan:
+    return {
+        Place(*place): Timing(tuple(starts), end, tuple(extra), tuple(dispatches))
+        for place, (starts, end, extra, dispatches) in stored
+    }

@@ -1,5 +1,0 @@
-"""Projects made from Primavera and Microsoft Project exports."""
-
-from floorcycle.importers.convert import Imported, import_programme
-
-__all__ = ["Imported", "import_programme"]

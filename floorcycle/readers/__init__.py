@@ -1,6 +1,0 @@
-"""Users' files -> validated tables -> the model."""
-
-from floorcycle.readers.folder import is_report_file
-from floorcycle.readers.project import read_date, read_project, read_reports
-
-__all__ = ["is_report_file", "read_date", "read_project", "read_reports"]

@@ -1,0 +1,1 @@
+"""Whatever finds or simulates schedules for a problem."""

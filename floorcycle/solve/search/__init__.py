@@ -1,0 +1,1 @@
+"""The searches for the cheapest schedule from one morning on."""

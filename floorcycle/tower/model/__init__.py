@@ -1,0 +1,1 @@
+"""A project, its baseline and its reports, as plain data."""

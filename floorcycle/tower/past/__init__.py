@@ -1,0 +1,1 @@
+"""What has happened so far, worked out from the reports in force."""

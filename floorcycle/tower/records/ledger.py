@@ -1,0 +1,148 @@
+"""A report's whole life: filed, repeated, corrected, withdrawn, archived. Each counts exactly once."""
+
+import datetime as dt
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from floorcycle.core.calendar import Calendars
+from floorcycle.errors import Fault
+from floorcycle.tower.model.reports import Report
+from floorcycle.tower.records.progress_log import ProgressLog
+from floorcycle.tower.records.report_fit import Fit, Floors, is_for_good
+from floorcycle.tower.records.revision import Entry
+
+
+@dataclass(frozen=True)
+class News:
+    """The ledger once the inbox is taken in. `fresh` are the versions that change what is in force.
+
+    Progress comes last in `ledger`, in the order in which its rows merge. The rest is by date and id.
+    """
+
+    ledger: tuple[Entry, ...]
+    fresh: tuple[Report, ...]
+    waiting: tuple[Report, ...]
+    rejected: tuple[Fault, ...]
+
+
+def take_in(
+    ledger: Sequence[Entry],
+    inbox: Iterable[Report],
+    floors: Floors,
+    as_of: dt.date,
+    revision: int,
+    most_days: float = math.inf,
+    calendars: Calendars | None = None,
+) -> News:
+    """Apply the inbox's rows up to `as_of`. What was applied stays so, unless its work has left the baseline."""
+    fit = Fit(floors, calendars)
+    rows, unnamed, rejected = screen(inbox, fit)
+    waiting = [version for versions in rows.values() for version in versions if version.reported_on > as_of]
+    waiting += [row for row in unnamed if row.reported_on > as_of and not row.undated]
+    entries = {entry.report.report_id: entry for entry in ledger}
+    due = [(report, id) for id in rows if (report := _successor(entries.get(id), rows[id], as_of))]
+    fresh, progress, days = [], [], sum(abs(entry.report.days or 0) for entry in ledger)
+    # A shortage for good is judged last, when all that makes room for it has been applied.
+    for report, report_id in sorted(due, key=lambda each: _turn(each[0], entries)):
+        applied = entries.get(report_id)
+        added = abs(report.days or 0) - abs(applied.report.days or 0 if applied else 0)
+        if days + added > most_days:
+            cause = f"the reports in force would add up to more than {most_days:,} days."
+            rejected.append(Fault(report.file, cause, report.row, "days"))
+            continue
+        if is_for_good(report) and (fault := fit.no_crew_left(report, (e.report for e in entries.values()))):
+            rejected.append(fault)
+            continue
+        days += added
+        replaced = (*applied.replaced, applied.report) if applied else ()
+        earlier = [version for version in rows[report_id] if version.reported_on < report.reported_on]
+        entry = Entry(report, revision, False, tuple(dict.fromkeys([*replaced, *earlier])))
+        if report.kind == "progress" and not report.withdraws:
+            progress.append(entry)
+            continue
+        entries[report_id] = entry
+        if not report.withdraws or (applied and not applied.report.withdraws):
+            fresh.append(report)
+    log = ProgressLog(entries, as_of, revision)
+    log.take_in(progress, unnamed)
+    rejected += [*log.rejected, *_drop_misfits(entries, fit)]
+    in_order = sorted(entries.values(), key=_place_in_ledger)
+    return News(tuple(in_order), (*fresh, *log.fresh), tuple(waiting), tuple(dict.fromkeys(rejected)))
+
+
+def screen(inbox: Iterable[Report], fit: Fit) -> tuple[dict[str, list[Report]], list[Report], list[Fault]]:
+    """Each id's usable versions, oldest first; the usable progress that has no id; and the rest with their reasons."""
+    filed: defaultdict[tuple[dt.date, str], list[Report]] = defaultdict(list)
+    unnamed, rejected = [], []
+    for report in inbox:
+        if report.report_id:
+            filed[report.reported_on, report.report_id].append(report)
+        elif isinstance(fitted := fit.of(report), Fault):
+            rejected.append(fitted)
+        else:
+            unnamed += fitted.parts
+    rows: defaultdict[str, list[Report]] = defaultdict(list)
+    for (_, report_id), copies in sorted(filed.items()):
+        if len(set(copies)) > 1:
+            rejected += [_rivalry(report, copies) for report in copies]
+        elif isinstance(fitted := fit.of(copies[0]), Fault):
+            rejected += [replace(fitted, file=copy.file, row=copy.row) for copy in copies]
+        else:
+            rows[report_id].append(fitted)
+    return rows, unnamed, rejected
+
+
+def _turn(report: Report, entries: dict[str, Entry]) -> float:
+    if not is_for_good(report):
+        return -math.inf
+    applied = entries.get(report.report_id)
+    return min((report.amount or 0) - (applied.report.amount or 0 if applied else 0), 0)
+
+
+def _place_in_ledger(entry: Entry) -> tuple[dt.date, str]:
+    report = entry.report
+    return (dt.date.max, "") if report.kind == "progress" else (report.reported_on, report.report_id)
+
+
+def _drop_misfits(entries: dict[str, Entry], fit: Fit) -> list[Fault]:
+    """Takes out of force what changed data have left without its zone, floor, activity or crew."""
+    faults, for_good = [], list[Report]()
+    for report_id, entry in entries.items():
+        fitted = fit.what_is_left_of(entry.report)
+        if isinstance(fitted, Report) and is_for_good(fitted):
+            fitted = fit.no_crew_left(fitted, for_good) or fitted
+        if isinstance(fitted, Fault):
+            faults.append(fitted)
+            # It stays as if withdrawn, so that the versions it replaced do not come back.
+            fitted = replace(entry.report, days=0)
+        if fitted is not entry.report:
+            entries[report_id] = replace(entry, report=fitted, replaced=(*entry.replaced, entry.report))
+        if is_for_good(fitted):
+            for_good.append(fitted)
+    return faults
+
+
+def _rivalry(report: Report, copies: Sequence[Report]) -> Fault:
+    other = next(copy for copy in copies if copy != report)
+    where = f"{other.file}, row {other.row}" if other.row else other.file
+    cause = f'"{report.report_id}" of {report.reported_on} says something else in {where}. Keep one of them.'
+    return Fault(report.file, cause, report.row, "report_id")
+
+
+def _successor(applied: Entry | None, versions: Sequence[Report], as_of: dt.date) -> Report | None:
+    """The version that takes the applied one's place, if any does."""
+    due = [version for version in versions if version.reported_on <= as_of]
+    if not due or applied is None:
+        return due[-1] if due else None
+    newest, old = due[-1], applied.report
+    if newest == old:
+        return None
+    if newest.reported_on > old.reported_on:
+        return newest
+    is_known, in_place = newest in applied.replaced, newest.file == old.file
+    if newest.reported_on == old.reported_on:
+        return newest if in_place or not is_known else None
+    # An older date replaces a newer one only where the row itself was edited.
+    return newest if in_place and not is_known and old not in versions else None

@@ -1,0 +1,5 @@
+"""The Monte Carlo forecast. Importing it imports Numba."""
+
+from floorcycle.tower.risk.outlook import forecast
+
+__all__ = ["forecast"]
