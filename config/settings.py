@@ -208,7 +208,9 @@ class Settings(Section):
     cycle_days: Cycle
     start_date: Date
     timezone: Annotated[Text, AfterValidator(timezone_named)]
+    floor_names: Annotated[list[Text], Field(max_length=limits.FLOORS)] = []
     components: FileName | None = None
+    imported_ids: FileName | None = None
     date_order: Annotated[DateOrder, Word] | None = None
     encoding: Annotated[Text, AfterValidator(encoding_named)] | None = None
     calendar: CalendarSettings

@@ -19,6 +19,7 @@ from graphlib import TopologicalSorter
 from typing import Literal, NamedTuple
 
 from floorcycle.core.calendar import Calendar, Calendars
+from floorcycle.tower.model.floor_names import FloorNames
 
 LinkKind = Literal["FS", "SS", "FF", "SF"]
 BufferMethod = Literal["simulated", "instability"]
@@ -298,6 +299,7 @@ class Project:
     # The ways out that are on offer change no baseline.
     overtime_per_day: Mapping[str, Decimal] = field(default_factory=dict, compare=False)
     hiring_suppliers: frozenset[str] = field(default=frozenset(), compare=False)
+    floor_names: FloorNames = field(default=FloorNames(), compare=False)
 
     @cached_property
     def calendars(self) -> Calendars:
