@@ -1,15 +1,19 @@
 """`[publish] mirror`, against an S3 server on loopback and against a plain folder."""
 
+import errno
 import json
 import os
 import shutil
 import socket
 import threading
+from contextlib import suppress
+from pathlib import Path
 
 import pyarrow.dataset
 import pyarrow.fs
 import pyarrow.parquet
 import pytest
+from fsspec.implementations.local import LocalFileSystem
 
 import floorcycle
 from floorcycle.files.store import mirror
@@ -137,6 +141,49 @@ def test_a_trial_in_another_folder_does_not_overwrite_the_mirror(planned, copy, 
     assert ("was left as it is" in warning, snapshot(copy)) == (True, before)
 
 
+@pytest.mark.parametrize("folder", ["revisions", "000000", "000001"])
+@pytest.mark.parametrize("number", [errno.EIO, errno.ENOENT])
+def test_a_listing_that_fails_lets_no_other_project_overwrite_a_revision(planned, copy, monkeypatch, folder, number):
+    reschedule(planned)
+    before, ls = snapshot(copy), LocalFileSystem.ls
+    shutil.rmtree(planned / "out")
+
+    def stumble(fs, path, **options):
+        if path.rstrip("/").endswith(folder):
+            raise OSError(number, os.strerror(number))
+        return ls(fs, path, **options)
+
+    monkeypatch.setattr(LocalFileSystem, "ls", stumble)
+    assert (len(reschedule(planned, engine="exact")[1]), snapshot(copy)) == (1, before)
+
+
+def test_latest_is_replaced_where_a_move_replaces_no_file(planned, copy, monkeypatch):
+    def move_as_smb_does(_, source, target):
+        os.link(source, target)
+        Path(source).unlink()
+
+    monkeypatch.setattr(LocalFileSystem, "mv", move_as_smb_does)
+    reschedule(planned)
+    assert reschedule(planned, "R2") == ((2,), [])
+    assert (copy / "latest/runs.parquet").read_bytes() == (planned / "out/latest/runs.parquet").read_bytes()
+
+
+@pytest.mark.parametrize(("seconds", "most_tries"), [(60, 2), (0.01, 1)])
+def test_s3_sends_no_put_after_it_was_given_up(s3_port, monkeypatch, seconds, most_tries):
+    monkeypatch.setitem(mirror.S3_CONFIG, "read_timeout", 0.1)
+    remote, tries = mirror.Remote("s3://plans/north"), 0
+    monkeypatch.setattr(mirror, "REQUEST_SECONDS", seconds)
+    with socket.create_server(("127.0.0.1", s3_port)) as mute:
+        with pytest.raises(Exception, match=r"(?i)timeout|^$"):
+            remote.write("latest/runs.parquet", b"old")
+        mute.settimeout(1.5)
+        with suppress(TimeoutError):
+            while True:
+                mute.accept()[0].close()
+                tries += 1
+    assert most_tries - 1 <= tries <= most_tries
+
+
 def test_a_damaged_revision_is_not_copied_and_holds_up_no_other(planned, copy):
     (planned / "out/revisions/000000/costs.parquet").write_bytes(b"garbage")
     assert "Revision 0 is not copied" in reschedule(planned)[1][0]
@@ -146,7 +193,7 @@ def test_a_damaged_revision_is_not_copied_and_holds_up_no_other(planned, copy):
 def test_a_mirror_that_never_answers_is_given_up(planned, copy, monkeypatch):
     never = threading.Event()
     monkeypatch.setattr(mirror, "REQUEST_SECONDS", 0.2)
-    monkeypatch.setattr("fsspec.implementations.local.LocalFileSystem.find", lambda *_: never.wait())
+    monkeypatch.setattr("fsspec.implementations.local.LocalFileSystem.ls", lambda *_, **__: never.wait())
     published, [warning] = reschedule(planned, "R2")
     never.set()
     assert (published, "no answer" in warning) == ((2,), True)

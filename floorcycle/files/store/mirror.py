@@ -3,11 +3,14 @@
 Object storage cannot rename a folder into place, so a marker that is written last says that a folder is whole.
 """
 
+import errno
 import json
 import re
 import threading
+import uuid
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -49,40 +52,57 @@ class Remote:
             options["config_kwargs"] = S3_CONFIG | fsspec.config.conf.get("s3", {}).get("config_kwargs", {})
         self._fs, root = _in_time(lambda: fsspec.url_to_fs(url, **options))
         self._root: str = root.rstrip("/")
+        if _is_s3(url):
+            self._fs.retries = 1  # s3fs would repeat each of botocore's tries, long after the request was given up
 
     def is_within(self, folder: Path) -> bool:
         return isinstance(self._fs, LocalFileSystem) and Path(self._root).resolve().is_relative_to(folder.resolve())
 
     def names(self, folder: str) -> set[str]:
-        """Return the paths of all files below a folder, relative to it."""
-        path = f"{self._root}/{folder}/"
-        return {found.removeprefix(path) for found in _in_time(lambda: self._fs.find(path))}
+        """Return the names in a folder. Not by fsspec's `find`, which takes an error for an empty folder."""
+        with _unless_missing():
+            paths = _in_time(lambda: self._fs.ls(f"{self._root}/{folder}", detail=False))
+            return {path.rstrip("/").rpartition("/")[2] for path in paths}
+        return set()
+
+    def whole_revisions(self) -> set[int]:
+        """Return the numbers of the revisions that have their marker."""
+        folders = [name for name in self.names("revisions") if re.fullmatch(r"[0-9]+", name)]
+        if folders and self._fs.async_impl:  # object storage lists all files at once, without a walk
+            found = {tuple(path.split("/")[-2:]) for path in _in_time(lambda: self._fs.find(f"{self._root}/revisions"))}
+            return {int(name) for name in folders if (name, MARKER) in found}
+        return {int(name) for name in folders if MARKER in self.names(f"revisions/{name}")}
 
     def read(self, name: str) -> bytes:
         return bytes(_in_time(lambda: self._fs.cat_file(f"{self._root}/{name}")))
 
     def write(self, name: str, content: bytes) -> None:
-        """Make a file appear whole."""
-        _in_time(lambda: self._write(f"{self._root}/{name}", content))
+        """Make a file appear whole. A write that was given up is not carried on, since a newer one may follow it."""
+        path = f"{self._root}/{name}"
+        if self._fs.async_impl:  # object storage: a file appears whole, and making a folder could make a bucket
+            self._fs.pipe_file(path, content, timeout=REQUEST_SECONDS)  # which cancels the request
+            return
+        folder = path.rpartition("/")[0]
+        draft = f"{folder}/.{uuid.uuid4().hex}.tmp"
+        _in_time(lambda: self._fs.makedirs(folder, exist_ok=True))
+        _in_time(lambda: self._fs.pipe_file(draft, content))
+        try:
+            _in_time(lambda: self._fs.mv(draft, path))
+        except OSError as error:
+            if isinstance(error, TimeoutError) or not _in_time(lambda: self._fs.exists(path)):
+                raise
+            self.delete(name)  # SMB moves no file onto another. The folder's marker is absent meanwhile
+            _in_time(lambda: self._fs.mv(draft, path))
 
     def delete(self, name: str) -> None:
         _in_time(lambda: self._fs.rm_file(f"{self._root}/{name}"))
-
-    def _write(self, path: str, content: bytes) -> None:
-        if self._fs.async_impl:  # object storage: a file appears whole, and making a folder could make a bucket
-            self._fs.pipe_file(path, content)
-            return
-        folder, _, name = path.rpartition("/")
-        self._fs.makedirs(folder, exist_ok=True)
-        self._fs.pipe_file(f"{folder}/.{name}.tmp", content)
-        self._fs.mv(f"{folder}/.{name}.tmp", path)
 
 
 def _update(store: Store, remote: Remote) -> Iterator[str]:
     if remote.is_within(store.out):
         raise StoreError("it lies in the output folder. Name another place.")
     numbers = store.numbers()
-    whole = {int(found[1]) for name in remote.names("revisions") if (found := re.fullmatch(rf"(\d+)/{MARKER}", name))}
+    whole = remote.whole_revisions()
     _refuse_another_history(store, remote, whole)
     for number in numbers:
         if number not in whole:
@@ -113,6 +133,9 @@ def _refuse_another_history(store: Store, remote: Remote, whole: set[int]) -> No
 
 def _copy_revision(store: Store, remote: Remote, number: int) -> None:
     folder, revision = f"revisions/{number:06d}", store.files(number)
+    with _unless_missing():  # a listing is not trusted with this
+        remote.read(f"{folder}/{MARKER}")
+        raise OSError(f"revision {number} is whole there, but was not listed")
     for name, content in revision.read(with_inputs=True).items():
         remote.write(f"{folder}/{name}", content)
     remote.write(f"{folder}/{MARKER}", json.dumps({"revision": number, "identity": revision.identity()}).encode())
@@ -137,6 +160,16 @@ def _read_marker(remote: Remote, folder: str) -> dict[str, Any]:
         return dict(json.loads(remote.read(f"{folder}/{MARKER}")))
     except (ValueError, TypeError):
         return {}
+
+
+@contextmanager
+def _unless_missing() -> Iterator[None]:
+    """Pass over the error that says that there is no such file, and no other."""
+    try:
+        yield
+    except OSError as error:
+        if not isinstance(error, FileNotFoundError) and error.errno != errno.ENOENT:  # SMB has an error of its own
+            raise
 
 
 def _is_s3(url: str) -> bool:
