@@ -120,16 +120,20 @@ def test_a_token_may_go_on_once_it_has_waited():
     assert [bucket.take("token") for _ in range(5)] == [0, 0, 2, 1, 0]
 
 
-def test_what_cannot_be_stored_is_not_acknowledged(web, monkeypatch):
-    def full(*_):
-        raise OSError(28, "No space left on device")
+def test_what_cannot_be_stored_whole_is_neither_acknowledged_nor_filed(web, monkeypatch):
+    written, write = [], durable._write
 
-    firm = web.client("A")
+    def room_for_three(path, content):
+        if len(written) == 3:
+            raise OSError(28, "No space left on device")
+        written.append(write(path, content))
+
+    firm, ten = web.client("A"), [overrun(f"R{number}") for number in range(10)]
     with monkeypatch.context() as patch:
-        patch.setattr(durable, "_write", full)
-        assert firm.post(REPORTS, json=overrun("R1")).status_code == 503
+        patch.setattr(durable, "_write", room_for_three)
+        assert firm.post(REPORTS, json=ten).status_code == 503
     assert "No space left" in web.log.pop()
-    assert actions(firm.post(REPORTS, json=overrun("R1"))) == ["filed"]
+    assert actions(firm.post(REPORTS, json=ten)) == ["filed"] * 10
 
 
 def test_bad_project_files_are_not_blamed_on_the_sender_nor_shown_to_it(web):

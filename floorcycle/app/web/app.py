@@ -1,5 +1,6 @@
 """The web application: its routes, the headers of every answer, and how failures are told."""
 
+import mimetypes
 import traceback
 from collections.abc import Callable, Sequence
 from importlib.metadata import version
@@ -36,6 +37,9 @@ UNAVAILABLE = "The project's files cannot be used just now, and the planner's pa
 
 
 def create_app(runners: Sequence[Runner], log: Callable[[str], None]) -> ASGIApp:
+    # Windows takes these from its registry, where they may be plain text. A browser then refuses the file.
+    mimetypes.add_type("text/javascript", ".js")
+    mimetypes.add_type("text/css", ".css")
     app = FastAPI(
         title="floorcycle",
         summary="File reports, and read your part of the plan.",

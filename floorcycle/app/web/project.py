@@ -10,7 +10,7 @@ from floorcycle.app.web.published import Published
 from floorcycle.app.web.runner import Runner
 from floorcycle.app.web.tokens import Tokens
 from floorcycle.app.workflow.clock import as_of_date, now
-from floorcycle.app.workflow.filing import Draft, file_report
+from floorcycle.app.workflow.filing import Draft, file_reports
 from floorcycle.errors import FloorcycleError, InputError
 from floorcycle.files.readers import read_project
 from floorcycle.files.readers.project import report_readers
@@ -107,8 +107,7 @@ class WebProject:
         """Put checked reports on disk, and note them, so that the next request need not read the whole inbox."""
         with self.lock:
             inputs, self._inputs = self.inputs(), None
-            for draft in drafts:
-                path = file_report(self.runner.info.folder, draft)
+            for path in file_reports(self.runner.info.folder, drafts):
                 self._inbox_stamps[path.name] = Stamp.of(path)
             files = {draft.report.file for draft in drafts}
             reports = [*(r for r in inputs.reports if r.file not in files), *(draft.report for draft in drafts)]

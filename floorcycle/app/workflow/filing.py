@@ -99,11 +99,17 @@ def draft_reports(reports: Sequence[Report], inputs: Inputs, current: Revision |
 
 
 def file_report(folder: Path, draft: Draft) -> Path:
-    """The file appears whole. Filing the same draft again changes nothing."""
-    path = inbox_of(folder) / Path(draft.report.file).name
-    path.parent.mkdir(exist_ok=True)
-    durable.write_file(path, _as_csv(cells_of(draft.report)), path.parent)
-    return path
+    """File one report, and return its path."""
+    return file_reports(folder, [draft])[0]
+
+
+def file_reports(folder: Path, drafts: Sequence[Draft]) -> list[Path]:
+    """File all of these reports or none, each whole. Filing the same draft again changes nothing."""
+    inbox = inbox_of(folder)
+    files = {inbox / Path(draft.report.file).name: _as_csv(cells_of(draft.report)) for draft in drafts}
+    inbox.mkdir(exist_ok=True)
+    durable.write_files(files)
+    return list(files)
 
 
 def has_own_file(report: Report) -> bool:
