@@ -8,6 +8,7 @@ from pathlib import Path
 
 from floorcycle.app.workflow import steps
 from floorcycle.app.workflow.clock import as_of_date
+from floorcycle.app.workflow.losses import refuse_loss
 from floorcycle.app.workflow.notices import plan_warnings, starts_in_the_past
 from floorcycle.app.workflow.steps import Progress, Solver
 from floorcycle.config import defaults, limits
@@ -231,6 +232,8 @@ class Pipeline:
         elif previous.project != project and self.request.follow != "nothing":
             kept = begun_floors(previous, self._as_of)
             _refuse_impossible_change(self.request, previous.project, project, kept)
+            if not self.request.accept_loss:
+                refuse_loss(previous, project, self._inbox)
             self._starts_afresh = not kept and not previous.in_force
             self._rebaselines = not self._starts_afresh
             # A change that leaves the typical floor alone, such as a holiday, leaves its cycle alone too.

@@ -36,7 +36,7 @@ def take_in(
     most_days: float = math.inf,
     calendars: Calendars | None = None,
 ) -> News:
-    """Apply the inbox's rows up to `as_of`. What was applied stays so, unless its work has left the baseline."""
+    """Apply the inbox's rows up to `as_of`. What was applied stays so, while the baseline has its work."""
     fit = Fit(floors, calendars)
     rows, unnamed, rejected = screen(inbox, fit)
     waiting = [version for versions in rows.values() for version in versions if version.reported_on > as_of]
@@ -63,13 +63,14 @@ def take_in(
             progress.append(entry)
             continue
         entries[report_id] = entry
-        if not report.withdraws or (applied and not applied.report.withdraws):
+        if not report.withdraws or (applied and (applied.dropped or not applied.report.withdraws)):
             fresh.append(report)
     log = ProgressLog(entries, as_of, revision)
     log.take_in(progress, unnamed)
-    rejected += [*log.rejected, *_drop_misfits(entries, fit)]
+    dropped, back = _fit_to_the_data(entries, fit, revision)
+    rejected += [*log.rejected, *dropped]
     in_order = sorted(entries.values(), key=_place_in_ledger)
-    return News(tuple(in_order), (*fresh, *log.fresh), tuple(waiting), tuple(dict.fromkeys(rejected)))
+    return News(tuple(in_order), (*fresh, *log.fresh, *back), tuple(waiting), tuple(dict.fromkeys(rejected)))
 
 
 def screen(inbox: Iterable[Report], fit: Fit) -> tuple[dict[str, list[Report]], list[Report], list[Fault]]:
@@ -106,22 +107,33 @@ def _place_in_ledger(entry: Entry) -> tuple[dt.date, str]:
     return (dt.date.max, "") if report.kind == "progress" else (report.reported_on, report.report_id)
 
 
-def _drop_misfits(entries: dict[str, Entry], fit: Fit) -> list[Fault]:
-    """Takes out of force what changed data have left without its zone, floor, activity or crew."""
-    faults, for_good = [], list[Report]()
-    for report_id, entry in entries.items():
-        fitted = fit.what_is_left_of(entry.report)
+def _fit_to_the_data(entries: dict[str, Entry], fit: Fit, revision: int) -> tuple[list[Fault], list[Report]]:
+    """Take out of force what changed data have left without its zone, floor, activity or crew, until that is back.
+
+    Returns the faults of the reports that are newly dropped, and the reports that count again.
+    """
+    faults, back, for_good = [], [], list[Report]()
+    # Those in force come first, so that a shortage which is back cannot push one of them out.
+    for report_id, entry in sorted(entries.items(), key=lambda each: each[1].report.withdraws):
+        whole = entry.dropped or entry.report
+        fitted = fit.what_is_left_of(whole)
         if isinstance(fitted, Report) and is_for_good(fitted):
             fitted = fit.no_crew_left(fitted, for_good) or fitted
         if isinstance(fitted, Fault):
-            faults.append(fitted)
+            faults += [] if entry.report.withdraws else [fitted]
             # It stays as if withdrawn, so that the versions it replaced do not come back.
-            fitted = replace(entry.report, days=0)
-        if fitted is not entry.report:
-            entries[report_id] = replace(entry, report=fitted, replaced=(*entry.replaced, entry.report))
+            fitted = replace(whole, days=0)
+        if fitted != entry.report:
+            replaced = tuple(version for version in dict.fromkeys([*entry.replaced, whole]) if version != fitted)
+            if not fitted.withdraws and (entry.report.withdraws or len(fitted.parts) > len(entry.report.parts)):
+                back.append(fitted)
+                entry = replace(entry, revision=revision, absorbed=False)
+            entries[report_id] = replace(
+                entry, report=fitted, replaced=replaced, dropped=None if fitted == whole else whole
+            )
         if is_for_good(fitted):
             for_good.append(fitted)
-    return faults
+    return faults, back
 
 
 def _rivalry(report: Report, copies: Sequence[Report]) -> Fault:
@@ -136,7 +148,7 @@ def _successor(applied: Entry | None, versions: Sequence[Report], as_of: dt.date
     due = [version for version in versions if version.reported_on <= as_of]
     if not due or applied is None:
         return due[-1] if due else None
-    newest, old = due[-1], applied.report
+    newest, old = due[-1], (applied.report.withdraws and applied.dropped) or applied.report
     if newest == old:
         return None
     if newest.reported_on > old.reported_on:

@@ -26,12 +26,16 @@ State = Literal["planned", "assumed", "started", "finished"]
 
 @dataclass(frozen=True)
 class Entry:
-    """The applied version of a report, and the versions that it replaced."""
+    """The applied version of a report, and the versions that it replaced.
+
+    Where changed data took away some or all of its work, `dropped` is the report as it was, and `report` what is left.
+    """
 
     report: Report
     revision: int
     absorbed: bool
     replaced: tuple[Report, ...] = ()
+    dropped: Report | None = None
 
 
 class Hiring(NamedTuple):

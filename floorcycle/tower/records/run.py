@@ -21,6 +21,7 @@ class Request:
 
     `supposed` reports count as filed, in a dry run. Without `forecast_runs`, a forecast that is up to date is kept.
     With `finish_by`, advice is sought, at the project's confidence unless another is given.
+    Without `accept_loss`, changed data are refused if they lack a zone, or work that has reports.
     """
 
     folder: Path
@@ -35,6 +36,7 @@ class Request:
     supposed: tuple[Report, ...] = ()
     finish_by: dt.date | None = None
     confidence: float | None = None
+    accept_loss: bool = True
 
 
 @dataclass(frozen=True)
