@@ -9,6 +9,7 @@ FILE_BYTES = 10 * MEGABYTE  # one table: .csv, .xlsx or .json
 UNPACKED_BYTES = 30 * MEGABYTE  # one workbook, unzipped
 IMPORT_BYTES = 200 * MEGABYTE  # one .xer or .xml export
 PROJECT_XML_BYTES = 50 * MEGABYTE  # one .xml file in the inbox
+PROJECT_XML_ELEMENTS = 2_000_000  # Project writes some 35 bytes for each
 INBOX_BYTES = 100 * MEGABYTE
 REPORTS = 100_000  # in the inbox
 ROWS = 50_000  # of one table

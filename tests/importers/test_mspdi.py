@@ -62,6 +62,13 @@ def test_null_inactive_and_external_tasks_are_left_out(tmp_path):
         assert said in result.notes
 
 
+@pytest.mark.parametrize(("start", "links"), [("02", {"1>3 FS+0"}), ("01", set())])
+def test_a_chain_holds_across_an_inactive_task_if_the_dates_keep_it(tmp_path, start, links):
+    first = task(1, Start="2027-03-01T08:00:00", Finish="2027-03-01T16:00:00")
+    last = task(3, 8, after(2), Start=f"2027-03-{start}T08:00:00")
+    assert imported(tmp_path, project_xml(first, task(2, 8, after(1), Active=0), last)).links == links
+
+
 def test_only_work_resources_are_crews(tmp_path):
     resources = [
         {"UID": 1, "Name": "Fixers", "Type": 1, "MaxUnits": "3.00", "StandardRate": 12.5},

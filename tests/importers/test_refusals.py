@@ -7,13 +7,13 @@ import pytest
 from floorcycle.config import limits
 from floorcycle.errors import InputError
 from floorcycle.files.importers import import_programme
-from floorcycle.files.importers.bounds import MOST_ROWS
+from floorcycle.files.programme.bounds import MOST_ROWS
 from tests.importers.programmes import after, imported, p6_link, p6_task, p6_wbs, project_xml, task, xer
 
 BAD = {
     "is empty": b"",
     "File > Save As": b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1",
-    "neither Microsoft Project's nor Primavera's: it begins with <project>": "<project><tasks/></project>",
+    "not Microsoft Project's or Primavera's: it begins with <project>": "<project><tasks/></project>",
     "Unpack it": b"PK\x03\x04",
     "holds no activities": project_xml(),
     "row 1: is damaged or cut short": project_xml(task(1))[:-20],

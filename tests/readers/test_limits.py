@@ -46,6 +46,16 @@ def claimed_strings():
     return with_part(workbook([["a"]]), "xl/sharedStrings.xml", lambda xml: xml.replace(b'uniqueCount="1"', claim))
 
 
+def styles(count):
+    return with_part(
+        workbook([["a"]]), "xl/styles.xml", lambda xml: xml.replace(b"<xf ", b"<xf/>" * count + b"<xf ", 1)
+    )
+
+
+def inbox(name, content):
+    return {"files": {f"reports/{name}": content}}
+
+
 SUPPLIERS = "".join(f'[[suppliers]]\nid = "S{n}"\nactivities = "site.csv"\n' for n in range(20))
 CASES = {
     "a supertall tower": (lambda: {"site": chain(60), "settings": sized(220, 60) + SUPPLIERS}, "read"),
@@ -67,6 +77,13 @@ CASES = {
     "nested settings": (lambda: {"more": "a = " + "[" * 100_000}, "nested too deeply"),
     "a long key": (lambda: {"more": "a." * 100_000 + "a = 1"}, "nested too deeply"),
     "nested JSON": (lambda: {"files": {"reports/r.json": "[" * 100_000}}, "nested too deeply"),
+    "nested XML": (lambda: inbox("r.xml", "<Project>" + "<a>" * 1_000_000), "40 deep, the limit"),
+    "empty tasks": (lambda: inbox("r.xml", "<Project><Tasks>" + "<Task/>" * 200_000), "100,000 Task elements"),
+    "XML elements": (lambda: inbox("r.xml", "<Project>" + "<a/>" * 2_100_000), "2,000,000 XML elements"),
+    "styles": (lambda: inbox("r.xlsx", styles(400_000)), "limit of 300,000 styles"),
+    "a workbook's elements": (lambda: inbox("r.xlsx", styles(5_000_000)), "limit of 3,000,000 XML elements"),
+    "JSON keys": (lambda: inbox("r.json", json.dumps([{n: 1} for n in range(45_000)])), "1,000 different keys"),
+    "JSON values": (lambda: inbox("r.json", "[" + "1," * 3_000_000 + "1]"), "2,000,000 values"),
 }
 
 

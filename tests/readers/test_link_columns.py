@@ -17,6 +17,7 @@ SAME = [
     "ID,Duration,Predecessor,Type,Lag,Predecessor,Type,Lag|A,3,,,,,,|B,2,A,SS,1,,,|C,1,A,,,B,,4",
     "ID,Duration,Predecessor1,Predecessor2,Lag1,Lag2|A,3,,,,|B,2,ASS,,1,|C,1,A,B,,4",
     "ID,Duration,Successors|A,3,BSS+1;C|B,2,CFS+4|C,1,",
+    "ID,Duration,Successors|A,3,SSB+1;FSC|B,2,FS C+4|C,1,",
     "ID,Duration,Successor,Relationship Type,Lag|A,3,B,SS,1|A,3,C,FS,|B,2,C,FS,4|C,1,,,",
     "ID,Duration,Predecessors,Successors|A,3,,B;C|B,2,ASS+1,CFS+4|C,1,B,",
     "ID,Duration,Predecessors,Successors,Successor Lag|A,3,,C,|B,2,ASS+1,C,4|C,1,,,",
@@ -30,6 +31,14 @@ SAME = [
 @pytest.mark.parametrize("table", SAME)
 def test_each_way_of_writing_gives_the_same_links(tmp_path, table):
     assert site(tmp_path, table) == (LINKED, ())
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [("1,3,FS2 SS3|2,2,FF3-1|3,1,", "1:3 2:2<1 3:1<1SS+0,2FF-1"), ("1,3,FS3|3,2,|FS3,1,", "1:3 3:2 FS3:1<1")],
+)
+def test_the_type_may_stand_before_the_id(tmp_path, rows, expected):
+    assert site(tmp_path, f"ID,Duration,Successors|{rows}") == (expected, ())
 
 
 def test_a_lag_may_have_a_column_for_its_unit(tmp_path):

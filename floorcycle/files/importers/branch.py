@@ -3,12 +3,12 @@
 import difflib
 import re
 import unicodedata
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
 
-from floorcycle.files.importers.notes import counted
-from floorcycle.files.importers.programme import Group, Programme, Task
-from floorcycle.files.importers.records import refusal, tidy
+from floorcycle.files.programme.model import Group, Programme
+from floorcycle.files.programme.notes import counted
+from floorcycle.files.programme.records import refusal, tidy
 
 MOST_CHOICES = 40
 
@@ -18,17 +18,7 @@ class Tree:
 
     def __init__(self, programme: Programme) -> None:
         self._groups, self._tasks = programme.groups, programme.tasks
-        self.work: defaultdict[str, list[Task]] = defaultdict(list)
-        for task in programme.tasks.values():
-            if not task.left_out:
-                for group in self.lineage(task.group):
-                    self.work[group.key].append(task)
-
-    def lineage(self, key: str | None) -> Iterator[Group]:
-        """A group, then each above it, up to its project."""
-        while key is not None:
-            yield self._groups[key]
-            key = self._groups[key].parent
+        self.work, self.lineage = programme.work_by_group(), programme.lineage
 
     def keys_under(self, top: Group) -> list[str]:
         """Those of a group and of all its groups and tasks, the tasks that are left out included."""

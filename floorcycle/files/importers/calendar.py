@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 from floorcycle.config import limits
 from floorcycle.core.calendar import Calendar
-from floorcycle.files.importers.bounds import MOST_EXCEPTION_DAYS
-from floorcycle.files.importers.notes import Notes, Topic, counted, figure, some
-from floorcycle.files.importers.programme import USUAL_DAY_HOURS, Programme, Spell, Task, WorkCalendar
-from floorcycle.files.importers.records import refusal
+from floorcycle.files.programme.bounds import MOST_EXCEPTION_DAYS
+from floorcycle.files.programme.model import USUAL_DAY_HOURS, Programme, Spell, Task, WorkCalendar
+from floorcycle.files.programme.notes import Notes, Topic, counted, figure, some
+from floorcycle.files.programme.records import refusal
 
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 STANDARD = WorkCalendar("Monday to Friday", dict.fromkeys(range(5), USUAL_DAY_HOURS))

@@ -15,14 +15,14 @@ from floorcycle.files.importers.files import FIXED_COLUMNS, NOTES_FILE, Draft, p
 from floorcycle.files.importers.finish import added, comparison
 from floorcycle.files.importers.kept_dates import keep_dates
 from floorcycle.files.importers.links import Linker
-from floorcycle.files.importers.notes import Notes, Topic, counted, figure
 from floorcycle.files.importers.one_floor import Outcome, one_floor
-from floorcycle.files.importers.programme import Group, Programme, Task
 from floorcycle.files.importers.progress import progress_files
-from floorcycle.files.importers.records import refusal, tidy
 from floorcycle.files.importers.repeats import Repeats, find_repeats, leave_out_the_rest
 from floorcycle.files.importers.source import read_programme
 from floorcycle.files.importers.work import Source, Work
+from floorcycle.files.programme.model import Group, Programme, Task
+from floorcycle.files.programme.notes import Notes, Topic, counted, figure
+from floorcycle.files.programme.records import refusal, tidy
 from floorcycle.files.readers.folder import printable_name
 
 NO_FLOORS = "has no floors that repeat. Their branches or activities need names such as Level 3, L03, 3F or 3层"

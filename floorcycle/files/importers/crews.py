@@ -11,10 +11,10 @@ from itertools import groupby
 
 from floorcycle.config import limits
 from floorcycle.files.importers.names import resource_names
-from floorcycle.files.importers.notes import Notes, Topic, figure
-from floorcycle.files.importers.programme import Asset, Programme, Supply
-from floorcycle.files.importers.records import refusal
 from floorcycle.files.importers.rounding import is_whole, rounded_up
+from floorcycle.files.programme.model import Asset, Programme, Supply
+from floorcycle.files.programme.notes import Notes, Topic, figure
+from floorcycle.files.programme.records import refusal
 from floorcycle.tower.model.project import Resource
 
 ASSUMED_DAY_RATE = Fraction(100)  # a site worker of the Wuhan case

@@ -5,10 +5,10 @@ from fractions import Fraction
 from floorcycle.core.calendar import WorkingTime
 from floorcycle.files.importers import lags
 from floorcycle.files.importers.calendar import with_dates
-from floorcycle.files.importers.notes import Topic, counted, figure, some
-from floorcycle.files.importers.programme import Task
 from floorcycle.files.importers.rounding import is_whole, rounded_up
 from floorcycle.files.importers.work import Source, Work
+from floorcycle.files.programme.model import Task
+from floorcycle.files.programme.notes import Topic, counted, figure, some
 from floorcycle.tower.model.project import Link
 
 

@@ -14,8 +14,8 @@ from floorcycle.config import defaults, limits
 from floorcycle.core.calendar import Calendar
 from floorcycle.files.importers.calendar import WEEKDAYS
 from floorcycle.files.importers.names import days_text, predecessors_cell
-from floorcycle.files.importers.notes import Notes, Topic
-from floorcycle.files.importers.records import refusal
+from floorcycle.files.programme.notes import Notes, Topic
+from floorcycle.files.programme.records import refusal
 from floorcycle.files.readers.folder import SETTINGS
 from floorcycle.tower.model.floor_ranges import floors_text
 from floorcycle.tower.model.project import Operation, Zone

@@ -3,8 +3,8 @@
 import datetime as dt
 from collections.abc import Iterator
 
-from floorcycle.files.importers.notes import figure
 from floorcycle.files.importers.work import Causes
+from floorcycle.files.programme.notes import figure
 
 
 def added(causes: Causes, cause: str, steps: int) -> Causes:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from floorcycle.config import limits
 from floorcycle.files.importers.crews import Crew
-from floorcycle.files.importers.notes import Notes, Topic, counted, figure
-from floorcycle.files.importers.records import refusal
 from floorcycle.files.importers.rounding import is_whole
+from floorcycle.files.programme.notes import Notes, Topic, counted, figure
+from floorcycle.files.programme.records import refusal
 from floorcycle.solve.engines.builder import first_fit
 from floorcycle.tower.model.project import Zone
 from floorcycle.tower.planning.network import Network

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from floorcycle.config import limits
 from floorcycle.files.importers import names
 from floorcycle.files.importers.crews import Crew, resources_of
-from floorcycle.files.importers.notes import Topic, figure
 from floorcycle.files.importers.repeats import Repeats
 from floorcycle.files.importers.work import Source, Work, activity, site
+from floorcycle.files.programme.notes import Topic, figure
 from floorcycle.tower.model.floor_ranges import floors_text
 from floorcycle.tower.model.project import Activity, Link, Zone, natural_key
 

@@ -13,10 +13,10 @@ from floorcycle.files.importers import lags
 from floorcycle.files.importers.calendar import with_dates
 from floorcycle.files.importers.dropped_dates import duration_days, in_steps
 from floorcycle.files.importers.finish import absorbed, added
-from floorcycle.files.importers.notes import Topic, figure
-from floorcycle.files.importers.programme import Relation, Task
 from floorcycle.files.importers.spans import Span, span_of, with_days_worked
 from floorcycle.files.importers.work import Causes, Source, Work
+from floorcycle.files.programme.model import Relation, Task
+from floorcycle.files.programme.notes import Topic, figure
 from floorcycle.tower.model.project import Link
 
 TOO_SHORT = "durations that do not fit between the file's own dates, on its own calendar"

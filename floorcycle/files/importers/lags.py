@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from floorcycle.config import limits
-from floorcycle.files.importers.notes import Topic, figure
-from floorcycle.files.importers.programme import Length, Relation
-from floorcycle.files.importers.records import refusal
 from floorcycle.files.importers.rounding import is_whole, rounded_up
 from floorcycle.files.importers.work import Source
+from floorcycle.files.programme.model import Length, Relation
+from floorcycle.files.programme.notes import Topic, figure
+from floorcycle.files.programme.records import refusal
 from floorcycle.tower.model.project import Link
 
 

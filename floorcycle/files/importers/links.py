@@ -1,7 +1,5 @@
 """A branch's links, between its activities alone."""
 
-import datetime as dt
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
@@ -9,9 +7,10 @@ from typing import NamedTuple
 
 from floorcycle.config import limits
 from floorcycle.files.importers.branch import Tree
-from floorcycle.files.importers.notes import Notes, Topic, figure
-from floorcycle.files.importers.programme import Length, Programme, Relation, Task
-from floorcycle.files.importers.records import refusal
+from floorcycle.files.programme.links import TooManyLinksError, around_inactive, carry_to_activities
+from floorcycle.files.programme.model import Length, Programme, Relation
+from floorcycle.files.programme.notes import Notes, Topic, figure
+from floorcycle.files.programme.records import refusal
 from floorcycle.tower.model.project import LinkKind
 
 LONGEST_LOOP_SHOWN = 20
@@ -31,25 +30,39 @@ class Linker:
         self._file, self._programme, self._tree, self._branch, self._notes = file, programme, tree, branch, notes
         self._durations = {task.key: task.length.days * (task.kind != "effort") for task in tree.work[branch]}
         self._lags: dict[Tie, Length] = {}
-        self._carried = 0
 
     def relations(self) -> list[Relation]:
-        of_summaries = []
-        for relation in self._programme.relations:
-            if self._stays(relation):
-                tie, lag = Tie(*relation[:3], relation.lag.elapsed), relation.lag
-                if abs(lag.days) > limits.DAYS:
-                    cause = f"has a lag of {figure(lag.days)} days, more than the limit of {limits.DAYS:,}"
+        programme, notes = self._programme, self._notes
+        try:
+            staying = [link for link in (*programme.relations, *self._around_inactive()) if self._stays(link)]
+            for relation, links, is_narrowed in carry_to_activities(programme, staying, self._tree.work, True):
+                if abs(relation.lag.days) > limits.DAYS:
+                    cause = f"has a lag of {figure(relation.lag.days)} days, more than the limit of {limits.DAYS:,}"
                     raise refusal(self._file, f"the link {self._label(relation)} {cause}")
-                if tie.before not in self._durations or tie.after not in self._durations:
-                    of_summaries.append((tie, lag))
-                    continue
-                if tie in self._lags:
-                    self._notes.add(Topic.LINK_REPEATED, self._label(tie))
-                self._add(tie, lag)
-        self._carry(of_summaries)
+                for link in links:
+                    tie = Tie(*link[:3], link.lag.elapsed)
+                    if tie in self._lags and link == relation:
+                        notes.add(Topic.LINK_REPEATED, self._label(tie))
+                    self._lags[tie] = max(link.lag, self._lags.get(tie, link.lag))
+                if links != [relation]:
+                    ends = (dict.fromkeys(programme.tasks[key].code for key in keys) for keys in _ends(links))
+                    topic = Topic.LINK_NARROWED if is_narrowed else Topic.LINK_CARRIED
+                    notes.add(topic, f"{self._label(relation)}, now from {' to '.join(map(', '.join, ends))}")
+        except TooManyLinksError as error:
+            raise refusal(self._file, f"{error}. Choose a part with --branch") from None
         self._settle_efforts()
         return [Relation(*tie[:3], lag) for tie, lag in self._lags.items()]
+
+    def _around_inactive(self) -> Iterator[Relation]:
+        """Project 2013 and later keep a chain whole. Where the dates show that the file did not, neither do we."""
+        tasks, known = self._programme.tasks, {link[:3] for link in self._programme.relations}
+        inactive = {key for key, task in tasks.items() if task.left_out is Topic.INACTIVE}
+        for link, before in around_inactive(self._programme.relations, inactive):
+            if before in self._durations and link.after in self._durations and (before, link.after, "FS") not in known:
+                finish, start = tasks[before].finish, tasks[link.after].start
+                if not (finish and start and finish > start):
+                    self._notes.add(Topic.LINK_AROUND, self._programme.link_label(before, link.after, "FS"))
+                    yield link._replace(before=before)
 
     def _stays(self, relation: Relation) -> bool:
         """A link of a summary above the branch bears on the branch too, so it is listed with those that leave it."""
@@ -76,49 +89,6 @@ class Linker:
         if task := self._programme.tasks.get(key):
             return [key, *self._line(task.group)]
         return [group.key for group in self._tree.lineage(key)] if key in self._programme.groups else []
-
-    def _add(self, tie: Tie, lag: Length) -> None:
-        self._lags[tie] = max(lag, self._lags.get(tie, lag))
-
-    def _carry(self, of_summaries: list[tuple[Tie, Length]]) -> None:
-        """A summary finishes after all of its work, and all of its work waits for its start: both carry over exactly.
-
-        Its start as a predecessor, or its finish as a successor, is one activity or another, which no link can say.
-        """
-        follows, precedes = defaultdict(set), defaultdict(set)
-        for tie, lag in self._lags.items():
-            if lag.days >= 0 and tie.kind[1] == "S":
-                follows[tie.after].add(tie.before)
-            if lag.days >= 0 and tie.kind[0] == "F":
-                precedes[tie.before].add(tie.after)
-        for tie, lag in of_summaries:
-            befores, afters = self._outermost(tie.before, precedes), self._outermost(tie.after, follows)
-            narrowed = False
-            if tie.kind[0] == "S":
-                firsts = self._outermost(tie.before, follows)
-                befores, narrowed = [min(firsts, key=lambda task: task.start or dt.datetime.max)], len(firsts) > 1
-            if tie.kind[1] == "F":
-                lasts = self._outermost(tie.after, precedes)
-                afters = [max(reversed(lasts), key=lambda task: task.finish or dt.datetime.min)]
-                narrowed |= len(lasts) > 1
-            self._carried += len(befores) * len(afters)
-            if self._carried > limits.LINKS:
-                cause = f"links of summary tasks, such as {self._label(tie)}, make more than {limits.LINKS:,} links"
-                raise refusal(self._file, f"{cause}, the limit. Choose a part with --branch")
-            for before in befores:
-                for after in afters:
-                    self._add(tie._replace(before=before.key, after=after.key), lag)
-            codes = (", ".join(task.code for task in tasks) for tasks in (befores, afters))
-            topic = Topic.LINK_NARROWED if narrowed else Topic.LINK_CARRIED
-            self._notes.add(topic, f"{self._label(tie)}, now from {' to '.join(codes)}")
-
-    def _outermost(self, key: str, neighbours: Mapping[str, set[str]]) -> list[Task]:
-        """A summary's activities that have no such neighbour within it. The others inherit the link through them."""
-        if key in self._durations:
-            return [self._programme.tasks[key]]
-        work = self._tree.work[key]
-        keys = {task.key for task in work}
-        return [task for task in work if keys.isdisjoint(neighbours.get(task.key, ()))] or work
 
     def _settle_efforts(self) -> None:
         """A level of effort has become a milestone, whose start is its finish.
@@ -156,6 +126,10 @@ class Linker:
 
     def _label(self, link: Relation | Tie) -> str:
         return self._programme.link_label(*link[:3])
+
+
+def _ends(links: list[Relation]) -> tuple[list[str], list[str]]:
+    return [link.before for link in links], [link.after for link in links]
 
 
 def _ancestors(key: str, into: Mapping[str, list[Tie]]) -> Iterator[str]:

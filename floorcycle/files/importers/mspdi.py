@@ -4,12 +4,10 @@ import datetime as dt
 import re
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import zip_longest
 
-from floorcycle.files.importers.bounds import DEEPEST_OUTLINE
 from floorcycle.files.importers.mspdi_calendars import project_calendar, read_calendars
-from floorcycle.files.importers.notes import Topic, figure
-from floorcycle.files.importers.programme import (
+from floorcycle.files.programme.bounds import DEEPEST_OUTLINE
+from floorcycle.files.programme.model import (
     Asset,
     Assignment,
     Group,
@@ -20,9 +18,11 @@ from floorcycle.files.importers.programme import (
     Supply,
     Task,
     TaskKind,
+    parents_by_level,
 )
-from floorcycle.files.importers.records import DECIMALS, Record
-from floorcycle.files.importers.xml_elements import Vocabulary
+from floorcycle.files.programme.notes import Topic, figure
+from floorcycle.files.programme.records import DECIMALS, Record
+from floorcycle.files.programme.xml_elements import FROM_PROJECT, Vocabulary
 from floorcycle.tower.model.project import LinkKind
 
 PROJECT, OTHER_FILE = "project", "other file"
@@ -56,7 +56,10 @@ MSPDI = Vocabulary(
     OutlineLevel Start Finish Duration ManualDuration DurationFormat Milestone Summary ExternalTask PercentComplete
     ActualStart ConstraintType ConstraintDate Deadline PredecessorUID CrossProject LinkLag LagFormat MaxUnits
     StandardRate IsCostResource AvailableFrom AvailableUnits TaskUID ResourceUID Units LevelingDelay Delay WorkContour
-    IgnoreResourceCalendar ActualFinish RemainingDuration StatusDate FieldID Alias Value""",
+    IgnoreResourceCalendar ActualFinish RemainingDuration StatusDate FieldID Alias Value
+    SplitsInProgressTasks""",
+    tool="Microsoft Project's",
+    how_to_save=FROM_PROJECT,
 )
 
 
@@ -103,26 +106,24 @@ class _Reader:
         has_ids = len({row.text("ID") for row in rows} - {""}) == len(rows)
         if has_ids:
             rows.sort(key=lambda row: row.whole("ID", 0))
-        above: list[tuple[int, str, bool]] = []
-        for n, (row, next_row) in enumerate(zip_longest(rows, rows[1:]), start=1):
-            key, level = row.text("UID") or f"row {n}", _level(row)
-            if key in self._rows:
+        keys = [row.text("UID") or f"row {n}" for n, row in enumerate(rows, start=1)]
+        parents = list(parents_by_level(map(_level, rows)))
+        summaries, inactive = set(parents), set[str]()
+        for n, (key, row, above) in enumerate(zip(keys, rows, parents, strict=True)):
+            if self._rows.setdefault(key, row) is not row:
                 raise row.fault("UID", "is the key of an earlier task too, so links to it could mean either")
-            self._rows[key] = row
-            while above and above[-1][0] >= level:
-                above.pop()
-            _, parent, parent_is_active = above[-1] if above else (0, PROJECT, True)
-            active = parent_is_active and row.flag("Active", default=True)
-            code = row.text("ID") if has_ids else row.text("UID") or str(n)
-            if next_row and _level(next_row) > level:
-                wbs = row.text("WBS") or row.text("OutlineNumber") or code
-                self._programme.groups[key] = Group(key, parent, wbs, wbs, row.text("Name"))
-                self._programme.remarks_on[key] = tuple(_remarks(row))
-                above.append((level, key, active))
-                if len(above) > DEEPEST_OUTLINE:
-                    raise row.fault("Name", f"lies more than {DEEPEST_OUTLINE} levels deep, the limit")
-            else:
-                self._programme.tasks[key] = self._task(key, parent, code, active)
+            parent = PROJECT if above is None else keys[above]
+            if parent in inactive or not row.flag("Active", default=True):
+                inactive.add(key)
+            code = row.text("ID") if has_ids else row.text("UID") or str(n + 1)
+            if n not in summaries:
+                self._programme.tasks[key] = self._task(key, parent, code, key not in inactive)
+                continue
+            wbs = row.text("WBS") or row.text("OutlineNumber") or code
+            self._programme.groups[key] = Group(key, parent, wbs, wbs, row.text("Name"))
+            self._programme.remarks_on[key] = tuple(_remarks(row))
+            if len(list(self._programme.lineage(parent))) > DEEPEST_OUTLINE:
+                raise row.fault("Name", f"lies more than {DEEPEST_OUTLINE} levels deep, the limit")
 
     def _task(self, key: str, group: str, code: str, active: bool) -> Task:
         row, left_out = self._rows[key], None

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cache
 
-from floorcycle.files.importers.programme import Shifts, Spell, WorkCalendar, hours_of
-from floorcycle.files.importers.records import Record
+from floorcycle.files.programme.model import Shifts, Spell, WorkCalendar, hours_of
+from floorcycle.files.programme.records import Record
 
 Recurs = Callable[[dt.date], bool]
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from floorcycle.config import limits
-from floorcycle.files.importers.notes import Notes, Topic
+from floorcycle.files.programme.notes import Notes, Topic
 from floorcycle.files.readers.formats import cells
 from floorcycle.files.readers.formats.durations import Units
 from floorcycle.files.readers.formats.table_spec import fold

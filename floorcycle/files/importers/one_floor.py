@@ -8,10 +8,10 @@ from floorcycle.files.importers import names
 from floorcycle.files.importers.crews import Crew, resources_of
 from floorcycle.files.importers.files import Draft
 from floorcycle.files.importers.fitting import fit, with_limits
-from floorcycle.files.importers.notes import Topic
 from floorcycle.files.importers.progress import Places
-from floorcycle.files.importers.records import refusal
 from floorcycle.files.importers.work import Causes, Source, Work, activity, site
+from floorcycle.files.programme.notes import Topic
+from floorcycle.files.programme.records import refusal
 from floorcycle.files.readers.elapsed_lags import with_working_lags
 from floorcycle.tower.planning.network import Network
 

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from floorcycle.files.importers.primavera import read_primavera
-from floorcycle.files.importers.programme import Programme, Shifts, Spell, Times, hours_of
-from floorcycle.files.importers.records import Record
 from floorcycle.files.importers.xer_tables import Tables
-from floorcycle.files.importers.xml_elements import Vocabulary
+from floorcycle.files.programme.model import Programme, Shifts, Spell, Times, hours_of
+from floorcycle.files.programme.records import Record
+from floorcycle.files.programme.xml_elements import FROM_PRIMAVERA, Vocabulary
 
 
 def _fields(pairs: str) -> dict[str, str]:
@@ -108,6 +108,8 @@ PMXML = Vocabulary(
     records=" ".join(_TABLES) + " StandardWorkWeek StandardWorkHours WorkTime HolidayOrExceptions HolidayOrException",
     values=" ".join(name for _, fields in _TABLES.values() for name in fields.values())
     + " DayOfWeek Date Start Finish",
+    tool="Primavera's",
+    how_to_save=FROM_PRIMAVERA,
 )
 
 

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
-from floorcycle.files.importers.bounds import DEEPEST_OUTLINE
-from floorcycle.files.importers.notes import Topic, figure
-from floorcycle.files.importers.programme import (
+from floorcycle.files.importers.xer_tables import Tables
+from floorcycle.files.programme.bounds import DEEPEST_OUTLINE
+from floorcycle.files.programme.model import (
     USUAL_DAY_HOURS,
     Asset,
     Assignment,
@@ -22,8 +22,8 @@ from floorcycle.files.importers.programme import (
     Times,
     WorkCalendar,
 )
-from floorcycle.files.importers.records import Record
-from floorcycle.files.importers.xer_tables import Tables
+from floorcycle.files.programme.notes import Topic, figure
+from floorcycle.files.programme.records import Record
 from floorcycle.tower.model.project import LinkKind
 
 # A WBS summary activity spans its branch as a level of effort spans its links.

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from floorcycle.config import limits
 from floorcycle.files.importers.files import Row, table_file
 from floorcycle.files.importers.names import days_text
-from floorcycle.files.importers.notes import Topic, counted
-from floorcycle.files.importers.programme import Progress, Task
 from floorcycle.files.importers.rounding import rounded_up
 from floorcycle.files.importers.work import Source, Work
+from floorcycle.files.programme.model import Progress, Task
+from floorcycle.files.programme.notes import Topic, counted
 from floorcycle.files.readers.folder import INBOX
 from floorcycle.tower.model.stamps import Stamps
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 from floorcycle.files.importers.branch import Tree
 from floorcycle.files.importers.floor_names import Label, floor_label, likeness
-from floorcycle.files.importers.notes import Topic, counted
-from floorcycle.files.importers.programme import Programme, Task
+from floorcycle.files.programme.model import Programme, Task
+from floorcycle.files.programme.notes import Topic, counted
 
 HANDOVER = re.compile(r"Floor \d+ handed over")  # the site's end, in floorcycle's own export
 Likeness = tuple[str, int]  # a name without its floor, and which of those on one floor

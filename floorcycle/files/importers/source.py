@@ -7,14 +7,14 @@ from pathlib import Path
 from floorcycle.config import limits
 from floorcycle.config.settings import encoding_named
 from floorcycle.files.importers.mspdi import MSPDI, read_mspdi
-from floorcycle.files.importers.notes import Notes
 from floorcycle.files.importers.pmxml import PMXML, read_pmxml
 from floorcycle.files.importers.primavera import read_primavera
-from floorcycle.files.importers.programme import Programme
-from floorcycle.files.importers.records import refusal
 from floorcycle.files.importers.xer_calendars import read_calendars
 from floorcycle.files.importers.xer_tables import read_tables
-from floorcycle.files.importers.xml_elements import FROM_PRIMAVERA, FROM_PROJECT, read_elements
+from floorcycle.files.programme.model import Programme
+from floorcycle.files.programme.notes import Notes
+from floorcycle.files.programme.records import refusal
+from floorcycle.files.programme.xml_elements import FROM_PRIMAVERA, FROM_PROJECT, read_elements
 from floorcycle.files.readers.findings import UnreadableError
 from floorcycle.files.readers.folder import read_bytes
 from floorcycle.files.readers.formats.tables import OLD_OFFICE, ZIP

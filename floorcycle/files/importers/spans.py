@@ -4,9 +4,9 @@ import datetime as dt
 from dataclasses import replace
 from typing import NamedTuple
 
-from floorcycle.files.importers.notes import Topic, some
-from floorcycle.files.importers.programme import Spell, Task, WorkCalendar
 from floorcycle.files.importers.work import Source
+from floorcycle.files.programme.model import Spell, Task, WorkCalendar
+from floorcycle.files.programme.notes import Topic, some
 
 TICK = dt.timedelta(minutes=1)
 

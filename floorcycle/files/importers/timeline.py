@@ -8,7 +8,7 @@ from itertools import accumulate
 
 from floorcycle.config import limits
 from floorcycle.files.importers.calendar import KEPT_AFTER, Exceptions
-from floorcycle.files.importers.programme import Length, Programme, Shifts, Task, WorkCalendar, hours_of
+from floorcycle.files.programme.model import Length, Programme, Shifts, Task, WorkCalendar, hours_of
 
 MARGIN = dt.timedelta(366)  # around the file's dates, for lags that reach past them
 DAY_MINUTES, USUAL_OPENING, LONGEST_BREAK = 24 * 60, 8 * 60, 2 * 60

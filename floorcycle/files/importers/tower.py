@@ -14,13 +14,13 @@ from floorcycle.files.importers.files import Draft, project_files
 from floorcycle.files.importers.finish import added
 from floorcycle.files.importers.fitting import with_limits
 from floorcycle.files.importers.folding import fold
-from floorcycle.files.importers.notes import Notes, Topic, counted, figure, some
 from floorcycle.files.importers.one_floor import OVERLOADED, Outcome
 from floorcycle.files.importers.progress import Places
-from floorcycle.files.importers.records import refusal
 from floorcycle.files.importers.repeats import Repeats
 from floorcycle.files.importers.rhythm import Rhythm, rhythm_of
 from floorcycle.files.importers.work import Causes, Source, Work, activity, site
+from floorcycle.files.programme.notes import Notes, Topic, counted, figure, some
+from floorcycle.files.programme.records import refusal
 from floorcycle.files.readers import read_project
 from floorcycle.files.readers.elapsed_lags import with_working_lags
 from floorcycle.tower.baselining import lay_out

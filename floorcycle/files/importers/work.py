@@ -11,10 +11,10 @@ from functools import cached_property
 from floorcycle.config import defaults, limits
 from floorcycle.core.calendar import WorkingTime
 from floorcycle.files.importers.calendar import WEEKDAYS, runs_on
-from floorcycle.files.importers.notes import Notes, Topic, figure, some
-from floorcycle.files.importers.programme import Length, Programme, Relation, Task, WorkCalendar
 from floorcycle.files.importers.rounding import is_whole, nearest_step, steps_per_day
 from floorcycle.files.importers.timeline import Timeline, Timelines
+from floorcycle.files.programme.model import Length, Programme, Relation, Task, WorkCalendar
+from floorcycle.files.programme.notes import Notes, Topic, figure, some
 from floorcycle.tower.model.project import Activity, Link, Operation, Resource, Zone
 
 Causes = dict[str, int]  # of a shift: the steps that each makes of it

@@ -3,8 +3,8 @@
 import datetime as dt
 import re
 
-from floorcycle.files.importers.programme import Shifts, Spell, Times, hours_of
-from floorcycle.files.importers.records import Record
+from floorcycle.files.programme.model import Shifts, Spell, Times, hours_of
+from floorcycle.files.programme.records import Record
 
 _OPEN_OR_CLOSE = re.compile(r"\(\s*\d+\|\|([^()]*)\(([^()]*)\)\s*\(|\)\s*\)")
 _EPOCH = dt.date(1899, 12, 30)

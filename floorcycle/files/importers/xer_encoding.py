@@ -6,8 +6,8 @@ with a sample, for the planner to overrule.
 
 from collections.abc import Mapping, Sequence
 
-from floorcycle.files.importers.notes import Notes, Topic
-from floorcycle.files.importers.records import refusal, tidy
+from floorcycle.files.programme.notes import Notes, Topic
+from floorcycle.files.programme.records import refusal, tidy
 from floorcycle.files.readers.formats.code_pages import (
     EVERYDAY,
     SIGNS,

@@ -6,10 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from floorcycle.errors import Fault, InputError
-from floorcycle.files.importers.bounds import MOST_LINKS, MOST_ROWS
-from floorcycle.files.importers.notes import Notes, Topic
-from floorcycle.files.importers.records import Record, refusal
 from floorcycle.files.importers.xer_encoding import choose_code_page
+from floorcycle.files.programme.bounds import MOST_LINKS, MOST_ROWS
+from floorcycle.files.programme.notes import Notes, Topic
+from floorcycle.files.programme.records import Record, refusal
 
 Tables = defaultdict[str, list[Record]]
 

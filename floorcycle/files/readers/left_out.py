@@ -11,6 +11,7 @@ from floorcycle.files.readers.formats.table_spec import fold
 from floorcycle.files.readers.formats.tables import TOTALS, Table
 from floorcycle.files.readers.network import Network
 from floorcycle.files.readers.outline import Outline
+from floorcycle.files.readers.sheet_programme import links_between_activities
 
 
 def _words(text: str) -> frozenset[str]:
@@ -52,18 +53,8 @@ def leave_out_rows(table: Table, extras: list[Extra], network: Network, units: U
 
     ids = [cells.plain(cell) for cell in table.column("activity")]
     gone = totals | effort | inactive | summaries.keys()
-    kept = {name for n, name in enumerate(ids) if n not in gone}
-    network.remove({ids[n] for n in effort} - kept)
-    network.hand_down(
-        {
-            ids[top]: [ids[n] for n in rows if n not in summaries and n not in effort]
-            for top, rows in summaries.items()
-            if ids[top] not in kept
-        }
-    )
-    for edge in network.bypass([ids[n] for n in sorted(inactive) if ids[n] not in kept]):
-        cause = f"{quoted(edge.successor)} now waits for {quoted(edge.link.predecessor)}, in place of an inactive task"
-        edge.source.table.warn(cause, edge.source.row)
+    if gone - totals:
+        network.edges = links_between_activities(ids, network.edges, summaries, inactive, effort, units.steps_per_day)
     for rows, what in (
         (summaries.keys() - inactive, "the summary tasks {} are left out"),
         (inactive, "the inactive tasks {} are left out"),

@@ -51,6 +51,7 @@ RARER_SUFFIXES = [
         rf" ?[(\[](?=[-+])(?P<lag>{LENGTH})[)\]]",
     )
 ]
+TYPE_FIRST = re.compile(rf"(?<![^{SEPARATORS}]){KIND}[ :-]?(?P<id>\d[\d.]*|[^{SEPARATORS}+(]+)", re.IGNORECASE)
 
 
 class Ids:
@@ -108,12 +109,19 @@ class LinkReader:
         readings, furthest = self._readings(written, SUFFIXES)
         if not readings:
             readings, furthest = self._readings(written, SUFFIXES + RARER_SUFFIXES)
+        if not readings and (turned := TYPE_FIRST.sub(self._type_last, written)) != written:
+            readings = self._readings(turned, SUFFIXES + RARER_SUFFIXES)[0]
         if not readings:
             raise ValueError(self._unknown(written, furthest))
         if len(readings) > 1:
             first, second = (listed(map(_spelt, reading)) for reading in readings)
             raise ValueError(f"{quoted(cell)} can be read two ways: as {first}, or as {second}. {CLEARER}")
         return readings[0]
+
+    def _type_last(self, found: re.Match[str]) -> str:
+        """3FS+2 for FS3+2, unless FS3 is itself an id."""
+        is_meant = self._ids.matches(found["id"]) and not self._ids.matches(found[0])
+        return f"{found['id']}{found['kind']}" if is_meant else found[0]
 
     def _stored_number(self, cell: cells.Stored) -> list[Entry]:
         """Excel makes 3.5 of a typed 3,5, and 3.1 of 3,10."""

@@ -2,14 +2,13 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from floorcycle.config import limits
 from floorcycle.files.readers import part_steps
 from floorcycle.files.readers.extra_columns import AS_NOTE
-from floorcycle.files.readers.findings import UnreadableError, quoted
+from floorcycle.files.readers.findings import quoted
 from floorcycle.files.readers.formats import cells
 from floorcycle.files.readers.formats.durations import PartStepError, Units
 from floorcycle.files.readers.formats.tables import Table
@@ -95,58 +94,6 @@ class Network:
                 shared[edge.successor].add(edge.link)
         found = {row: links[row] | shared[row[0]] for row in rows}
         return {row: tuple(sorted(each, key=_link_key)) for row, each in found.items() if each}
-
-    def remove(self, names: set[str]) -> None:
-        """Takes out these rows' links."""
-        self.edges = [e for e in self.edges if e.successor not in names and e.link.predecessor not in names]
-
-    def bypass(self, names: Sequence[str]) -> list[Edge]:
-        """Takes out these rows, and lets what waited for one wait for its predecessors. Gives the new links."""
-        before: defaultdict[str, list[Edge]] = defaultdict(list)
-        gone = set(names)
-        for edge in self.edges:
-            before[edge.successor].append(edge)
-        added: list[Edge] = []
-        steps = 0
-        for last in (e for e in self.edges if e.link.predecessor in gone and e.successor not in gone):
-            waiting, seen = [last.link.predecessor], {last.link.predecessor}
-            while waiting:
-                for edge in before[waiting.pop()]:
-                    _check_count(steps := steps + 1)
-                    if any(each.link != Link(each.link.predecessor) for each in (edge, last)):
-                        cure = "Link it to the activity that it should now wait for"
-                        last.source.fault(
-                            f"{quoted(last.successor)} waits for the inactive {quoted(last.link.predecessor)}. {cure}"
-                        )
-                    elif edge.link.predecessor not in gone:
-                        added.append(replace(last, link=edge.link))
-                    elif edge.link.predecessor not in seen:
-                        seen.add(edge.link.predecessor)
-                        waiting.append(edge.link.predecessor)
-        self.remove(gone)
-        self.edges += added
-        return added
-
-    def hand_down(self, summaries: dict[str, list[str]]) -> None:
-        """Gives each summary task's links to its activities, where that means the same."""
-        edges: list[Edge] = []
-        for edge in self.edges:
-            link = edge.link
-            before, after = (summaries.get(name, [name]) for name in (link.predecessor, edge.successor))
-            # "All have finished" and "none has started" hold for each activity. "The first has started" does not.
-            is_lost = (len(before) > 1 and link.kind[0] == "S") or (len(after) > 1 and link.kind[1] == "F")
-            if (
-                is_lost
-                or not before
-                or not after
-                or (not link.floors_up and edge.successor != link.predecessor and set(before) & set(after))
-            ):
-                name = link.predecessor if link.predecessor in summaries else edge.successor
-                edge.source.fault(f"the summary task {quoted(name)} cannot have this link. Give it to one of its tasks")
-                continue
-            _check_count(len(edges) + len(before) * len(after))
-            edges += (replace(edge, successor=b, link=replace(link, predecessor=a)) for a in before for b in after)
-        self.edges = edges
 
     def _edges(self, source: WrittenLinks) -> Iterator[Edge]:
         cells.check_formula(source.cell)
@@ -242,11 +189,6 @@ def _lag(link: Link) -> tuple[int, int]:
 
 def _place(edge: Edge) -> tuple[str | None, str]:
     return edge.source.table.sheet, edge.source.heading
-
-
-def _check_count(links: int) -> None:
-    if links > limits.LINKS:
-        raise UnreadableError(f"has more than the limit of {limits.LINKS:,} links")
 
 
 def _link_key(link: Link) -> tuple[object, ...]:

@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 
+from floorcycle.files.programme.bounds import DEEPEST_OUTLINE
+from floorcycle.files.programme.model import parents_by_level
 from floorcycle.files.readers.extra_columns import AS_NOTE, Extra, take
 from floorcycle.files.readers.findings import UnreadableError, listed
 from floorcycle.files.readers.formats import cells
@@ -13,7 +15,6 @@ from floorcycle.files.readers.formats.tables import Table
 from floorcycle.files.readers.network import Network
 
 Tree = dict[int, list[int]]  # a row's index, to those of all rows beneath it
-DEEPEST = 64
 SECTION = re.compile(r"\(?[一二三四五六七八九十]+[)、.]?")  # 一 above 1, 2, 3
 
 
@@ -106,14 +107,7 @@ def _levels(column: list[str], blank_is_zero: bool = False) -> list[int] | None:
 
 
 def _by_levels(levels: list[int]) -> Tree:
-    above: list[int | None] = []
-    path: list[int] = []
-    for n, level in enumerate(levels):
-        while path and levels[path[-1]] >= level:
-            path.pop()
-        above.append(path[-1] if path else None)
-        path.append(n)
-    return _tree(above)
+    return _tree(list(parents_by_level(levels)))
 
 
 def _by_codes(column: list[str]) -> Tree:
@@ -123,7 +117,7 @@ def _by_codes(column: list[str]) -> Tree:
     index: dict[str, int] = {}
     above = []
     for n, code in enumerate(codes):
-        parts = code.split(".")[:DEEPEST]
+        parts = code.split(".")[:DEEPEST_OUTLINE]
         tops = (".".join(parts[:length]) for length in range(len(parts) - 1, 0, -1))
         above.append(next((index[top] for top in tops if top and top in index), root if n else None))
         index[code] = n
@@ -133,11 +127,11 @@ def _by_codes(column: list[str]) -> Tree:
 def _tree(above: Sequence[int | None]) -> Tree:
     tree: Tree = {}
     for n, top in enumerate(above):
-        for _ in range(DEEPEST):
+        for _ in range(DEEPEST_OUTLINE):
             if top is None:
                 break
             tree.setdefault(top, []).append(n)
             top = above[top]
         else:
-            raise UnreadableError(f"its summary tasks form a loop, or lie more than {DEEPEST} deep")
+            raise UnreadableError(f"its summary tasks form a loop, or lie more than {DEEPEST_OUTLINE} deep")
     return tree

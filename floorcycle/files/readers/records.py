@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from pandera.pandas import DataFrameSchema
 
 Parser = Callable[[str], Any]
+ROWS_AT_ONCE = 5_000  # Pandera takes some 30 KB to describe a row that fails
 
 
 @dataclass
@@ -91,12 +92,15 @@ def parse(table: Table, parsers: Mapping[str, Parser]) -> list[Record]:
 
 
 def validate(records: Sequence[Record], schema: "DataFrameSchema") -> None:
-    """Checks the records as one frame, and faults each failure at its own file and row."""
+    """Checks each record against the schema, and faults each failure at its own file and row."""
+    for at in range(0, len(records), ROWS_AT_ONCE):
+        _validate(records[at : at + ROWS_AT_ONCE], schema)
+
+
+def _validate(records: Sequence[Record], schema: "DataFrameSchema") -> None:
     import pandas as pd
     from pandera.errors import SchemaErrors
 
-    if not records:
-        return
     types = {name: str(column.dtype) for name, column in schema.columns.items() if not column.regex}
     types |= {name: "Int64" for record in records for name in record.values if name.startswith(NEED)}
     frame = pd.DataFrame({name: pd.Series([r[name] for r in records], dtype=kind) for name, kind in types.items()})

@@ -11,6 +11,7 @@ from floorcycle.files.readers.formats.tables import Table
 from floorcycle.files.readers.headings import REPORTS
 
 AMOUNTS = ("floor", "days", "amount", "remaining_days", "percent", "wait_days")
+OBJECT_WEIGHT = 4  # an object or a list takes the memory of so many plain values
 
 
 class Pairs(list[tuple[str, Any]]):
@@ -21,6 +22,8 @@ def json_table(file: str, text: str, findings: Findings) -> Table:
     entries = _entries(text)
     if len(entries) > limits.ROWS:
         raise UnreadableError(f"has more than the limit of {limits.ROWS:,} reports")
+    if len({key for entry in entries if isinstance(entry, Pairs) for key, _ in entry}) > limits.COLUMNS:
+        raise UnreadableError(f"has more than the limit of {limits.COLUMNS:,} different keys")
     table = Table(file, findings, columns={column: [] for column in REPORTS.aliases})
     unread: dict[str, None] = {}
     for row, entry in enumerate(entries, 1):
@@ -33,11 +36,21 @@ def json_table(file: str, text: str, findings: Findings) -> Table:
         for column, cells in table.columns.items():
             cells.append(values.get(column, ""))
     table.columns = {name: cells for name, cells in table.columns.items() if any(cells) or name in REPORTS.required}
-    table.others = {key: [] for key in list(unread)[: limits.COLUMNS]}
+    table.others = {key: [] for key in unread}
     return table
 
 
+def json_count(content: bytes) -> int:
+    """How many reports a UTF-8 file holds, without reading any of them. 0 if it is no JSON."""
+    try:
+        return len(_entries(content.decode("utf-8-sig", "replace")))
+    except UnreadableError:
+        return 0
+
+
 def _entries(text: str) -> list[Any]:
+    if text.count(",") + OBJECT_WEIGHT * (text.count("{") + text.count("[")) > limits.CELLS:
+        raise UnreadableError(f"has more than the limit of {limits.ROWS:,} reports, or {limits.CELLS:,} values")
     decoder = json.JSONDecoder(object_pairs_hook=Pairs, parse_int=Stored, parse_float=_real, parse_constant=str)
     entries: list[Any] = []
     at = len(text) - len(text.lstrip())
@@ -46,7 +59,7 @@ def _entries(text: str) -> list[Any]:
         while at < len(text) and len(entries) <= limits.ROWS:
             value, at = decoder.raw_decode(text, at)
             if isinstance(value, Pairs):
-                value = next((v for key, v in value if fold(key) == "reports" and isinstance(v, list)), value)
+                value = next((v for key, v in value if isinstance(v, list) and fold(key) == "reports"), value)
             entries += value if type(value) is list else [value]
             while at < len(text) and text[at].isspace():
                 at += 1

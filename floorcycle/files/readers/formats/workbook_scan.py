@@ -3,6 +3,7 @@
 It refuses what would exhaust memory, and notes what the loader would silently give as an empty cell or a bare number.
 """
 
+import io
 import posixpath
 import re
 import zipfile
@@ -20,8 +21,11 @@ from floorcycle.files.readers.formats.cells import Unsaved
 
 Attributes = dict[str, str]
 Position = tuple[int, int]  # row and column, from 0
-MOST_PARTS = 2_000
+MOST_PARTS = 2_000  # and sheets
+MOST_ELEMENTS = 3_000_000  # sheets of the largest size that is read have fewer
+MOST_STYLES = 300_000  # with their formats and alignments. Excel allows 65,490 styles of cells
 DEEPEST = 50
+COPY_OUT = "Copy the table into a new workbook"
 
 
 @dataclass
@@ -45,7 +49,7 @@ class _Elements(ContentHandler):
     def startElement(self, name: str, attrs: AttributesImpl) -> None:
         self._text, self._depth = [], self._depth + 1
         if self._depth > DEEPEST:
-            raise UnreadableError("is nested too deeply")
+            raise UnreadableError(f"is nested more than {DEEPEST} deep, the limit")
         self._start(name.rpartition(":")[2], {key.rpartition(":")[2]: value for key, value in attrs.items()})
 
     def characters(self, content: str) -> None:
@@ -65,8 +69,10 @@ class Scan:
             raise UnreadableError(f"unpacks to more than the limit of {limits.UNPACKED_BYTES // limits.MEGABYTE} MB")
         if "xl/workbook.xml" not in self._parts or len(self._parts) < len(archive.infolist()):
             raise UnreadableError("is not an .xlsx workbook. Save it as .xlsx or CSV")
-        self._read = self.cells = self.characters = 0
+        self._read = self._element_count = self.cells = self.characters = 0
         book = self._elements("xl/workbook.xml")
+        if sum(name == "sheet" for name, _ in book) > MOST_PARTS:
+            raise UnreadableError(f"has more than the limit of {MOST_PARTS:,} sheets")
         links = {a.get("Id"): a.get("Target", "") for _, a in self._elements("xl/_rels/workbook.xml.rels")}
         self._sheets = {a["name"]: links[a["id"]] for name, a in book if name == "sheet"}
         # A program that writes formulas without computing them stores 0, and asks Excel to recompute.
@@ -93,14 +99,23 @@ class Scan:
             # Counted again as it is read, since several sheets can point at one part.
             if (read := self._read + part.file_size) > limits.UNPACKED_BYTES:
                 raise UnreadableError("unpacks to more than the limit")
-            self._read = read
-            with self._archive.open(part) as stream:
-                sax.parse(stream, _Elements(start, end), forbid_dtd=True)
+            self._read, xml = read, self._archive.read(part)
+            self._element_count += xml.count(b"<") - xml.count(b"</")
+            if self._element_count > MOST_ELEMENTS:
+                cause = f"has more than the limit of {MOST_ELEMENTS:,} XML elements: cells, texts and styles"
+                raise UnreadableError(f"{cause}. {COPY_OUT}")
+            sax.parse(io.BytesIO(xml), _Elements(start, end), forbid_dtd=True)
 
     def _elements(self, path: str) -> list[tuple[str, Attributes]]:
         found: list[tuple[str, Attributes]] = []
-        wanted = ("sheet", "calcPr", "Relationship", "numFmt", "cellXfs", "xf", "alignment")
-        self._walk(path, lambda name, attributes: found.append((name, attributes)) if name in wanted else None)
+
+        def start(name: str, attributes: Attributes) -> None:
+            if name in ("sheet", "calcPr", "Relationship", "numFmt", "cellXfs", "xf", "alignment"):
+                found.append((name, attributes))
+            if len(found) > MOST_STYLES:
+                raise UnreadableError(f"has more than the limit of {MOST_STYLES:,} styles. {COPY_OUT}")
+
+        self._walk(path, start)
         return found
 
     def _string_lengths(self) -> list[int]:

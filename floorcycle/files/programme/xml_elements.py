@@ -4,7 +4,7 @@ import codecs
 import re
 import sys
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 from xml.etree.ElementTree import ParseError
 from xml.parsers.expat import ErrorString
@@ -14,14 +14,17 @@ from defusedxml.ElementTree import DefusedXMLParser
 
 from floorcycle.config.settings import encoding_named
 from floorcycle.errors import Fault, InputError
-from floorcycle.files.importers.bounds import MOST_LINKS, MOST_ROWS
-from floorcycle.files.importers.records import Record, refusal
+from floorcycle.files.programme.bounds import MOST_LINKS, MOST_ROWS
+from floorcycle.files.programme.records import Record, refusal
 
 _MOST = dict.fromkeys(("Task", "Activity", "WBS", "Resource", "Calendar"), MOST_ROWS)
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([A-Za-z0-9._-]+)")
-# XML forbids these, but tools write what was pasted into a name or a note.
-_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
-_CONTROL_REFERENCE = re.compile("&#(?:x0*(?:[0-8bcef]|1[0-9a-f])|0*(?:[0-8]|1[124-9]|2[0-9]|3[01]));", re.IGNORECASE)
+# XML forbids these characters, but tools write what was pasted into a name or a note.
+_FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_REFERENCE = re.compile("&#(?:x([0-9a-fA-F]{1,8})|([0-9]{1,8}));")
+# A byte that the encoding lacks becomes a character that no text has. It matters only in a value that is read.
+_UNDECODED, _BAD_BYTE = re.compile("[\udc80-\udcff]"), "\ufdd0"
+LONGEST_REFERENCE = 12
 CHUNK_BYTES = 1 << 20
 LONGEST_TAG_CHUNKS = 2
 LONGEST_VALUE = 2000
@@ -35,27 +38,28 @@ FROM_PRIMAVERA = "In Primavera choose File > Export, with the format Primavera P
 class Vocabulary:
     """The elements of one format that are kept, parted by spaces: `records` hold others, and `values` hold text."""
 
-    def __init__(self, roots: str, records: str, values: str) -> None:
+    def __init__(self, roots: str, records: str, values: str, tool: str, how_to_save: str) -> None:
+        self.tool, self.how_to_save = tool, how_to_save
         self.roots, self.records, self.values = (frozenset(names.split()) for names in (roots, records, values))
 
 
-def read_elements(file: str, data: bytes, encoding: str | None, formats: Sequence[Vocabulary]) -> tuple[str, Record]:
-    """The root and its name. Text is decoded here, since the parser knows no code page of China, Japan or Korea."""
+def read_elements(
+    file: str, data: bytes, encoding: str | None, formats: Sequence[Vocabulary], most: int = MOST_ELEMENTS
+) -> tuple[str, Record]:
+    """The root's name and the root. `most` limits the elements and attributes. Raises InputError."""
     # A look at the bytes refuses most outsize files at once. The collector's own counts catch the rest.
-    if data.count(b"</Task>") > MOST_ROWS:
+    if data.count(b"</Task>") + data.count(b"<Task/>") > MOST_ROWS:
         raise _too_many(file, MOST_ROWS, "Task")
-    if data.count(b"</") + data.count(b"/>") > MOST_ELEMENTS:
-        raise _too_many(file, MOST_ELEMENTS, "XML")
-    collector = _Collector(file, formats)
-    parser = DefusedXMLParser(target=collector, forbid_dtd=True)
-    collector.expat = parser.parser
+    if sum(map(data.count, (b"</", b"/>", b'="', b"='"))) > most:
+        raise _too_many(file, most, "XML")
     encoding = _encoding(file, data, encoding)
-    decoder, quiet_chunks = codecs.getincrementaldecoder(encoding)(), 0
+    collector = _Collector(file, formats, most)
+    parser = DefusedXMLParser(target=collector, forbid_dtd=True)
+    collector.expat, quiet_chunks = parser.parser, 0
     try:
-        for at in range(0, len(data), CHUNK_BYTES):
-            text, events = decoder.decode(data[at : at + CHUNK_BYTES]), collector.events
-            text = _CONTROL_REFERENCE.sub(" ", _CONTROL.sub(" ", text))
-            parser.feed(text if at else text.lstrip("\ufeff \t\r\n"))
+        for text in _chunks(data, encoding):
+            events = collector.events
+            parser.feed(text if events else text.lstrip("\ufeff \t\r\n"))
             quiet_chunks = quiet_chunks + 1 if collector.events == events else 0
             if quiet_chunks > LONGEST_TAG_CHUNKS:
                 raise refusal(file, "has a tag or comment of several megabytes, which no programme has")
@@ -67,8 +71,25 @@ def read_elements(file: str, data: bytes, encoding: str | None, formats: Sequenc
         cause = f"is damaged or cut short: {ErrorString(error.code)}. Export or copy it again"
         raise InputError([Fault(file, cause, error.position[0])]) from error
     except UnicodeError as error:
-        raise refusal(file, f"is not {encoding} text. Name its code page with --encoding") from error
+        cause = f"is not {encoding} text. Export it again, or import it with --encoding and its code page"
+        raise InputError([Fault(file, cause, collector.expat.CurrentLineNumber)]) from error
     return collector.top.children[0]
+
+
+def _chunks(data: bytes, encoding: str) -> Iterator[str]:
+    """Text that XML allows. It is decoded here, since the parser knows no code page of China, Japan or Korea."""
+    decoder, held = codecs.getincrementaldecoder(encoding)("surrogateescape"), ""
+    for at in range(0, len(data), CHUNK_BYTES):
+        text = held + decoder.decode(data[at : at + CHUNK_BYTES])
+        cut = text.rfind("&", -LONGEST_REFERENCE) if at + CHUNK_BYTES < len(data) else -1
+        text, held = (text, "") if cut < 0 else (text[:cut], text[cut:])
+        yield _REFERENCE.sub(_allowed, _UNDECODED.sub(_BAD_BYTE, _FORBIDDEN.sub(" ", text)))
+
+
+def _allowed(reference: re.Match[str]) -> str:
+    code = int(reference[1], 16) if reference[1] else int(reference[2])
+    is_forbidden = code > sys.maxunicode or 0xD800 <= code <= 0xDFFF or _FORBIDDEN.match(chr(code))
+    return " " if is_forbidden else reference[0]
 
 
 def _encoding(file: str, data: bytes, named: str | None) -> str:
@@ -90,8 +111,8 @@ def _encoding(file: str, data: bytes, named: str | None) -> str:
 class _Collector:
     """The parser's target."""
 
-    def __init__(self, file: str, formats: Sequence[Vocabulary]) -> None:
-        self._formats, self._kept = formats, formats[0]
+    def __init__(self, file: str, formats: Sequence[Vocabulary], most: int) -> None:
+        self._formats, self._kept, self._most = formats, formats[0], most
         self.top = Record(file, 1)
         self.expat: Any = None
         self.events = 0
@@ -104,10 +125,10 @@ class _Collector:
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         self._elements += 1
-        if self._elements > MOST_ELEMENTS:
-            raise _too_many(self.top.file, MOST_ELEMENTS, "XML")
+        if self._elements > self._most:
+            raise _too_many(self.top.file, self._most, "XML")
         if len(self._open) + self._depth_below > DEEPEST_NESTING:
-            raise refusal(self.top.file, f"nests elements more than {DEEPEST_NESTING} deep, which no programme does")
+            raise refusal(self.top.file, f"nests elements more than {DEEPEST_NESTING} deep, the limit")
         if self._depth_below:
             self._depth_below += 1
             return
@@ -132,6 +153,8 @@ class _Collector:
             return
         self._depth_below -= 1
         if self._value and not self._depth_below:
+            if _BAD_BYTE in self._text:
+                raise UnicodeError
             self._open[-1].values[sys.intern(self._value)], self._value = self._text, None
 
     def close(self) -> None:
@@ -141,8 +164,8 @@ class _Collector:
         for each in self._formats:
             if root in each.roots:
                 return each
-        cause = f"is XML, but neither Microsoft Project's nor Primavera's: it begins with <{root[:40]}>"
-        raise refusal(self.top.file, f"{cause}. {FROM_PROJECT}. {FROM_PRIMAVERA}")
+        cause = f"is XML, but not {' or '.join(each.tool for each in self._formats)}: it begins with <{root[:40]}>"
+        raise refusal(self.top.file, ". ".join((cause, *(each.how_to_save for each in self._formats))))
 
     def _begin_record(self, name: str) -> None:
         self._counts[name] += 1

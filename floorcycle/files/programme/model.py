@@ -1,14 +1,14 @@
 """A programme as another tool describes it, before anything is rounded. All formats are read into this."""
 
 import datetime as dt
-from collections import Counter
-from collections.abc import Callable, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from floorcycle.files.importers.notes import Topic
+from floorcycle.files.programme.notes import Topic
 from floorcycle.tower.model.project import LinkKind
 
 USUAL_DAY_HOURS = Fraction(8)
@@ -18,6 +18,16 @@ Shifts = tuple[tuple[int, int], ...]  # of one day: the minute at which each beg
 
 def hours_of(shifts: Shifts) -> Fraction:
     return Fraction(sum(length for _, length in shifts), 60)
+
+
+def parents_by_level(levels: Iterable[int]) -> Iterator[int | None]:
+    """For each row of an outline, the index of the row that it is indented under."""
+    path: list[tuple[int, int]] = []
+    for n, level in enumerate(levels):
+        while path and path[-1][1] >= level:
+            path.pop()
+        yield path[-1][0] if path else None
+        path.append((n, level))
 
 
 class Length(NamedTuple):
@@ -74,12 +84,17 @@ class Task:
 
 
 class Relation(NamedTuple):
-    """A link between the keys of tasks or groups. A key that the file lacks belongs to another project."""
+    """A link between the keys of tasks or groups. A key that the file lacks belongs to another project.
+
+    Only a sheet's link can reach `floors_up`. Its `origin` tells the sheet's reader which cell states it.
+    """
 
     before: str
     after: str
     kind: LinkKind
     lag: Length
+    floors_up: int = 0
+    origin: int = 0
 
 
 class Supply(NamedTuple):
@@ -172,6 +187,20 @@ class Programme:
     remarks_on: dict[str, tuple[tuple[Topic, str], ...]] = field(default_factory=dict)
     start_of: dict[str, dt.datetime | None] = field(default_factory=dict)
     status_date_of: dict[str, dt.datetime | None] = field(default_factory=dict)
+
+    def lineage(self, key: str | None) -> Iterator[Group]:
+        """A group, then each above it, up to its project."""
+        while key is not None:
+            yield self.groups[key]
+            key = self.groups[key].parent
+
+    def work_by_group(self) -> defaultdict[str, list[Task]]:
+        """The tasks anywhere under each group, but for those that are left out."""
+        work = defaultdict(list)
+        for task in self.tasks.values():
+            for group in () if task.left_out else self.lineage(task.group):
+                work[group.key].append(task)
+        return work
 
     def label(self, key: str) -> str:
         """How a note names a task or a group."""

@@ -49,6 +49,7 @@ class Topic(Enum):
     LINK_UPWARD = "Links to a floor far away, or to a higher floor's finish, left out"
     LINK_REPEATED = "Repeated links kept once, with the longer lag"
     LINK_CARRIED = "Links of summary tasks carried to their activities"
+    LINK_AROUND = "Links added in place of those through an inactive task"
     LINK_NARROWED = "Links from a summary's start or to its finish tied to its first or last activity"
     CONSTRAINT = "Constraints, deadlines and manual dates, which bind no later plan"
     DELAY = "Levelling delays, pauses and uneven loading, which bind no later plan"
