@@ -2,6 +2,7 @@ import shutil
 
 import pytest
 
+from tests.web.browsing import PHONE, Phone, Server
 from tests.web.support import LocalRunner, Web, tower
 
 
@@ -19,3 +20,17 @@ def web(planned_towers, tmp_path, clock):
     served = Web(tmp_path / "north", tmp_path / "south")
     yield served
     assert not served.log
+
+
+@pytest.fixture
+def server(web):
+    running = Server(web.app)
+    yield running
+    running.close()
+
+
+@pytest.fixture
+def phone(browser, server, web, request):
+    opened = Phone(browser, server.address, web.folder, getattr(request, "param", PHONE))
+    yield opened
+    opened.close()

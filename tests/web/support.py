@@ -1,6 +1,8 @@
 """A small tower with two suppliers, and its pages served in this process."""
 
 import datetime as dt
+import html
+import re
 import threading
 
 from fastapi.testclient import TestClient
@@ -55,6 +57,13 @@ def overrun(report_id, zone="A", **more):
 
 def withdrawal(report_id, **more):
     return {"report_id": report_id, "reported_on": TODAY, "days": 0} | more
+
+
+def words(answer, section=None):
+    """The text that a page, or one of its sections, shows."""
+    text = answer.raise_for_status().text
+    text = re.search(f'<section id="{section}".*?</section>', text, re.DOTALL)[0] if section else text
+    return " ".join(html.unescape(re.sub(r"(?s)<script.*?</script>|<[^>]+>", " ", text)).split())
 
 
 def token_command(*arguments, status=0):

@@ -5,15 +5,15 @@ import shutil
 import pytest
 from fastapi.testclient import TestClient
 
-from floorcycle.app.web import api, firm_page, planner_pages
+from floorcycle.app.web import api, firm_page, form_reports, planner_pages
 from tests.projects import edit, file_rows, snapshot
 from tests.web.support import TODAY, Web, new_token, overrun, token_command, withdrawal
 
 REPORTS, FORM = "/api/projects/north/reports", "/projects/north/reports"
-QUERY = {"file": "x.csv", "what_if": "1", "option": "push"}
+QUERY = {"file": "x.csv", "what_if": "1", "option": "push", "revision": 0}
 ROUTES = [
     (method, route.path_format)
-    for module in (api, firm_page, planner_pages)
+    for module in (api, firm_page, form_reports, planner_pages)
     for route in module.router.routes
     for method in route.methods
 ]
@@ -48,7 +48,7 @@ def test_no_route_opens_another_project_or_tells_that_it_exists(web, zone):
 def test_no_page_of_another_firm_or_of_the_planner_opens(web):
     firm, pages = web.client("A"), [(method, path) for method, path in OF_A_PROJECT if not path.startswith("/api")]
     assert statuses(firm, pages, "north", zone="B") == {403}
-    assert statuses(firm, [route for route in pages if not route[1].endswith("/firm")], "north") == {403}
+    assert statuses(firm, [route for route in pages if not route[1].endswith(("/firm", "/got-it"))], "north") == {403}
     assert not web.inbox()
 
 

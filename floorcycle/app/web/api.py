@@ -7,11 +7,11 @@ from fastapi import APIRouter, Depends, HTTPException, Path, Request
 from fastapi.security import HTTPBearer
 from pydantic import BaseModel, Field
 
+from floorcycle.app.firms.published import Published, Row
 from floorcycle.app.web import limits
 from floorcycle.app.web.access import Access, Calling
 from floorcycle.app.web.outcomes import Status, read_inbox
-from floorcycle.app.web.published import Published, Row
-from floorcycle.app.web.submitting import Action, submit_json
+from floorcycle.app.web.submitting import Action, Sender, submit_json
 from floorcycle.config.limits import MEGABYTE
 from floorcycle.files.listings.wording import what_happened
 from floorcycle.schemas.inputs import OPTIONAL_REPORT_FIELDS, REPORT_FIELDS
@@ -97,7 +97,7 @@ router = APIRouter(
     dependencies=[Depends(HTTPBearer(auto_error=False, description="The last line that `floorcycle token` prints."))],
     responses=_refusals(
         {
-            401: "The token is missing, unknown or revoked.",
+            401: "The token is missing, unknown, revoked or expired.",
             403: "The token does not open this project, zone, kind or report id.",
             422: "Bad input. Nothing was filed.",
             429: f"One token may POST {limits.POST_BURST} times at once, and then {limits.POSTS_PER_SECOND} a second. "
@@ -145,7 +145,7 @@ def _newest(access: Access) -> Published:
     },
 )
 def file_reports(access: Opened, body: Annotated[bytes, Depends(_body)]) -> Acceptance:
-    receipts, warnings = submit_json(access.project, access.grant.zone, body)
+    receipts, warnings = submit_json(access.project, Sender(access.grant.zone, access.grant.holder), body)
     accepted = [Accepted(row=r.row, report_id=r.report_id or None, action=action) for r, action in receipts]
     return Acceptance(reports=accepted, warnings=warnings)
 
@@ -175,5 +175,5 @@ def schedule(access: Opened) -> list[Row]:
 
 @router.get("/deliveries", summary="Get your call-offs", responses=_rows_of("deliveries"))
 def deliveries(access: Opened) -> list[Row]:
-    """A supplier's rows of the newest `deliveries` table. The site gets all, without `delivery` and `dispatch_at`."""
+    """A supplier's rows of the newest `deliveries` table. The site gets all, without `dispatch_at`."""
     return _newest(access).deliveries(access.grant.zone)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import JSONResponse
+from fastapi.responses import FileResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
 from starlette.datastructures import MutableHeaders
 from starlette.exceptions import HTTPException
@@ -16,7 +16,7 @@ from starlette.middleware.gzip import GZipMiddleware
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from floorcycle.app.web import api, firm_page, planner_pages
+from floorcycle.app.web import api, firm_page, form_reports, planner_pages
 from floorcycle.app.web.access import Gate
 from floorcycle.app.web.ownership import NotYoursError
 from floorcycle.app.web.project import WebProject
@@ -31,9 +31,10 @@ HEADERS = {
     "Referrer-Policy": "same-origin",
     "Cache-Control": "no-store",
 }
+STATIC = Path(__file__).parent / "static"
 RETRY_SECONDS = 60
 # The cause may name another firm's files, so it goes to the log and to the planner's page.
-UNAVAILABLE = "The project's files cannot be used just now, and the planner's page says why. Try again later."
+UNAVAILABLE = "The planner has to mend something first, and the planner's page says what. Try again later."
 
 
 def create_app(runners: Sequence[Runner], log: Callable[[str], None]) -> ASGIApp:
@@ -48,12 +49,12 @@ def create_app(runners: Sequence[Runner], log: Callable[[str], None]) -> ASGIApp
         redoc_url=None,
     )
     app.state.what_ifs = {}
-    for module in (api, firm_page, planner_pages):
+    for module in (api, firm_page, form_reports, planner_pages):
         app.include_router(module.router)
     app.add_api_route("/docs", lambda: page("docs.html"), include_in_schema=False)
-    app.mount(
-        "/static", StaticFiles(directory=Path(__file__).parent / "static", packages=[("fastapi_offline", "static")])
-    )
+    # A service worker sees only the addresses below its own.
+    app.add_api_route("/offline.js", lambda: FileResponse(STATIC / "offline.js"), include_in_schema=False)
+    app.mount("/static", StaticFiles(directory=STATIC, packages=[("fastapi_offline", "static")]))
     app.add_exception_handler(HTTPException, _refused)
     app.add_exception_handler(RequestValidationError, _refused)
     app.add_exception_handler(InputError, _bad_reports)

@@ -1,94 +1,88 @@
-"""A firm's page, and the form that every page files reports with."""
+"""A firm's page."""
 
 import datetime as dt
 from collections import defaultdict
 from contextlib import suppress
-from typing import Annotated
 
-from fastapi import APIRouter, Depends, HTTPException, Response
+from fastapi import APIRouter, HTTPException, Response
 
+from floorcycle.app.firms.items import Move, moves
+from floorcycle.app.firms.published import Published
 from floorcycle.app.web.access import Calling
-from floorcycle.app.web.forms import form_data, read_form
-from floorcycle.app.web.last_seen import note_a_look
-from floorcycle.app.web.look_ahead import BEHIND, Item, Key, Move, items_of, look_ahead, moves
+from floorcycle.app.web.forms import LOAD_KINDS, form_data
+from floorcycle.app.web.last_seen import note_seen, seen_by
+from floorcycle.app.web.look_ahead import look_ahead
 from floorcycle.app.web.outcomes import Inbox, Outcome, read_inbox
-from floorcycle.app.web.ownership import NotYoursError
 from floorcycle.app.web.project import ProjectFilesError, WebProject
-from floorcycle.app.web.responses import described, page, problems
-from floorcycle.app.web.submitting import submit_form
-from floorcycle.errors import InputError, StoreError
+from floorcycle.app.web.responses import page
+from floorcycle.errors import StoreError
 
 router = APIRouter(prefix="/projects/{name}", include_in_schema=False)
-Form = Annotated[dict[str, str], Depends(read_form)]
-SAID = {"filed": "Sent", "repeated": "Sent", "corrected": "Corrected"}
+DAYS_KNOWN = range(-14, 28)  # around today, for a page that stays open with no signal
 
 
 @router.get("/firm")
 def firm_page(caller: Calling, name: str, zone: str, since: int | None = None, every: bool = False) -> Response:
-    """`since` is the revision to list the changes from, by default the one that this token saw last."""
+    """`since` is the revision to list the changes from, by default the one that this link has seen last."""
     project, grant = caller.to_zone(name, zone)
     if not (published := project.published()):
         return page("no_plan.html", project=project)
-    revision, today = published.revision, project.today()
+    revision, today, number = published.revision, project.today(), published.number
     if not any(place.zone == zone for place in revision.tower):
         raise HTTPException(404, "The plan has no work for this firm.")
-    seen, items = note_a_look(project.runner.info.folder, grant, zone, published.number), items_of(published, zone)
-    start = next(number for number in (since, seen.last, published.number) if number is not None)
-    changes = _moves_since(project, zone, start, items, today) if start != published.number else []
+    if (seen := seen_by(project.folder, grant, zone)).last is None:
+        with suppress(OSError):  # which costs only the list of changes
+            note_seen(project.folder, grant, zone, number, number)
+    start = next(each for each in (since, seen.last, number) if each is not None)
+    changes = moves_since(project, published, zone, start, today)
     inbox = None
     with suppress(ProjectFilesError):  # the plan stands all the same
         inbox = read_inbox(project, zone)
-    calendar = revision.calendars.of(zone).calendar
+    days = (today + dt.timedelta(n) for n in DAYS_KNOWN)
     return page(
         "firm.html",
         project=project,
         zone=zone,
-        is_planner=grant.is_planner,
+        grant=grant,
         revision=revision,
         today=today,
-        last_workday=calendar.date(calendar.day(today) - 1),
-        ahead=look_ahead(published, zone, list(items.values()), today),
-        since=start,
+        clock=project.clock(),
+        workdays=filter(revision.calendars.of(zone).calendar.is_working, days),
+        ahead=look_ahead(published, zone, today),
+        since=since,
         seen=seen,
         changes=changes,
-        moved={move.now: "Moved" if move.was else "New" for move in changes or ()},
+        moved={move.now: move for move in changes or ()},
         inbox=inbox,
         said=_by_item(inbox),
         shows_all=every,
-        form=form_data(revision.project.typical, zone),
+        form=form_data(revision.project, zone),
     )
 
 
-@router.post("/reports")
-def file_form(caller: Calling, name: str, fields: Form, zone: str | None = None) -> dict[str, object]:
-    """On a firm's page, the planner too files only what that firm may."""
-    project, _ = caller.to_zone(name, zone)
-    try:
-        report, action = submit_form(project, zone, fields)
-    except NotYoursError:
-        raise
-    except InputError as error:
-        return problems(error)
-    if report.withdraws:
-        return {"message": "Withdrawn."}
-    return {"message": f"{SAID[action]}: {described(project.revision(), report, zone)}."}
+@router.post("/got-it")
+def note_got_it(caller: Calling, name: str, zone: str, revision: int) -> dict[str, object]:
+    """`revision` is the one that the page showed, so that what has moved since then is still news."""
+    project, grant = caller.to_zone(name, zone)
+    note_seen(project.folder, grant, zone, revision, max(project.store.numbers(), default=-1))
+    return {}
 
 
-def _moves_since(
-    project: WebProject, zone: str, number: int, items: dict[Key, Item], today: dt.date
-) -> list[Move] | None:
+def moves_since(project: WebProject, newest: Published, zone: str, number: int, today: dt.date) -> list[Move] | None:
     """None if that revision can no longer be read."""
+    if number == newest.number:
+        return []
     with suppress(StoreError):
         if before := project.published(number):
-            return [move for move in moves(items_of(before, zone), items) if move.item.last >= today - BEHIND]
+            return moves(before, newest, zone, today)
     return None
 
 
-def _by_item(inbox: Inbox | None) -> dict[tuple[bool, int | None, str], list[Outcome]]:
-    """The reports that count, by whether they are about a load, their floor and their activity."""
+def _by_item(inbox: Inbox | None) -> dict[tuple[bool, str | None, int | None, str], list[Outcome]]:
+    """The reports that count, by whether they are about a load, and their zone, floor and activity."""
     found = defaultdict(list)
     for outcome in inbox.outcomes if inbox else ():
         if outcome.status != "withdrawn":
             for part in outcome.report.parts:
-                found[part.kind == "transport", part.floor, part.activity or ""].append(outcome)
+                found[part.kind in LOAD_KINDS, part.zone, part.floor, part.activity or ""].append(outcome)
     return found

@@ -1,5 +1,7 @@
 """The form for any kind of report: its kinds, fields and choices, as data for the page's script."""
 
+from collections import Counter
+from collections.abc import Collection
 from typing import Any
 
 from fastapi import HTTPException, Request
@@ -7,10 +9,13 @@ from pydantic import TypeAdapter, ValidationError
 
 from floorcycle.app.web import limits
 from floorcycle.app.web.ownership import PLANNERS_KINDS
+from floorcycle.app.web.plain_words import spoken
 from floorcycle.app.workflow.filing import COLUMNS, MORE_COLUMNS, cells_of
+from floorcycle.files.readers.formats import cells
 from floorcycle.schemas.inputs import OPTIONAL_REPORT_FIELDS, REPORT_FIELDS
+from floorcycle.tower.model.floor_names import FloorNames, floors_cell
 from floorcycle.tower.model.floor_ranges import floors_text
-from floorcycle.tower.model.project import TypicalFloor, Zone
+from floorcycle.tower.model.project import Activity, Project, TypicalFloor, Zone
 from floorcycle.tower.model.reports import Report
 
 KINDS = {
@@ -34,8 +39,8 @@ LABELS = {
     "amount": "Short by",
     "started": "Started on",
     "finished": "Finished on",
-    "remaining_days": "Or: days left",
-    "percent": "Or: percent done",
+    "remaining_days": "Days left",
+    "percent": "Percent done",
     "needed_by": "Site work that waits for it",
     "wait_days": "Days to cure and deliver",
     "cause": "Why",
@@ -48,6 +53,7 @@ LABELS_BY_KIND = {
     "overtime": {"date": "On"},
     "pin": {"date": "Starts on"},
 }
+LOAD_KINDS = ("transport",)
 FIELDS = TypeAdapter(dict[str, str])
 
 
@@ -57,26 +63,38 @@ async def read_form(request: Request) -> dict[str, str]:
         fields = FIELDS.validate_json(await limits.read_body(request))
     except ValidationError:
         raise HTTPException(400, "A form is one JSON object of texts.") from None
-    return {name: text.strip() for name, text in fields.items() if name in (*COLUMNS, *MORE_COLUMNS)}
+    known = {name: text for name, text in fields.items() if name in (*COLUMNS, *MORE_COLUMNS)}
+    return {name: cells.plain(text) if name == "report_id" else text.strip() for name, text in known.items()}
 
 
-def form_data(typical: TypicalFloor, zone: str | None) -> dict[str, Any]:
+def form_data(project: Project, zone: str | None) -> dict[str, Any]:
     """Describe the form for one firm, or with None for the planner."""
+    typical = project.typical
     zones = [each for each in typical.zones if zone in (None, each.id)]
-    has_supplier = any(each is not typical.site for each in zones)
-    left_out = {*(() if zone is None else PLANNERS_KINDS), *(() if has_supplier else ("transport",))}
+    kinds = [_kind(kind, typical, zone) for kind in KINDS if zone is None or kind not in PLANNERS_KINDS]
     return {
-        "kinds": [_kind(kind, zone) for kind in KINDS if kind not in left_out],
+        "kinds": [kind for kind in kinds if kind["zones"]],
+        "floors_have_names": bool(project.floor_names.names),
         "zones": [_choices(typical, each, zone) for each in zones],
     }
 
 
-def fields_of(report: Report) -> dict[str, str]:
+def label_of(kind: str, field: str) -> str:
+    """Return what the form calls a field of this kind of report."""
+    return (LABELS | LABELS_BY_KIND.get(kind, {})).get(field, "What")
+
+
+def floor_field(names: FloorNames, *floors: int) -> str:
+    """Return what the field "Floor" holds for these floors."""
+    return floors_cell(floors) if names.names else floors_text(floors)
+
+
+def fields_of(report: Report, names: FloorNames) -> dict[str, str]:
     """Return what the form shows for a report that is to be corrected."""
-    cells = cells_of(report) | {"percent": report.percent, "days": report.days or None}
+    row = cells_of(report) | {"percent": report.percent, "days": report.days or None}
     if report.floor:
-        cells["floor"] = floors_text((report.floor, *report.more_floors))
-    return {name: str(value) for name, value in cells.items() if value is not None and name != "reported_on"}
+        row["floor"] = floor_field(names, report.floor, *report.more_floors)
+    return {name: str(value) for name, value in row.items() if value is not None and name != "reported_on"}
 
 
 def waiting_activities(typical: TypicalFloor, zone: str) -> list[str]:
@@ -87,28 +105,34 @@ def waiting_activities(typical: TypicalFloor, zone: str) -> list[str]:
     return list(dict.fromkeys(ids))
 
 
-def _kind(kind: str, zone: str | None) -> dict[str, Any]:
-    labels, needed = LABELS | LABELS_BY_KIND.get(kind, {}), REPORT_FIELDS[kind]
-    names = [name for name in (*needed, *OPTIONAL_REPORT_FIELDS.get(kind, ()), "cause") if name != "zone" or not zone]
-    return {"id": kind, "label": KINDS[kind], "fields": {name: [labels[name], name in needed] for name in names}}
+def _kind(kind: str, typical: TypicalFloor, reader: str | None) -> dict[str, Any]:
+    """`zones` are those that the reader may name in it."""
+    needed, about = REPORT_FIELDS[kind], typical.suppliers if kind in LOAD_KINDS else typical.zones
+    zones = [each.id for each in about if reader in (None, each.id)]
+    names = [name for name in (*needed, *OPTIONAL_REPORT_FIELDS.get(kind, ()), "cause") if name != "zone" or not reader]
+    fields = {name: [label_of(kind, name), name in needed] for name in names}
+    return {"id": kind, "label": KINDS[kind], "is_about_a_load": kind in LOAD_KINDS, "zones": zones, "fields": fields}
 
 
 def _choices(typical: TypicalFloor, firm: Zone, reader: str | None) -> dict[str, Any]:
-    rows, is_site = {row.id: row for row in (*firm.special, *firm.activities)}, firm is typical.site
+    rows, is_site = {row.id: row for row in (*firm.special, *firm.activities)}.values(), firm is typical.site
     waiting = waiting_activities(typical, firm.id)
     if reader is None or is_site:
-        needed_by = [_option(row.id, row.name) for row in typical.site.activities if row.id in waiting or not waiting]
+        needed_by = _options([row for row in typical.site.activities if row.id in waiting or not waiting], reader)
     else:  # the names of the site's work are not for a supplier
-        needed_by = [[id, id] for id in waiting]
+        needed_by = [[id, spoken(id)] for id in waiting]
     return {
         "id": firm.id,
         "is_site": is_site,
-        "activity": [_option(row.id, row.name) for row in rows.values()],
-        "delivery": [_option(row.id, row.name) for row in rows.values() if row.needed_by],
-        "resource": [[resource.name, resource.name] for resource in firm.resources],
+        "activity": _options(rows, reader),
+        "delivery": _options([row for row in rows if row.needed_by], reader),
+        "resource": [[resource.name, spoken(resource.name)] for resource in firm.resources],
         "needed_by": needed_by,
     }
 
 
-def _option(id: str, name: str) -> list[str]:
-    return [id, f"{name} ({id})" if name and name != id else id]
+def _options(rows: Collection[Activity], reader: str | None) -> list[list[str]]:
+    """A firm gets an id only where two pieces of work have one name."""
+    uses = Counter(row.name for row in rows)
+    shows_id = {row.id for row in rows if row.name not in ("", row.id) and (reader is None or uses[row.name] > 1)}
+    return [[row.id, f"{row.name} ({row.id})" if row.id in shows_id else row.name or row.id] for row in rows]

@@ -1,13 +1,15 @@
-"""Which revision each token last saw of a firm's page. It is kept on the server, since a phone may forget."""
+"""The revision up to which each link has seen a firm's dates. It is kept on the server, since a phone may forget.
+
+A link's first look counts as seeing them. After that, only "Got it" does.
+"""
 
 import hashlib
-import json
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from floorcycle.app.web.tokens import FOLDER, Grant
-from floorcycle.files.store import durable
+from floorcycle.app.firms.private import read_note, write_note
+from floorcycle.app.web.tokens import Grant
 
 
 class Seen(NamedTuple):
@@ -17,14 +19,18 @@ class Seen(NamedTuple):
     before: int | None = None
 
 
-def note_a_look(project_folder: Path, grant: Grant, zone: str, revision: int) -> Seen:
-    """Return what had been seen until now. A folder that cannot be written costs only the list of changes."""
-    folder, seen = project_folder / FOLDER / "seen", Seen()
-    path = folder / f"{grant.id}-{hashlib.sha256(zone.encode(errors='replace')).hexdigest()[:10]}.json"
-    with suppress(OSError, ValueError, TypeError):
-        seen = Seen(*json.loads(path.read_bytes()))
-    if seen.last != revision:
-        with suppress(OSError):
-            folder.mkdir(exist_ok=True)
-            durable.write_file(path, json.dumps(Seen(revision, seen.last)).encode(), folder)
-    return seen
+def seen_by(project_folder: Path, grant: Grant, zone: str) -> Seen:
+    with suppress(TypeError):
+        return Seen(*read_note(project_folder, _file(grant, zone)))
+    return Seen()
+
+
+def note_seen(project_folder: Path, grant: Grant, zone: str, revision: int, newest: int) -> None:
+    """A late "Got it" for an older revision changes nothing, unless the store itself has gone back. Raises OSError."""
+    last = seen_by(project_folder, grant, zone).last
+    if revision <= newest and (last is None or not revision <= last <= newest):
+        write_note(project_folder, _file(grant, zone), Seen(revision, last))
+
+
+def _file(grant: Grant, zone: str) -> str:
+    return f"seen/{grant.id}-{hashlib.sha256(zone.encode(errors='replace')).hexdigest()[:10]}.json"

@@ -30,6 +30,7 @@ class Outcome:
     text: str
     revision: int | None = None
     is_withdrawn: bool = False
+    is_absorbed: bool = False
 
     @property
     def in_short(self) -> str:
@@ -91,7 +92,7 @@ def _outcomes(inputs: Inputs, current: Revision | None, news: News) -> Iterator[
         else:
             number = entry.revision if entry.revision != NOT_YET or not current else current.number
             effect = " No date had to move." * entry.absorbed
-            yield Outcome(report, "applied", f"Since revision {number}.{effect}", number)
+            yield Outcome(report, "applied", f"Since revision {number}.{effect}", number, is_absorbed=entry.absorbed)
     for report in news.waiting:
         yield Outcome(report, "waiting", f"It counts from its date, {long_date(report.reported_on)}.")
     rows = {(report.file, report.row): report for report in inputs.reports}

@@ -8,12 +8,11 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 
 from floorcycle.app.web import limits
 from floorcycle.app.web.access import Access, Calling
-from floorcycle.app.web.firm_page import Form
+from floorcycle.app.web.form_reports import Form, in_the_forms_words, reports_of_form
 from floorcycle.app.web.forms import form_data
 from floorcycle.app.web.overview import overview_of
 from floorcycle.app.web.responses import address_of, page, problems
 from floorcycle.app.web.sheets import upload_sheet
-from floorcycle.app.web.submitting import report_of_form
 from floorcycle.app.web.what_if import WhatIf
 from floorcycle.app.workflow.filing import SUBJECT
 from floorcycle.errors import FloorcycleError, InputError
@@ -67,14 +66,14 @@ def projects_page(caller: Calling) -> Response:
 @router.get("/projects/{name}")
 def project_page(desk: AtDesk, every: bool = False) -> Response:
     overview = overview_of(desk.project)
-    typical = desk.project.inputs().project.typical if overview.inbox else None
     return page(
         "planner.html",
         project=desk.project,
         overview=overview,
         what_if=desk.what_if,
-        form=form_data(typical, None) if typical else None,
+        form=form_data(desk.project.inputs().project, None) if overview.inbox else None,
         shows_all=every,
+        clock=desk.project.clock(),
         suffixes=REPORT_SUFFIXES,
     )
 
@@ -123,7 +122,8 @@ def price_what_if(desk: AtDesk, fields: Form, adds: bool = False) -> dict[str, o
             return {"problems": ["Wait for the what-if under way."]}
         kept = before.reports if adds and before and before.stage != "published" else []
         try:
-            new = [report_of_form(desk.project, None, fields)] if fields else []
+            with in_the_forms_words(desk.project, None, fields):
+                new = reports_of_form(desk.project, None, fields) if fields else []
             kept = [replace(r, file=SUBJECT, row=None) for r in kept if r.report_id not in {n.report_id for n in new}]
             desk.what_if = WhatIf(desk.project, [*kept, *new])
         except InputError as error:

@@ -3,10 +3,13 @@
 import datetime as dt
 import threading
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
+from pathlib import Path
 
-from floorcycle.app.web.published import Published
+from floorcycle.app.firms.published import Published
+from floorcycle.app.web.filers import Filers
 from floorcycle.app.web.runner import Runner
 from floorcycle.app.web.tokens import Tokens
 from floorcycle.app.workflow.clock import as_of_date, now
@@ -32,6 +35,7 @@ class WebProject:
 
     def __init__(self, runner: Runner) -> None:
         self.runner, self.lock = runner, threading.RLock()
+        self.filers = Filers(runner.info.folder)
         self._project_stamps: list[Stamp | None] = []
         self._inbox_stamps: dict[str, Stamp] = {}
         self._inputs: Inputs | None = None
@@ -47,8 +51,12 @@ class WebProject:
         return self.runner.info.label
 
     @property
+    def folder(self) -> Path:
+        return self.runner.info.folder
+
+    @property
     def tokens(self) -> Tokens:
-        return Tokens(self.runner.info.folder, self.name)
+        return Tokens(self.folder, self.name)
 
     @property
     def store(self) -> Store:
@@ -62,6 +70,12 @@ class WebProject:
 
     def revision(self) -> Revision | None:
         return published.revision if (published := self.published()) else None
+
+    def clock(self) -> dt.datetime:
+        """The date and time at the site. It is UTC while there is neither a plan nor a sound project."""
+        with suppress(FloorcycleError):
+            return now(revision.project if (revision := self.revision()) else self.inputs().project)
+        return dt.datetime.now(dt.UTC)
 
     def today(self) -> dt.date:
         """The date at the site, or the plan's as-of date if the planner has run ahead of the clock."""
@@ -100,14 +114,14 @@ class WebProject:
     def report_readers(self) -> Callable[[], ReportReader]:
         with self.lock:
             self.inputs()
-            self._new_reader = self._new_reader or report_readers(self.runner.info.folder)
+            self._new_reader = self._new_reader or report_readers(self.folder)
             return self._new_reader
 
     def file(self, drafts: Sequence[Draft]) -> None:
         """Put checked reports on disk, and note them, so that the next request need not read the whole inbox."""
         with self.lock:
             inputs, self._inputs = self.inputs(), None
-            for path in file_reports(self.runner.info.folder, drafts):
+            for path in file_reports(self.folder, drafts):
                 self._inbox_stamps[path.name] = Stamp.of(path)
             files = {draft.report.file for draft in drafts}
             reports = [*(r for r in inputs.reports if r.file not in files), *(draft.report for draft in drafts)]

@@ -1,7 +1,5 @@
-"""Pages from templates, their addresses, and the words for reports and refusals."""
+"""Pages from templates, their addresses, and refusals."""
 
-import datetime as dt
-import re
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
@@ -12,15 +10,14 @@ import jinja2
 from fastapi import Request, Response
 from fastapi.responses import HTMLResponse, JSONResponse
 
-from floorcycle.app.views.page_firms import activity_name
-from floorcycle.app.web.forms import LABELS, fields_of
+from floorcycle.app.firms.items import day_name
+from floorcycle.app.web.forms import fields_of, floor_field
+from floorcycle.app.web.plain_words import described, plain_cause
 from floorcycle.app.web.project import WebProject
 from floorcycle.app.workflow.filing import SUBJECT
-from floorcycle.errors import Fault, FloorcycleError, InputError
+from floorcycle.errors import FloorcycleError, InputError
 from floorcycle.files.listings import wording
 from floorcycle.files.listings.dates import long_date
-from floorcycle.tower.model.reports import Report
-from floorcycle.tower.records.revision import Revision
 
 
 def address_of(project: WebProject, zone: str | None = None, path: str = "", **query: object) -> str:
@@ -47,31 +44,7 @@ def problems(error: FloorcycleError) -> dict[str, object]:
     """The answer to a form that was filled in wrongly, for the page to show. The request itself was sound."""
     if not isinstance(error, InputError):
         return {"problems": [str(error)]}
-    return {"problems": [_in_a_form(fault) for fault in error.faults]}
-
-
-def described(revision: Revision | None, report: Report, reader: str | None) -> str:
-    """Say what a report says. A firm is spared its own id, and those of its activities."""
-    if report.withdraws:
-        about = [report.zone, f"floor {report.floor}" if report.floor else None, report.activity]
-        return ", ".join(filter(None, about)) or "a report"
-    text = re.sub(r"\b\d{4}-\d\d-\d\d\b", _spelt_out, wording.what_happened(report))
-    if name := activity_name(revision, report.zone, report.floor, report.activity) if revision else "":
-        text = text.replace(f"activity {report.activity}", f'"{name}"' + f" ({report.activity})" * (not reader), 1)
-    return f"Floor{text.removeprefix(f'{reader} floor')}" if reader and text.startswith(f"{reader} floor") else text
-
-
-def _spelt_out(date: re.Match[str]) -> str:
-    try:
-        return long_date(dt.date.fromisoformat(date[0]))
-    except ValueError:
-        return date[0]
-
-
-def _in_a_form(fault: Fault) -> str:
-    if fault.file != SUBJECT:
-        return str(fault)
-    return f"{LABELS.get(fault.column, fault.column)}: {fault.cause}" if fault.column else fault.cause
+    return {"problems": [fault.cause if fault.file == SUBJECT else str(fault) for fault in error.faults]}
 
 
 @cache
@@ -83,7 +56,8 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(counted=wording.count, money=wording.money, date=long_date)
-    environment.globals.update(address_of=address_of, described=described, fields_of=fields_of, wording=wording)
+    environment.filters.update(counted=wording.count, money=wording.money, date=long_date, day_name=day_name)
+    environment.globals.update(address_of=address_of, wording=wording, fields_of=fields_of, floor_field=floor_field)
+    environment.globals.update(described=described, plain_cause=plain_cause)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}  # fields keep their order
     return environment

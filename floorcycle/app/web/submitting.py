@@ -1,10 +1,10 @@
 """Reports from a program or a form: checked as the inbox would check them, and filed all or none.
 
-`zone` is the firm that sends them, or None for the planner. Bad reports raise InputError.
+Bad reports raise InputError.
 """
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
@@ -12,11 +12,10 @@ from fastapi import HTTPException
 
 from floorcycle.app.web import limits
 from floorcycle.app.web.forms import waiting_activities
-from floorcycle.app.web.ownership import NotYoursError, Versions, as_filed_by, taken_id
+from floorcycle.app.web.ownership import Versions, as_filed_by
 from floorcycle.app.web.project import WebProject
-from floorcycle.app.workflow.filing import SUBJECT, Draft, compose_report, draft_reports, has_own_file, newest_version
+from floorcycle.app.workflow.filing import Draft, draft_reports
 from floorcycle.errors import Fault, InputError
-from floorcycle.files.readers.report_cells import PROGRESS
 from floorcycle.tower.model.reports import Report
 from floorcycle.tower.records.revision import Revision
 
@@ -24,12 +23,20 @@ BODY = "request.json"
 Action = Literal["filed", "corrected", "withdrawn", "repeated"]
 
 
+class Sender(NamedTuple):
+    """`zone` is the firm that may file, or None for the planner. `sending` is the id that an outbox gave a request."""
+
+    zone: str | None
+    name: str
+    sending: str = ""
+
+
 class Receipt(NamedTuple):
     report: Report
     action: Action
 
 
-def submit_json(project: WebProject, zone: str | None, content: bytes) -> tuple[list[Receipt], list[str]]:
+def submit_json(project: WebProject, sender: Sender, content: bytes) -> tuple[list[Receipt], list[str]]:
     """File the reports in a request's body. Returns a receipt for each, and the reader's warnings."""
     reader = project.report_readers()()
     reader.add(BODY, content)
@@ -39,33 +46,18 @@ def submit_json(project: WebProject, zone: str | None, content: bytes) -> tuple[
     if not reports and not faults:
         raise InputError([Fault(BODY, "there is no report in it.")])
     warnings = [text.removeprefix(BODY).lstrip(",: ") for text in reader.findings.warnings]
-    return _submit(project, zone, reports, faults), warnings
+    return submit(project, sender, reports, faults), warnings
 
 
-def submit_form(project: WebProject, zone: str | None, fields: Mapping[str, str]) -> Receipt:
-    """File one report. A known `report_id` corrects that report, and keeps the fields that are left out."""
-    with project.lock:
-        return _submit(project, zone, [report_of_form(project, zone, fields)])[0]
-
-
-def report_of_form(project: WebProject, zone: str | None, fields: Mapping[str, str]) -> Report:
-    """Read a form as a report of today."""
-    inputs, current, report_id = project.inputs(), project.revision(), fields.get("report_id", "")
-    if zone is not None and not Versions(inputs.reports, current).may_use(report_id, zone):
-        raise NotYoursError([taken_id(SUBJECT, None, zone)])
-    date = project.today()
-    if (known := newest_version(report_id, inputs.reports, current)) and known.reported_on >= date:
-        # A row of someone's sheet cannot be written over, and only a later date counts as its correction.
-        date = known.reported_on + dt.timedelta(known in inputs.reports and not has_own_file(known))
-    if fields.get("kind") == "progress" and not any(fields.get(name) for name in (*PROGRESS, "days")):
-        raise InputError([Fault(SUBJECT, "Give a start, a finish, the days left or the percent done.")])
-    given = {"zone": zone, **fields, "reported_on": date}
-    return compose_report(given, inputs, current, project.report_readers())
-
-
-def _submit(
-    project: WebProject, zone: str | None, reports: Sequence[Report], unread: Sequence[Fault] = ()
+def submit(
+    project: WebProject,
+    sender: Sender,
+    reports: Sequence[Report],
+    unread: Sequence[Fault] = (),
+    last_check: Callable[[Draft], None] = lambda _: None,
 ) -> list[Receipt]:
+    """`unread` are the request's rows that could not be read. `last_check` may raise, to keep a new report out."""
+    zone = sender.zone
     with project.lock:
         inputs, current, today = project.inputs(), project.revision(), project.today()
         versions = Versions(inputs.reports, current)
@@ -81,7 +73,10 @@ def _submit(
         if unread:
             raise InputError(unread)
         new = {draft.report: draft for draft in drafts if not _is_repeated(draft, versions)}
+        for draft in new.values():
+            last_check(draft)
         project.file(list(new.values()))
+        project.filers.note(sender.name, (draft.report.file for draft in new.values()), sender.sending)
     return [Receipt(report, _action(new.pop(report, None))) for report in reports]
 
 

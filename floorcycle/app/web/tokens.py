@@ -8,9 +8,9 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from floorcycle.app.firms.private import FOLDER
 from floorcycle.files.store import durable
 
-FOLDER = ".web"
 ID_LENGTH = 10
 
 
@@ -41,6 +41,12 @@ class Grant:
     @property
     def id(self) -> str:
         return self.hash[:ID_LENGTH]
+
+    @property
+    def holder(self) -> str:
+        """Such as "Works foreman (facades)", or "facades, link 3f9c01d2ab"."""
+        role = "the planner" if self.zone is None else self.zone
+        return f"{self.note} ({role})" if self.note else f"{role}, link {self.id}"
 
     @property
     def is_planner(self) -> bool:

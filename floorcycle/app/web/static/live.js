@@ -1,26 +1,49 @@
-// Keeps a page up to date, and posts to the server. Each element with data-live is replaced when the server's differs.
+// Keeps a page up to date. Each element with data-live is replaced when the server's differs.
+// The event "looked" tells of each answer, and "redraw" of each try.
 
-const BUSY_MS = 1000, IDLE_MS = 15000, TOAST_MS = 6000;
-const NO_CONNECTION = "No connection. The dates on this page may be old.";
+import { age, minutesOld, setClock } from "./clock.js";
+
+const BUSY_MS = 1000, IDLE_MS = 15000, TOAST_MS = 6000, TIMEOUT_MS = 10000;
 const shown = new Map([...document.querySelectorAll("[data-live]")].map((part) => [part.id, part.outerHTML]));
-let timer, toastTimer, asked = 0, busyLooks = 0;
+let timer, toastTimer, asked = 0, answered = 0, busyLooks = 0;
 
-export async function refresh() {
-  clearTimeout(timer);
-  if (document.hidden) return; // nobody is looking, so nothing may count as seen
-  const number = ++asked;
-  let trouble = "", text;
+// Gives the response with its text and its JSON, or null if no whole answer came in time.
+export async function request(address, options = {}, timeout = TIMEOUT_MS) {
   try {
-    const answer = await fetch(document.querySelector("[data-source]")?.dataset.source ?? location.href);
-    if (answer.ok) text = await answer.text();
-    else trouble = (await answer.json()).detail;
+    const response = await fetch(address, { ...options, signal: AbortSignal.timeout(timeout) });
+    const text = await response.text();
+    return { response, text, json: response.headers.get("Content-Type")?.includes("json") ? JSON.parse(text) : null };
   } catch {
-    trouble = NO_CONNECTION;
+    return null;
   }
-  if (number !== asked) return;
-  Object.assign(document.getElementById("offline"), { textContent: trouble, hidden: !trouble });
-  if (text) show(new DOMParser().parseFromString(text, "text/html"));
-  planNextLook();
+}
+
+// What the server holds against a request, if anything.
+export function problemsOf({ response, json }) {
+  return response.ok ? json?.problems : (json?.errors?.map((error) => error.reason) ?? [json?.detail ?? "The server cannot be reached."]);
+}
+
+export async function refresh(expectsNews = false) {
+  clearTimeout(timer);
+  if (document.hidden) return;
+  if (expectsNews) busyLooks = 0;
+  const number = ++asked, began = Date.now(), answer = await request(location.href);
+  if (number < answered) return;
+  const page = answer?.response.ok && new DOMParser().parseFromString(answer.text, "text/html");
+  const isOurs = page && page.getElementById("messages"); // and not, say, a guest network's sign-in page
+  if (isOurs) {
+    answered = number;
+    setClock(page);
+    show(page);
+  }
+  if (isOurs || answer?.json) dispatchEvent(new CustomEvent("looked", { detail: { ...answer, began } }));
+  warn(isOurs ? "" : `${answer?.json?.detail ?? "No signal."} ${age()}`);
+  dispatchEvent(new Event("redraw"));
+  if (number === asked) planNextLook();
+}
+
+function warn(text) {
+  Object.assign(document.getElementById("offline"), { textContent: text, hidden: !text });
 }
 
 function planNextLook() {
@@ -30,7 +53,8 @@ function planNextLook() {
 }
 
 function show(page) {
-  if (document.querySelector("[data-reloads]") && !page.querySelector("[data-reloads]")) return location.reload();
+  const waits = (each) => Boolean(each.querySelector("[data-reloads]"));
+  if (waits(document) && !waits(page)) return location.reload();
   for (const [id, before] of shown) {
     const part = page.getElementById(id), old = document.getElementById(id);
     if (!part || part.outerHTML === before) continue;
@@ -40,28 +64,19 @@ function show(page) {
   }
 }
 
-export function toast(text) {
-  const element = Object.assign(document.getElementById("toast"), { textContent: text, hidden: false });
+export function toast(text, className = "") {
+  const element = Object.assign(document.getElementById("toast"), { textContent: text, className, hidden: false });
   clearTimeout(toastTimer);
   toastTimer = setTimeout(() => (element.hidden = true), TOAST_MS);
 }
 
-// Gives the server's answer. It has `problems` if nothing was done.
-export async function post(address, body) {
-  let answer;
-  try {
-    const response = await fetch(address, { method: "POST", body: body instanceof Blob ? body : JSON.stringify(body) });
-    answer = await response.json();
-    if (!response.ok) answer = { problems: answer.errors?.map((error) => error.reason) ?? [answer.detail] };
-  } catch {
-    answer = { problems: ["No connection, so it may not have been sent. Try again: it will not count twice."] };
-  }
-  if (answer.message) toast(answer.message);
-  busyLooks = 0;
-  if (!answer.problems) refresh();
-  return answer;
+// After a pause, the page says how old it is until the server has answered.
+export function wake() {
+  if (minutesOld() > 1) warn(`${age()} Looking for news…`);
+  dispatchEvent(new Event("redraw"));
+  refresh();
 }
 
-document.addEventListener("visibilitychange", refresh);
-addEventListener("online", refresh);
+document.addEventListener("visibilitychange", wake);
+addEventListener("online", wake);
 planNextLook();

@@ -1,21 +1,46 @@
-// The what-if form, its buttons, and the upload of a sheet.
+// The what-if form, its buttons, and the sheets of reports. These wait for the server's answer, and use no outbox.
 
-import { drawFields, send, showProblems, valuesOf } from "./forms.js";
+import { drawFields } from "./forms.js";
+import { problemsOf, refresh, request, toast } from "./live.js";
+import { newId } from "./outbox.js";
+import "./reports.js";
+import { actions, showProblems, valuesOf } from "./sheets.js";
 
+const TIMEOUT_MS = 30000, UPLOAD_TIMEOUT_MS = 180000;
+const NO_ANSWER = "No answer from the server. Try again: it will not count twice.";
+const FILE_CHANGED = "The file has been saved again or moved since you chose it. Choose it again.";
 const suppose = document.getElementById("suppose"), upload = document.getElementById("upload");
 
-async function ask(fields, address) {
-  const { problems } = await send(suppose, fields, address);
-  (problems ? suppose : document.getElementById("prices")).scrollIntoView({ block: problems ? "nearest" : "center" });
+// Posts for a form, which takes no second tap meanwhile. The answer has `problems` if nothing was done.
+async function post(form, address, body = "{}", timeout = TIMEOUT_MS) {
+  if (form.ariaBusy) return { problems: [] };
+  form.ariaBusy = "true";
+  const answer = await request(address, { method: "POST", body }, timeout);
+  form.ariaBusy = null;
+  const problems = answer?.json ? problemsOf(answer) : [NO_ANSWER];
+  showProblems(form, problems);
+  if (problems && form.closest("dialog:not([open])")) toast(problems.join(" "), "trouble");
+  if (answer?.json?.message) toast(answer.json.message);
+  refresh(true);
+  return { ...answer?.json, problems };
 }
 
+async function price(address, fields = {}) {
+  const { problems } = await post(suppose, address, JSON.stringify(fields));
+  (problems ? suppose : document.getElementById("prices")).scrollIntoView({ block: problems ? "nearest" : "center" });
+  return !problems;
+}
+
+actions.price = (_, __, { address }) => price(address);
+
 if (suppose) {
+  let report_id = newId(); // the same until the server has it
   drawFields(suppose);
-  suppose.onsubmit = (event) => {
+  suppose.onsubmit = async (event) => {
     event.preventDefault();
-    ask(valuesOf(suppose), event.submitter?.dataset.action);
+    const address = event.submitter?.dataset.action ?? suppose.dataset.action;
+    if (await price(address, { ...valuesOf(suppose), report_id })) report_id = newId();
   };
-  document.addEventListener("click", ({ target }) => target.dataset.posts && ask({}, target.dataset.posts));
 
   const confirm = document.getElementById("confirm");
   upload.onchange = () => {
@@ -26,10 +51,11 @@ if (suppose) {
     event.preventDefault();
     const [file] = upload.elements.sheet.files;
     const query = new URLSearchParams({ file: file.name, confirmed: event.submitter === confirm });
-    const answer = await send(upload, file, `${upload.dataset.action}?${query}`);
+    // A browser will not read a file that has changed since it was chosen.
+    const content = await file.arrayBuffer().catch(() => null);
+    const answer = content ? await post(upload, `${upload.dataset.action}?${query}`, content, UPLOAD_TIMEOUT_MS) : {};
     Object.assign(confirm, { textContent: answer.confirm ?? "", hidden: !answer.confirm });
-    // A browser cannot send a file that was saved again since it was chosen, so it is chosen anew.
     if (!answer.confirm) upload.reset();
-    if (answer.notes) showProblems(upload, answer.notes);
+    if (!content || answer.notes) showProblems(upload, answer.notes ?? [FILE_CHANGED]);
   };
 }

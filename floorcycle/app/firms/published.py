@@ -1,5 +1,6 @@
 """A published revision, with the rows that the pages and the API show of it."""
 
+import datetime as dt
 from functools import cached_property
 from typing import Any
 
@@ -13,8 +14,7 @@ from floorcycle.files.store.parquet import to_parquet
 from floorcycle.tower.records.revision import Revision
 
 Row = dict[str, Any]
-TABLES = ("schedule", "deliveries")
-SUPPLIERS_OWN = ("delivery", "dispatch_at")
+TABLES = ("runs", "schedule", "deliveries")
 
 
 class Published:
@@ -34,6 +34,11 @@ class Published:
     def revision(self) -> Revision:
         return self._store.read(self.number)
 
+    @property
+    def published_at(self) -> dt.datetime:
+        moment: dt.datetime = self._tables["runs"]["published_at"][0].as_py()
+        return moment
+
     def schedule(self, zone: str | None) -> list[Row]:
         """Return one zone's rows of `schedule`, or with None all."""
         return self._rows("schedule", zone)
@@ -41,13 +46,11 @@ class Published:
     def deliveries(self, zone: str | None) -> list[Row]:
         """Return the rows of `deliveries` that a supplier sends, or with None all.
 
-        The site gets all too, but only as they arrive: what a load is called and when it leaves is the supplier's.
+        The site gets all too, but only as they arrive: when a load leaves is the supplier's affair.
         """
         if zone != self.revision.project.typical.site.id:
             return self._rows("deliveries", zone)
-        return [
-            {name: row[name] for name in row if name not in SUPPLIERS_OWN} for row in self._rows("deliveries", None)
-        ]
+        return list(self._tables["deliveries"].drop_columns("dispatch_at").to_pylist())
 
     def _rows(self, name: str, zone: str | None) -> list[Row]:
         table = self._tables[name]

@@ -1,0 +1,123 @@
+"""The report that a page's form stands for, and the address to which the pages' outboxes send it."""
+
+import datetime as dt
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Query
+
+from floorcycle.app.web.access import Calling
+from floorcycle.app.web.forms import label_of, read_form
+from floorcycle.app.web.ownership import NotYoursError, Versions, taken_id
+from floorcycle.app.web.plain_words import described, plain_cause, what_to_type
+from floorcycle.app.web.project import WebProject
+from floorcycle.app.web.questions import QuestionError, ask_if_in_doubt
+from floorcycle.app.web.responses import problems
+from floorcycle.app.web.submitting import Sender, submit
+from floorcycle.app.workflow.filing import SUBJECT, Draft, compose_report, has_own_file, newest_version
+from floorcycle.errors import Fault, InputError
+from floorcycle.files.readers.report_cells import PROGRESS
+from floorcycle.tower.model.reports import Report
+
+router = APIRouter(prefix="/projects/{name}", include_in_schema=False)
+Form = Annotated[dict[str, str], Depends(read_form)]
+SendingId = Annotated[str, Query(max_length=40)]
+SAID = {"filed": "Sent", "repeated": "Sent", "corrected": "Corrected"}
+WITHDRAWN: dict[str, object] = {"message": "Withdrawn."}
+
+
+@router.post("/reports")
+def file_form(
+    caller: Calling,
+    name: str,
+    fields: Form,
+    zone: str | None = None,
+    sending: SendingId = "",
+    cancels: SendingId = "",
+    confirmed: bool = False,
+) -> dict[str, object]:
+    """Answer with a `message`, with `problems`, or with a `question`, after which it may be sent `confirmed`.
+
+    A `sending` counts once, however often it comes. A withdrawal `cancels` the sending of its report, which may still
+    be on its way. On a firm's page, the planner too files only what that firm may.
+    """
+    project, grant = caller.to_zone(name, zone)
+
+    def last_check(draft: Draft) -> None:
+        if not confirmed:
+            ask_if_in_doubt(project, draft, fields, zone)
+
+    with project.lock:
+        if sending in project.filers.sendings:
+            return {"message": "Sent."}
+        if cancels:
+            project.filers.note(grant.holder, (), cancels)
+            if not _known(project, fields):
+                return WITHDRAWN
+        try:
+            with in_the_forms_words(project, zone, fields):
+                reports = reports_of_form(project, zone, fields)
+                (report, action), *_ = submit(project, Sender(zone, grant.holder, sending), reports, (), last_check)
+        except QuestionError as question:
+            return {"question": str(question)}
+        except NotYoursError:
+            raise
+        except InputError as error:
+            return problems(error)
+    if report.withdraws:
+        return WITHDRAWN
+    return {"message": f"{SAID[action]}: {described(project.revision(), report, zone)}."}
+
+
+def reports_of_form(project: WebProject, zone: str | None, fields: Mapping[str, str]) -> list[Report]:
+    """Read a form. A known `report_id` corrects that report, and keeps the fields that are left out."""
+    inputs, current, known = project.inputs(), project.revision(), _known(project, fields)
+    if zone is not None and not Versions(inputs.reports, current).may_use(fields.get("report_id", ""), zone):
+        raise NotYoursError([taken_id(SUBJECT, None, zone)])
+    date = _made_on(fields, project.today())
+    if known and known.reported_on >= date:
+        # A row of someone's sheet cannot be written over, and only a later date counts as its correction.
+        date = known.reported_on + dt.timedelta(known in inputs.reports and not has_own_file(known))
+    if fields.get("kind") == "progress" and not any(fields.get(name) for name in (*PROGRESS, "days")):
+        raise InputError([Fault(SUBJECT, "Give a start, a finish, the days left or the percent done.")])
+    given = {"zone": zone, **fields, "reported_on": date}
+    if (percent := fields.get("percent")) and not percent.endswith("%"):
+        given["percent"] = f"{percent}%"  # in a sheet, a lone 0.5 would be a half
+    try:
+        report = compose_report(given, inputs, current, project.report_readers())
+        if report.withdraws and report.report_id and not known:
+            raise InputError([Fault(SUBJECT, "", column="days")])
+    except InputError as error:
+        steps = inputs.project.typical.steps_per_day
+        causes = {fault: what_to_type(fault, fields.get(fault.column or "", ""), steps) for fault in error.faults}
+        raise InputError(replace(fault, cause=cause) for fault, cause in causes.items()) from None
+    return [report]
+
+
+@contextmanager
+def in_the_forms_words(project: WebProject, zone: str | None, fields: Mapping[str, str]) -> Iterator[None]:
+    """Reword the faults that are raised within, and begin each with its field's label."""
+    try:
+        yield
+    except NotYoursError:
+        raise
+    except InputError as error:
+        known, typical = _known(project, fields), project.inputs().project.typical
+        kind, faults = fields.get("kind") or (known.kind if known else ""), []
+        for fault in error.faults:
+            label = f"{label_of(kind, fault.column)}: " if fault.column else ""
+            faults.append(replace(fault, cause=label + plain_cause(fault.cause, typical, zone)))
+        raise InputError(faults) from None
+
+
+def _known(project: WebProject, fields: Mapping[str, str]) -> Report | None:
+    return newest_version(fields.get("report_id", ""), project.inputs().reports, project.revision())
+
+
+def _made_on(fields: Mapping[str, str], today: dt.date) -> dt.date:
+    """A report that has waited on a phone is of the day on which it was made."""
+    with suppress(ValueError):
+        return min(dt.date.fromisoformat(fields.get("reported_on", "")), today)
+    return today
