@@ -1,11 +1,14 @@
 """What a token opens, and what it does not."""
 
+import datetime as dt
+import html
+import re
 import shutil
 
 import pytest
 from fastapi.testclient import TestClient
 
-from floorcycle.app.web import api, firm_page, form_reports, planner_pages
+from floorcycle.app.web import access, api, feed, firm_page, form_reports, planner_pages
 from tests.projects import edit, file_rows, snapshot
 from tests.web.support import TODAY, Web, new_token, overrun, token_command, withdrawal
 
@@ -13,7 +16,7 @@ REPORTS, FORM = "/api/projects/north/reports", "/projects/north/reports"
 QUERY = {"file": "x.csv", "what_if": "1", "option": "push", "revision": 0}
 ROUTES = [
     (method, route.path_format)
-    for module in (api, firm_page, form_reports, planner_pages)
+    for module in (api, feed, firm_page, form_reports, planner_pages)
     for route in module.router.routes
     for method in route.methods
 ]
@@ -124,6 +127,25 @@ def test_a_link_leaves_the_address_bar_and_stops_as_soon_as_it_is_revoked(web):
     token_command(web.folder, "--revoke", next(line for line in listing.splitlines() if "night" in line).split()[0])
     assert (phone.get("/").status_code, other.get("/").status_code, token in listing) == (401, 200, False)
     assert "no such token" in token_command(web.folder, "--revoke", token, status=2)
+
+
+def test_a_link_ends_when_it_expires_and_one_made_before_there_were_ends_does_not(web):
+    old, short = web.client("A"), token_command(web.folder, "--zone", "A", "--expires", "30d")
+    [kept] = (path for path in web.folder.glob(".web/tokens/*") if "null" in path.read_text())
+    edit(kept, ', "expires": null', "")
+    phone = TestClient(web.app, headers={"Authorization": f"Bearer {short.split()[-1]}"})
+    feed = html.unescape(re.search('data-feed="([^"]*)"', phone.get("/").text)[1])
+    assert f"It ends on {dt.datetime.now(dt.UTC) + dt.timedelta(30):%Y-%m-%d}" in short
+
+    assert "ends on 2199-01-31 at 23:59" in token_command(
+        web.folder, "--revoke", short.split()[2], "--expires", "31 Jan 2199"
+    )
+    assert (phone.get("/").status_code, phone.get(feed).status_code) == (200, 200)
+    edit(next(web.folder.glob(f".web/tokens/{short.split()[2]}*")), "2199-01-31T", "2020-01-31T")
+    assert (phone.get("/").json()["detail"], phone.get(feed).status_code) == (access.ENDED, 401)
+    assert (old.get("/").status_code, "It ended on 2020" in token_command(web.folder, "--list")) == (200, True)
+    for end, cause in (("2020-01-31", "has passed"), ("soon", "Give a last day"), ("0d", "has passed")):
+        assert cause in token_command(web.folder, "--planner", "--expires", end, status=2)
 
 
 def test_only_a_hash_is_kept_and_not_in_a_revision_or_a_mirror(web, tmp_path):

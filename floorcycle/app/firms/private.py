@@ -47,3 +47,17 @@ def last_served(project_folder: Path) -> Served | None:
         served = Served(*read_note(project_folder, SERVED))
         return served if served.folder == str(project_folder.resolve()) else None
     return None
+
+
+def note_address(project_folder: Path, url: str) -> None:
+    """Leave word of where the pages are served, for the links that `floorcycle token` prints."""
+    with suppress(OSError):
+        folder = project_folder / FOLDER
+        folder.mkdir(exist_ok=True)
+        durable.write_file(folder / "address", url.encode(), folder)
+
+
+def noted_address(project_folder: Path) -> str | None:
+    with suppress(OSError, ValueError):
+        return (project_folder / FOLDER / "address").read_text(encoding="utf-8").strip()
+    return None

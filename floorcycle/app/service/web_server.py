@@ -7,10 +7,10 @@ from collections.abc import Callable, Sequence
 
 import uvicorn
 
+from floorcycle.app.firms.private import note_address
 from floorcycle.app.service.guard import is_loopback
 from floorcycle.app.web.app import create_app
 from floorcycle.app.web.runner import Runner
-from floorcycle.app.web.tokens import note_address
 from floorcycle.config import defaults
 from floorcycle.errors import FloorcycleError
 

@@ -11,12 +11,14 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from floorcycle.app.web import limits
 from floorcycle.app.web.project import WebProject
-from floorcycle.app.web.responses import address_of, refusal
+from floorcycle.app.web.responses import FEED, address_of, refusal
 from floorcycle.app.web.tokens import Grant
+from floorcycle.tasks.names import safe_name
 
 COOKIE = "floorcycle-token-"
 COOKIE_SECONDS = 400 * 24 * 3600  # the most that browsers allow
 NO_TOKEN = "This needs a valid token. Open the link that the planner sent you, or ask for a new one."
+ENDED = "This link has expired. Ask the planner for a new one."
 NOT_YOURS = "Your token does not open this."
 
 
@@ -42,7 +44,9 @@ class Caller:
         return self._first([each for each in self._of(name) if each.grant.zone in (None, zone)])
 
     def _of(self, name: str) -> list[Access]:
-        return [each for each in self.opens if name in (each.project.name, each.project.label)]
+        """The name that a token was made for still counts, so a page that is open outlives a change of name."""
+        named = [each for each in self.opens if name in (each.project.name, each.project.label)]
+        return named or [each for each in self.opens if name in (each.grant.project, safe_name(each.grant.project))]
 
     @staticmethod
     def _first(found: Sequence[Access]) -> Access:
@@ -76,9 +80,10 @@ class Gate:
         """Return the answer to a request that goes no further."""
         only_reads = request.method in ("GET", "HEAD")
         link = request.query_params.get("token") if only_reads and request.scope["path"] == "/" else None
-        caller = await run_in_threadpool(self._identify, _tokens_of(request) if link is None else [link])
+        found = await run_in_threadpool(self._identify, request, link)
+        caller = Caller(tuple(each for each in found if not each.grant.has_ended))
         if not caller.opens:
-            return refusal(request, 401, NO_TOKEN, {"WWW-Authenticate": "Bearer"})
+            return refusal(request, 401, ENDED if found else NO_TOKEN, {"WWW-Authenticate": "Bearer"})
         if not only_reads and not _is_from_here(request):
             return refusal(request, 403, "Requests from other web pages are refused.")
         if seconds := (self._gets if only_reads else self._posts).take(caller.opens[0].grant.hash):
@@ -86,9 +91,14 @@ class Gate:
         request.state.caller = caller
         return None if link is None else _sign_in(request, link, caller)
 
-    def _identify(self, tokens: Sequence[str]) -> Caller:
+    def _identify(self, request: Request, link: str | None) -> list[Access]:
+        """A feed's key counts at the feed's address, and nothing else does there."""
+        if request.scope["path"] == FEED:
+            key, zone = request.query_params.get("key", ""), request.query_params.get("zone")
+            return [Access(p, grant) for p in self._projects if (grant := p.tokens.find_feed(key, zone))]
+        tokens = _tokens_of(request) if link is None else [link]
         found = [Access(p, grant) for p in self._projects for token in tokens if (grant := p.tokens.find(token))]
-        return Caller(tuple(sorted(found, key=lambda each: not each.grant.is_planner)))
+        return sorted(found, key=lambda each: not each.grant.is_planner)
 
 
 def _tokens_of(request: Request) -> list[str]:

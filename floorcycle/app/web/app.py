@@ -16,7 +16,7 @@ from starlette.middleware.gzip import GZipMiddleware
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from floorcycle.app.web import api, firm_page, form_reports, planner_pages
+from floorcycle.app.web import api, feed, firm_page, form_reports, planner_pages
 from floorcycle.app.web.access import Gate
 from floorcycle.app.web.ownership import NotYoursError
 from floorcycle.app.web.project import WebProject
@@ -49,7 +49,7 @@ def create_app(runners: Sequence[Runner], log: Callable[[str], None]) -> ASGIApp
         redoc_url=None,
     )
     app.state.what_ifs = {}
-    for module in (api, firm_page, form_reports, planner_pages):
+    for module in (api, feed, firm_page, form_reports, planner_pages):
         app.include_router(module.router)
     app.add_api_route("/docs", lambda: page("docs.html"), include_in_schema=False)
     # A service worker sees only the addresses below its own.

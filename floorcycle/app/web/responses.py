@@ -14,10 +14,13 @@ from floorcycle.app.firms.items import day_name
 from floorcycle.app.web.forms import fields_of, floor_field
 from floorcycle.app.web.plain_words import described, plain_cause
 from floorcycle.app.web.project import WebProject
+from floorcycle.app.web.tokens import Grant
 from floorcycle.app.workflow.filing import SUBJECT
 from floorcycle.errors import FloorcycleError, InputError
 from floorcycle.files.listings import wording
 from floorcycle.files.listings.dates import long_date
+
+FEED = "/calendar.ics"
 
 
 def address_of(project: WebProject, zone: str | None = None, path: str = "", **query: object) -> str:
@@ -25,6 +28,10 @@ def address_of(project: WebProject, zone: str | None = None, path: str = "", **q
     query = {name: value for name, value in {"zone": zone, **query}.items() if value is not None}
     path = path or ("" if zone is None else "/firm")
     return f"/projects/{quote(project.label, safe='')}{path}{'?' * bool(query)}{urlencode(query)}"
+
+
+def feed_address(grant: Grant, zone: str | None) -> str:
+    return f"{FEED}?{urlencode({**({'zone': zone} if zone else {}), 'key': grant.feed_key(zone)})}"
 
 
 def page(template: str, status: int = 200, **context: Any) -> HTMLResponse:
@@ -57,7 +64,9 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters.update(counted=wording.count, money=wording.money, date=long_date, day_name=day_name)
-    environment.globals.update(address_of=address_of, wording=wording, fields_of=fields_of, floor_field=floor_field)
+    environment.globals.update(
+        address_of=address_of, feed_address=feed_address, wording=wording, fields_of=fields_of, floor_field=floor_field
+    )
     environment.globals.update(described=described, plain_cause=plain_cause)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}  # fields keep their order
     return environment

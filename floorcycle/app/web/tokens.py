@@ -2,13 +2,13 @@
 
 import datetime as dt
 import hashlib
+import hmac
 import json
 import secrets
-from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
-from floorcycle.app.firms.private import FOLDER
+from floorcycle.app.firms.private import FOLDER, write_note
 from floorcycle.files.store import durable
 
 ID_LENGTH = 10
@@ -28,6 +28,7 @@ class Grant:
     """What one token opens in one project: a firm's `zone`, or with None all that the planner may see and do.
 
     `project` and `folder` say what it was made for. `also_opens` names the other projects that it was made for.
+    `expires` is the moment at which it ends, if it does, in ISO form.
     """
 
     hash: str
@@ -37,6 +38,7 @@ class Grant:
     project: str
     folder: str
     also_opens: list[str]
+    expires: str | None = None
 
     @property
     def id(self) -> str:
@@ -47,6 +49,14 @@ class Grant:
         """Such as "Works foreman (facades)", or "facades, link 3f9c01d2ab"."""
         role = "the planner" if self.zone is None else self.zone
         return f"{self.note} ({role})" if self.note else f"{role}, link {self.id}"
+
+    @property
+    def has_ended(self) -> bool:
+        return self.expires is not None and dt.datetime.fromisoformat(self.expires) <= dt.datetime.now(dt.UTC)
+
+    def feed_key(self, zone: str | None) -> str:
+        """The key to one firm's calendar feed. Neither the token nor another firm's key can be worked out from it."""
+        return hmac.new(self.hash.encode(), f"feed {zone or ''}".encode(errors="replace"), "sha256").hexdigest()[:40]
 
     @property
     def is_planner(self) -> bool:
@@ -60,26 +70,33 @@ class Tokens:
         self._project, self._name = project_folder, project_name
         self._folder = project_folder / FOLDER / "tokens"
 
-    def add(self, token: str, zone: str | None, note: str = "", also_opens: tuple[str, ...] = ()) -> Grant:
+    def add(
+        self, token: str, zone: str | None, note: str = "", also_opens: tuple[str, ...] = (), expires: str | None = None
+    ) -> Grant:
         made_for = self._name, str(self._project.resolve())
         grant = Grant(token_hash(token), zone, note, str(dt.date.today()), *made_for, list(also_opens))
-        self._folder.mkdir(parents=True, exist_ok=True)
-        durable.write_file(self._folder / f"{grant.hash}.json", json.dumps(asdict(grant)).encode(), self._folder)
+        return self.save(replace(grant, expires=expires))
+
+    def save(self, grant: Grant) -> Grant:
+        write_note(self._project, f"tokens/{grant.hash}.json", asdict(grant))
         return grant
 
     def find(self, token: str) -> Grant | None:
         return self._read(self._folder / f"{token_hash(token)}.json")
 
+    def find_feed(self, key: str, zone: str | None) -> Grant | None:
+        given, opening = key.encode(errors="replace"), (each for each in self.grants() if each.zone in (None, zone))
+        return next((each for each in opening if hmac.compare_digest(each.feed_key(zone).encode(), given)), None)
+
     def grants(self) -> list[Grant]:
         found = filter(None, map(self._read, self._folder.glob("*.json")))
         return sorted(found, key=lambda grant: (grant.zone or "", grant.made_on, grant.id))
 
-    def revoke(self, id_or_token: str) -> Grant | None:
-        for grant in self.grants():
-            if id_or_token == grant.id or token_hash(id_or_token) == grant.hash:
-                durable.remove_file(self._folder / f"{grant.hash}.json")
-                return grant
-        return None
+    def named(self, id_or_token: str) -> Grant | None:
+        return next((each for each in self.grants() if id_or_token == each.id), None) or self.find(id_or_token)
+
+    def revoke(self, grant: Grant) -> None:
+        durable.remove_file(self._folder / f"{grant.hash}.json")
 
     def _read(self, path: Path) -> Grant | None:
         try:
@@ -89,17 +106,3 @@ class Tokens:
         # A project may be renamed, or moved. One that is both is a copy, which the original's tokens must not open.
         is_ours = grant.project == self._name or grant.folder == str(self._project.resolve())
         return grant if is_ours and grant.hash == path.stem else None
-
-
-def note_address(project_folder: Path, url: str) -> None:
-    """Leave word of where the pages are served, for the links that `floorcycle token` prints."""
-    with suppress(OSError):
-        folder = project_folder / FOLDER
-        folder.mkdir(exist_ok=True)
-        durable.write_file(folder / "address", url.encode(), folder)
-
-
-def noted_address(project_folder: Path) -> str | None:
-    with suppress(OSError, ValueError):
-        return (project_folder / FOLDER / "address").read_text(encoding="utf-8").strip()
-    return None

@@ -65,3 +65,10 @@ document.addEventListener("click", ({ target }) => {
     actions[target.dataset.opens](JSON.parse(card?.dataset.fields ?? "{}"), subject, { ...card?.dataset, ...target.dataset });
   }
 });
+
+// Only the browser knows the address by which it reaches the pages.
+for (const link of document.querySelectorAll("[data-feed]")) {
+  const address = location.origin + link.dataset.feed, field = link.closest("details").querySelector("input");
+  link.href = address.replace(/^https?/, "webcal");
+  Object.assign(field, { value: address, onfocus: () => field.select() });
+}
