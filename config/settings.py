@@ -192,6 +192,7 @@ class RiskSettings(Section):
 
 class RescheduleSettings(Section):
     option: Annotated[Literal["cheapest", "recover", "add_crew", "overtime", "push"], Word]
+    out_of_sequence: Annotated[Literal["retain", "override"], Word]
 
 
 class NightlySettings(Section):

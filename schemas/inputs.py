@@ -24,10 +24,13 @@ REPORT_FIELDS = {
     "rework": ("zone", "floor", "activity", "needed_by"),
     "overtime": ("zone", "date"),
     "pin": ("zone", "floor", "activity", "date"),
+    "left": ("zone", "floor", "date"),
+    "arrived": ("zone", "floor", "date"),
+    "late_load": ("zone", "floor", "date", "days"),
 }
 OPTIONAL_REPORT_FIELDS = {
-    "transport": ("activity",),
-    "progress": ("started", "finished", "remaining_days", "percent"),
+    **dict.fromkeys(("transport", "left", "arrived", "late_load"), ("activity",)),
+    "progress": ("started", "finished", "remaining_days", "percent", "expected_finish", "resume_on"),
     "shortage": ("days",),
     "rework": ("date", "days", "wait_days"),
 }
@@ -125,6 +128,8 @@ REPORTS = DataFrameSchema(
         "percent": _real(0, 100),
         "needed_by": _id(nullable=True),
         "wait_days": _real(0, limits.REPORT_DAYS),
+        "expected_finish": _date(nullable=True),
+        "resume_on": _date(nullable=True),
     },
     checks=[
         _rule("report_id", "is empty", lambda table: table["report_id"].isna() & ~table["kind"].isin(["progress"])),
@@ -137,7 +142,7 @@ REPORTS = DataFrameSchema(
         _rule(
             "days",
             "cannot be negative in a {kind} report (0 withdraws it)",
-            lambda table: table["kind"].isin(["shortage", "rework"]) & table["days"].lt(0),
+            lambda table: table["kind"].isin(["shortage", "rework", "late_load"]) & table["days"].lt(0),
         ),
     ],
     name="reports",

@@ -1,17 +1,19 @@
 """The tables that floorcycle publishes. Validation, the Parquet types and the column reference all come from here."""
 
 from collections.abc import Sequence
+from typing import get_args
 
 import pandas as pd
 import pandera.pandas as pa
 import pyarrow
+
+from floorcycle.tower.model.reports import ReportKind
 
 TEXT, WHOLE, REAL, FLAG, DATE = pyarrow.string(), pyarrow.int64(), pyarrow.float64(), pyarrow.bool_(), pyarrow.date32()
 MOMENT = pyarrow.timestamp("us", tz="UTC")
 LOCAL_TIME = pyarrow.timestamp("us")
 STATUSES = ("optimal", "feasible")
 OPTIONS = ("push", "recover", "add_crew", "overtime", "keep")
-REPORT_KINDS = ("overrun", "hold", "transport", "stoppage", "progress", "shortage", "rework", "overtime", "pin")
 
 
 def _column(
@@ -96,8 +98,9 @@ REVISION_TABLES = {
         baseline_start_at=_column(LOCAL_TIME, "`start_at` in the baseline."),
         state=_column(
             TEXT,
+            "`inferred` if a later fact proves it. "
             "`assumed` if it was planned to begin before `as_of` and no report confirms that.",
-            among=("planned", "assumed", "started", "finished"),
+            among=("planned", "assumed", "inferred", "started", "finished"),
         ),
     ),
     "cycles": _table(
@@ -189,7 +192,7 @@ REVISION_TABLES = {
         ["report_id", "zone", "floor"],
         report_id=_column(TEXT, "The report's id."),
         reported_on=_column(DATE, "The date of its newest version."),
-        kind=_column(TEXT, "What it reports.", among=REPORT_KINDS),
+        kind=_column(TEXT, "What it reports.", among=get_args(ReportKind)),
         zone=ZONE,
         floor=_column(WHOLE, "The floor, if the kind has one.", null=True, least=1),
         activity=_column(TEXT, "The activity or the delivery that it is about.", null=True),
@@ -208,6 +211,8 @@ REVISION_TABLES = {
         percent=_column(REAL, "The share of the work done by then.", null=True, least=0),
         needed_by=_column(TEXT, "The site activity that waits for rework.", null=True),
         wait_days=_column(REAL, "How long after the rework it can start.", null=True, least=0),
+        expected_finish=_column(DATE, "When the firm expects work under way to finish.", null=True),
+        resume_on=_column(DATE, "When paused work goes on.", null=True),
     ),
     "deliveries": _table(
         "delivery",
@@ -224,6 +229,12 @@ REVISION_TABLES = {
         window_close_at=_column(LOCAL_TIME, "When its window closes."),
         pieces=PIECES,
         volume_m3=VOLUME,
+        state=_column(
+            TEXT,
+            "`left` or `arrived` if a report says so. `inferred` if the site has started work that needs it. "
+            "`assumed` if it was to leave before `as_of` and nothing confirms that.",
+            among=("planned", "assumed", "inferred", "left", "arrived"),
+        ),
     ),
     "bookings": _table(
         "crew hired for a period, or day off booked as overtime",

@@ -1,14 +1,14 @@
 """What a `Problem` is made of: tasks, lags, resources, hires and costs, and the floors that label them."""
 
+import math
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from floorcycle.core.calendar import WorkingTime
-from floorcycle.core.pace import NO_STOPS, Needs, Shortage, Slowdown, finish_step
+from floorcycle.core.pace import ANY_TIME, NO_STOPS, Needs, Shortage, Slowdown, finish_step
 from floorcycle.tower.model.plan import Place
 
-ANY_TIME = -(2**40)
 Rule = Literal["link", "opening", "end", "order", "overtaking", "delivery", "ready", "max_early", "rework"]
 CostKind = Literal["shift", "end_shift", "extra_crew", "early", "late", "milestone", "overtime", "pin"]
 
@@ -57,6 +57,30 @@ class Task(NamedTuple):
         if (self.stopped or self.slowdowns) and not self.is_fact:
             return finish_step(start, self.duration, self.stopped, self.slowdowns)
         return start + self.duration
+
+    def work_until(self, start: int, steps: int) -> int:
+        """The step by which so many steps of its work are done."""
+        return finish_step(start, steps, self.stopped, self.slowdowns)
+
+    def work_from(self, finish: int, steps: int) -> int:
+        """The last start from which so many steps of its work are done by `finish`, shortages aside."""
+        while steps > 0 and self.stopped:
+            finish -= 1
+            steps -= finish not in self.stopped
+        return finish - steps
+
+    def steps_worked(self, start: int, finish: int) -> int:
+        """The whole steps of its work that are done between two steps."""
+        if not self.stopped and not self.slowdowns:
+            return max(finish - start, 0)
+        steps = (step for step in range(start, finish) if step not in self.stopped)
+        return math.floor(sum(next((s.pace for s in self.slowdowns if step in s.steps), 1) for step in steps))
+
+    def first_open(self, step: int) -> int:
+        """The first step from one on at which it may start. Only a milestone may stand on a stopped one."""
+        while self.duration and step in self.stopped:
+            step += 1
+        return step
 
     def needs_at(self, step: int) -> Needs:
         """What it takes on one step of its work."""

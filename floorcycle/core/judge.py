@@ -1,7 +1,7 @@
 """The judge: which rules a schedule breaks. It looks at the schedule alone, and never takes a solver's word."""
 
 from collections import defaultdict
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from floorcycle.core.calendar import WorkingTime
@@ -12,17 +12,9 @@ from floorcycle.core.situation import Situation
 from floorcycle.tower.model.project import Zone
 from floorcycle.tower.rules.formulation import floors_to_repeat, run_of_floors
 
-# Puts a step into words.
-When = Callable[[WorkingTime, int], str]
-
 
 def _day(time: WorkingTime, step: int) -> str:
     return f"day {time.days(step):g}"
-
-
-def _date(time: WorkingTime, step: int) -> str:
-    part = f", step {step % time.steps_per_day + 1} of {time.steps_per_day}" if step % time.steps_per_day else ""
-    return f"{time.date(step)}{part}"
 
 
 class Breach(NamedTuple):
@@ -45,37 +37,25 @@ def breaches(
     finishes, floors = problem.finishes(schedule.starts), floors or problem.floors
     yield from _broken_lags(problem, schedule.starts, finishes, now, (n for floor in floors for n in floor.tasks))
     load = Load.of(problem, schedule, finishes, floors)
-    yield from (breach for breach, is_excused in _overloads(problem, schedule, finishes, load, now) if not is_excused)
+    yield from _overloads(problem, schedule, finishes, load, now)
     yield from _hired_too_many(problem, schedule.hired)
 
 
 def reschedule_breaches(situation: Situation, schedule: Schedule) -> Iterator[Breach]:
     """The rules of any plan, and those of a reschedule."""
-    problem, previous = situation.problem, situation.previous
+    problem, previous, today = situation.problem, situation.previous, situation.problem.steps_at(situation.now)
     for task, start in situation.history.items():
         if schedule.starts[task] != start:
             yield Breach(task, "is history, yet was moved")
     for task, (start, was) in enumerate(zip(schedule.starts, previous.starts, strict=True)):
-        if (
-            task not in problem.facts
-            and start < was
-            and start < problem.tasks[task].time.step(situation.now) + problem.tasks[task].notice
+        if task not in situation.history and start < max(
+            today[task], min(was, today[task] + problem.tasks[task].notice)
         ):
-            yield Breach(task, "was brought forward into the past or the notice period")
+            yield Breach(task, "has not begun, yet lies in the past or was brought forward into the notice period")
     for number, (hired, booked) in enumerate(zip(schedule.hired, previous.hired, strict=True)):
         if hired < booked:
             yield Breach(_payer(problem, number), "drops crew that was booked")
     yield from breaches(problem, schedule, situation.now)
-
-
-def broken_by_facts(problem: Problem, bound: Problem, schedule: Schedule) -> Iterator[Breach]:
-    """The rules that facts break, and may. `bound` is the same problem as if they were not free of them."""
-    finishes = problem.finishes(schedule.starts)
-    yield from _broken_lags(bound, schedule.starts, finishes, None, problem.facts, _date)
-    load = Load(problem, schedule.hired)
-    for task, start in problem.facts.items():
-        load.add(task, start, finishes[task])
-    yield from (breach for breach, _ in _overloads(problem, schedule, finishes, load, None, problem.facts, _date))
 
 
 def typical_floor_faults(
@@ -98,14 +78,13 @@ def _broken_lags(
     finishes: Sequence[int],
     now: int | None,
     tasks: Iterable[int],
-    when: When = _day,
 ) -> Iterator[Breach]:
     for number in tasks:
         task, start = problem.tasks[number], starts[number]
         if task.is_fact and start != task.release:
             yield Breach(number, "does not start when it was reported to")
         elif start < task.release and start < task.first_allowed(task.has_begun(start, now)):
-            yield Breach(number, f"starts before {when(task.time, task.release)}, the first that is allowed")
+            yield Breach(number, f"starts before {_day(task.time, task.release)}, the first that is allowed")
         if task.duration and start in task.stopped and not task.is_fact:
             yield Breach(number, "starts on a stopped day")
         for lag in problem.lags_into(number) if problem.holdbacks else task.lags:
@@ -113,7 +92,7 @@ def _broken_lags(
             first = event + lag.minimum if lag.elapsed is None else problem.allowed_from(number, lag, event)
             is_broken = (finishes[number] if lag.to_finish else start) < first
             if is_broken and not (lag.lapses and task.has_begun(start, now)):
-                yield _lag_breach(problem, number, lag, when(task.time, first))
+                yield _lag_breach(problem, number, lag, _day(task.time, first))
 
 
 def _lag_breach(problem: Problem, task: int, lag: Lag, first: str) -> Breach:
@@ -146,12 +125,10 @@ def _overloads(
     finishes: Sequence[int],
     load: Load,
     now: int | None,
-    only: Container[int] | None = None,
-    when: When = _day,
-) -> Iterator[tuple[Breach, bool]]:
-    """For each run of steps on which a crew is overloaded, the task that came last, and whether it is excused.
+) -> Iterator[Breach]:
+    """For each run of steps on which a crew is overloaded, the task that came last.
 
-    Facts among themselves are. Work that has begun answers to the whole crew, and other work to what a shortage leaves.
+    Facts answer to nothing. Other work that has begun answers to the whole crew, the rest to what a shortage leaves.
     """
     starts, tasks, smallest = schedule.starts, problem.tasks, dict[int, int]()
     for resource, size in zip(problem.resources, load.sizes, strict=True):
@@ -164,21 +141,21 @@ def _overloads(
         at_work: defaultdict[int, dict[int, tuple[int, int]]] = defaultdict(dict)
         for task, k in problem.users(pool) if over else ():
             for step in over.intersection(range(starts[task], finishes[task])):
-                if (need := dict(tasks[task].needs_at(step)).get(k)) and (only is None or task in only):
+                if need := dict(tasks[task].needs_at(step)).get(k):
                     at_work[step][task] = need, load.sizes[problem.floor_of(task).resources[k]]
         last_fault = None
         for step, work in sorted(at_work.items()):
             waiting = [task for task in work if not tasks[task].has_begun(starts[task], now)]
             answerable = waiting or [task for task in work if not tasks[task].is_fact]
             there = max(work[task][1] for task in answerable or work) - crew.lacking(step) * bool(waiting)
-            if used[step] <= there:
+            if used[step] <= there or not answerable:
                 continue
-            if last_fault != (step - 1, bool(answerable)):
-                last, needed = max(answerable or work, key=starts.__getitem__), sum(need for need, _ in work.values())
-                names, place = ", ".join(f'"{tasks[task].id}"' for task in work), when(tasks[last].time, step)
+            if last_fault != step - 1:
+                last, needed = max(answerable, key=starts.__getitem__), sum(need for need, _ in work.values())
+                names, place = ", ".join(f'"{tasks[task].id}"' for task in work), _day(tasks[last].time, step)
                 text = f"{names} need {needed}, the crew is {max(there + needed - used[step], 0)}"
-                yield Breach(last, f"overloads {crew.name} on {place}: {text}", tuple(work)), not answerable
-            last_fault = (step, bool(answerable))
+                yield Breach(last, f"overloads {crew.name} on {place}: {text}", tuple(work))
+            last_fault = step
 
 
 def _hired_too_many(problem: Problem, hired: Sequence[int]) -> Iterator[Breach]:

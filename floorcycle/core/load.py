@@ -45,6 +45,10 @@ class Load:
                         used[step] = used.get(step, 0) + need
         return load
 
+    def count_shortages(self) -> None:
+        """From now on, leave room for the shortages too."""
+        self._is_short = True
+
     def hire(self, number: int, amount: int) -> None:
         """Take on so many more under one of the problem's hires."""
         hire = self._problem.hires[number]

@@ -5,6 +5,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
+ANY_TIME = -(2**40)
 NO_STOPS: frozenset[int] = frozenset()
 # The step at which a shortage for good ends.
 NEVER_ENDS = 5_000_000

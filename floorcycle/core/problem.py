@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from floorcycle.core.elements import Cost, FloorTasks, Hire, Lag, Resource, Task
-from floorcycle.tower.model.plan import Booking, Plan, ReworkStart, Timing, Work
+from floorcycle.tower.model.plan import Booking, Place, Plan, ReworkStart, Timing, Work
 
 
 class Schedule(NamedTuple):
@@ -45,6 +45,25 @@ class Problem:
 
     def floor_of(self, task: int) -> FloorTasks:
         return self.floors[self.floor_numbers[task]]
+
+    def numbers_at(self, place: Place) -> Mapping[tuple[str, str], int]:
+        """The tasks of a floor and of its rework, by kind and id."""
+        if place not in self._numbers:
+            floors = self._floors_at.get(place, ())
+            tasks = (n for floor in floors for n in (floor.work if floor.is_rework else floor.tasks))
+            self._numbers[place] = {(self.tasks[n].kind, self.tasks[n].id): n for n in tasks}
+        return self._numbers[place]
+
+    @cached_property
+    def _numbers(self) -> dict[Place, dict[tuple[str, str], int]]:
+        return {}
+
+    @cached_property
+    def _floors_at(self) -> dict[Place, list[FloorTasks]]:
+        floors: dict[Place, list[FloorTasks]] = {}
+        for floor in self.floors:
+            floors.setdefault(floor.place, []).append(floor)
+        return floors
 
     @cached_property
     def site_ends(self) -> list[int]:

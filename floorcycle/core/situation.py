@@ -1,6 +1,6 @@
 """Where things stand on one morning: what is history, how early the rest may be, and who may still be hired."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Collection, Container, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
@@ -11,12 +11,16 @@ from floorcycle.core.problem import Problem, Schedule
 
 @dataclass(frozen=True)
 class Situation:
-    """`history` holds the start of each task that began before the moment `now`. What `previous` hires stays booked."""
+    """`history` holds the start of each task that began before the moment `now`. What `previous` hires stays booked.
+
+    The `eager` tasks start as soon as they can, and do not wait for the baseline.
+    """
 
     problem: Problem
     previous: Schedule
     now: int
     history: Mapping[int, int]
+    eager: Collection[int] = ()
 
     @classmethod
     def as_planned(cls, problem: Problem, schedule: Schedule, now: int) -> "Situation":
@@ -63,7 +67,7 @@ class Situation:
     def wished(self) -> list[int]:
         """Where each task goes if nothing is in its way: on its baseline start or its pin, or else at its release."""
         wished = list(map(max, self.releases, self.problem.baseline))
-        for task in (*self.history, *(pin.owner for pin in self.problem.pins)):
+        for task in (*self.history, *self.eager, *(pin.owner for pin in self.problem.pins)):
             wished[task] = self.releases[task]
         return wished
 

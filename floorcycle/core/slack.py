@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from floorcycle.core.elements import ANY_TIME
 from floorcycle.core.load import Load
+from floorcycle.core.pace import ANY_TIME
 from floorcycle.core.problem import Problem, Schedule
 
 

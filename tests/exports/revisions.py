@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from floorcycle.core.calendar import Calendar
 from floorcycle.core.judge import breaches
-from floorcycle.solve.search.history import situation_on
+from floorcycle.core.situation import Situation
 from floorcycle.solve.search.push import push
 from floorcycle.tower.model.project import Milestone, Operation
 from floorcycle.tower.model.reports import Report
@@ -99,7 +99,7 @@ def pushed(revision, *reports):
     ledger = tuple(Entry(report, 1, False) for report in reports)
     revision = replace(revision, number=1, kind="reschedule", as_of=MONDAY, ledger=ledger)
     long_ago = revision.time.begins(-99)
-    schedule, _ = push(situation_on(revision.problem, revision.schedule, long_ago))
+    schedule, _ = push(Situation(revision.problem, revision.schedule, long_ago, {}))
     assert not list(breaches(revision.problem, schedule))
     return replace(revision, plan=revision.problem.plan(schedule))
 

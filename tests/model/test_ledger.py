@@ -5,6 +5,7 @@ import pytest
 
 from floorcycle.core.calendar import Calendars
 from floorcycle.tower.model.delays import Delays
+from floorcycle.tower.model.project import Operation
 from floorcycle.tower.model.reports import Report
 from floorcycle.tower.records.ledger import take_in
 from tests.builders import EVERY_DAY, MONDAY, activity, agreed_cycle, typical, zone
@@ -104,7 +105,7 @@ def test_overruns_and_transport_add_up_stoppages_unite_and_the_latest_hold_wins(
     hold, stop = replace(FIRST, kind="hold", days=None), Report("S", MONDAY, "stoppage", "Z", days=2, date=MONDAY)
     lorry = Report("T", MONDAY, "transport", "A", 2, days=1)
     rows = [FIRST, FIRST, replace(hold, date=TUESDAY), replace(hold, date=MONDAY), stop, replace(stop, date=TUESDAY)]
-    delays = Delays.of([*rows, lorry, lorry], Calendars(EVERY_DAY))
+    delays = Delays.of([*rows, lorry, lorry], Calendars(EVERY_DAY), Operation())
     assert delays == Delays({("Z", 1, "1"): 4}, {("Z", 1, "1"): 1}, {("A", 2, ""): 2}, {"Z": frozenset({0, 1, 2})})
     for fewer in (
         [*rows, lorry],
@@ -112,5 +113,5 @@ def test_overruns_and_transport_add_up_stoppages_unite_and_the_latest_hold_wins(
         [*rows[:2], *rows[3:], lorry, lorry],
         [*rows[:5], lorry, lorry],
     ):
-        assert Delays.of(fewer, Calendars(EVERY_DAY)).eases(delays)
-        assert not delays.eases(Delays.of(fewer, Calendars(EVERY_DAY)))
+        assert Delays.of(fewer, Calendars(EVERY_DAY), Operation()).eases(delays)
+        assert not delays.eases(Delays.of(fewer, Calendars(EVERY_DAY), Operation()))

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import pytest
 
-from floorcycle.app.workflow.notices import plan_warnings
+from floorcycle.app.workflow.notices import news_warnings, plan_warnings
 from floorcycle.core.calendar import Calendar
 from floorcycle.errors import InputError
 from floorcycle.files.store import rows
@@ -41,7 +41,7 @@ def span(revision, name, place=FIRST):
 
 
 def warnings(revision):
-    return "\n".join(plan_warnings(revision, revision.project))
+    return "\n".join([*news_warnings([revision]), *plan_warnings(revision, revision.project)])
 
 
 @pytest.mark.parametrize(
@@ -53,19 +53,19 @@ def warnings(revision):
         (2, {"started": 1}, (1, 5)),
         (7, {"started": 1}, (1, 8)),
         (6, {"finished": 5}, (0, 6)),
-        (3, {"finished": 1}, (-2, 2)),
+        (3, {"finished": 1}, (0, 2)),
     ],
 )
 def test_what_a_row_of_progress_means(day, said, expected):
     assert span(after(tower(), day, progress("P", day, *FIRST, "fix", **said)), "fix") == expected
 
 
-def test_times_are_rounded_outward_and_a_date_alone_confirms_the_planned_step():
+def test_times_are_rounded_outward_and_a_date_alone_takes_the_planned_steps():
     baseline = tower(steps=2, operation=Operation(day_starts=dt.time(7)))
     times = {"started_time": dt.time(12, 30), "finished_time": dt.time(9)}
     timed = after(baseline, 4, progress("P", 4, *FIRST, "fix", started=0, finished=3, **times))
     assert span(timed, "fix") == (1, 7)
-    assert span(after(timed, 5, progress("Q", 5, *FIRST, "fix", started=0, finished=3)), "fix") == (1, 7)
+    assert span(after(timed, 5, progress("Q", 5, *FIRST, "fix", started=0, finished=3)), "fix") == (0, 8)
 
 
 def test_only_later_overruns_add_to_the_days_that_remain():
@@ -77,18 +77,6 @@ def test_only_later_overruns_add_to_the_days_that_remain():
 def test_not_begun_holds_the_work_until_the_report():
     revision = after(tower(), 2, progress("P", 2, *FIRST, "fix", percent=0))
     assert (span(revision, "fix"), revision.state(FIRST, 0)) == ((2, 6), "planned")
-
-
-def test_a_fact_that_breaks_a_link_is_kept_and_named_and_assumed_work_goes_around_it():
-    revision = after(tower(), 3, progress("P", 3, *FIRST, "pour", started=0, finished=1))
-    assert (span(revision, "pour"), span(revision, "fix")) == ((0, 2), (2, 6))
-    assert [revision.state(FIRST, n) for n in (0, 1)] == ["assumed", "finished"]
-    assert 'Z floor 1: "pour" breaks its FS link from "fix": it cannot start before 2027-03-07' in warnings(revision)
-
-
-def test_facts_that_overload_a_crew_are_named():
-    both = [progress(id, 2, *FIRST, id, started=1, remaining_days=2) for id in ("fix", "pour")]
-    assert 'overloads fixers on 2027-03-02: "fix", "pour" need 12, the crew is 8' in warnings(after(tower(), 2, *both))
 
 
 def test_a_date_on_a_day_off_counts_as_the_nearest_working_time():

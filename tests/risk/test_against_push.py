@@ -13,7 +13,7 @@ from floorcycle.core.costs import total_cost
 from floorcycle.core.situation import Situation
 from floorcycle.solve.engines.arrays import EVENTS
 from floorcycle.solve.search.blocks import blocks
-from floorcycle.solve.search.history import with_periods_on_offer
+from floorcycle.solve.search.crew_offers import with_periods_on_offer
 from floorcycle.solve.search.push import hurry, push
 from floorcycle.solve.simulation.montecarlo import calm_run, play
 from floorcycle.solve.simulation.tracing import PARTS_PER_STEP

@@ -8,7 +8,6 @@ import pytest
 from floorcycle.files.readers import read_project
 from floorcycle.solve.engines import pool
 from floorcycle.solve.engines.search import Search
-from floorcycle.solve.search.history import situation_on
 from floorcycle.solve.search.push import push
 from floorcycle.tower.buffering import place_buffers
 from floorcycle.tower.model.cycle import FrontierPoint, StaticPlan
@@ -16,6 +15,7 @@ from floorcycle.tower.model.reports import Report
 from floorcycle.tower.planning import plan_static
 from floorcycle.tower.records.forecast import FloorRisk
 from floorcycle.tower.records.revision import Entry
+from floorcycle.tower.rescheduling.standing import situation_of, standing_plan
 from floorcycle.tower.risk import forecast
 from floorcycle.tower.risk.outlook import thinned
 from tests.builders import DATA, MONDAY, activity, agreed_cycle, baseline_revision, typical, zone
@@ -97,7 +97,7 @@ def test_a_reported_delay_is_in_the_dates_and_the_drivers_explain_the_rest():
     base = tower(2, zone("Z", work(risk=1)), floors=2)
     report = Report("R1", MONDAY, "overrun", "Z", 1, "a", 3)
     known = replace(base, number=1, as_of=MONDAY + dt.timedelta(5), ledger=(Entry(report, 1, False),))
-    pushed, _ = push(situation_on(known.problem, base.schedule, known.now))
+    pushed, _ = push(situation_of(standing_plan(base, known)))
     result = forecast(replace(known, plan=known.problem.plan(pushed)), 5, today=0)
     assert (result.revision, result.as_of_day) == (1, 5)
     assert [floor.p50_day for floor in result.floors] == [5, 8]

@@ -36,7 +36,10 @@ def report(
     activity: Annotated[str | None, typer.Option(metavar="ID", help="The activity, or a late delivery.")] = None,
     days: Annotated[str | None, typer.Option(metavar="N", help="Working days: 2, 0.5, 4h. 0 withdraws.")] = None,
     date: Annotated[
-        str | None, typer.Option("--date", metavar="DATE", help="When a hold ends, or any other kind begins.")
+        str | None,
+        typer.Option(
+            "--date", metavar="DATE", help="When a hold ends, a lorry left or arrived, or any other kind begins."
+        ),
     ] = None,
     started: Annotated[str | None, typer.Option(metavar="DATE", help="Progress: the actual start.")] = None,
     finished: Annotated[str | None, typer.Option(metavar="DATE", help="Progress: the actual finish.")] = None,
@@ -44,6 +47,10 @@ def report(
         str | None, typer.Option("--remaining", "--remaining-days", metavar="N", help="Progress: working days left.")
     ] = None,
     percent: Annotated[str | None, typer.Option(metavar="N", help="Progress: how much is done. 0: not begun.")] = None,
+    expected_finish: Annotated[
+        str | None, typer.Option(metavar="DATE", help="Progress: when work under way should finish.")
+    ] = None,
+    resume_on: Annotated[str | None, typer.Option(metavar="DATE", help="Progress: when paused work goes on.")] = None,
     resource: Annotated[str | None, typer.Option(metavar="NAME", help="Shortage: the crew that is short.")] = None,
     amount: Annotated[str | None, typer.Option(metavar="N", help="Shortage: by how many.")] = None,
     needed_by: Annotated[str | None, typer.Option(metavar="ID", help="Rework: the site activity that waits.")] = None,
@@ -71,6 +78,7 @@ def report(
         fields = {"report_id": report_id, "reported_on": reported_on, "kind": kind, "zone": zone, "floor": floor}
         fields |= {"activity": activity, "days": days, "date": date, "cause": cause}
         fields |= {"started": started, "finished": finished, "remaining_days": remaining, "percent": percent}
+        fields |= {"expected_finish": expected_finish, "resume_on": resume_on}
         fields |= {"resource": resource, "amount": amount, "needed_by": needed_by, "wait_days": wait_days}
         folder = shared.out_folder(project, out)
         draft = draft_report(project, folder, fields)

@@ -25,7 +25,7 @@ def basis(forecast: Forecast) -> str:
     seen, confirmed = sum(lesson.seen for lesson in work), sum(lesson.confirmed for lesson in work)
     if not seen:
         return "No work is finished yet, so it rests on the stated risk, and allows for that being wrong."
-    assumed = f" {seen - confirmed:,} of them had no report, and count as having gone to plan." * (seen > confirmed)
+    assumed = f" {seen - confirmed:,} of them had no report of their own." * (seen > confirmed)
     return f"It has learnt from {count(seen, 'finished activity', 'finished activities')}.{assumed}"
 
 

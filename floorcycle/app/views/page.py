@@ -50,6 +50,7 @@ def render(run: Run) -> str:
         "advised": advised,
         "choices": choices,
         "hired": extra_crews(revision),
+        "questions": progress.questions(revision),
         "standing": standing if standing and (revision.facts or standing.unconfirmed) else None,
         "weeks": progress.weeks(revision, run.planned_weeks),
         "contract_dates": contract_dates(revision),

@@ -122,7 +122,7 @@ def _floor(revision: Revision, floor: ZoneFloor) -> Json:
         "deliveries": [] if floor.is_site else [_delivery(revision, delivery) for delivery in floor.deliveries],
     }
     if floor.facts:
-        drawn["facts"] = {n: "finished" if fact.is_finished else "started" for n, fact in floor.facts.items()}
+        drawn["facts"] = {n: fact.state for n, fact in floor.facts.items()}
     if floor.rework:
         drawn["rework"] = [
             {"name": work.label, "needs": work.activity.needs, "start": work.start, "finish": work.finish}

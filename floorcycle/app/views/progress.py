@@ -5,17 +5,22 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from floorcycle.files.listings.work import PlannedWork, work_of
+from floorcycle.files.listings.wording import count
+from floorcycle.files.listings.work import PlannedWork, label, work_of
 from floorcycle.tower.model.plan import Place, Work, floors_by_zone
+from floorcycle.tower.past.guesses import guesses
 from floorcycle.tower.records.revision import Revision
+
+MOST_QUESTIONS = 3
 
 
 class Tally(NamedTuple):
-    """A firm's activities. `assumed` ones were to start before today, and nobody has reported on them."""
+    """A firm's activities. A later fact proves the `inferred` ones. The `assumed` were due, and nothing proves them."""
 
     firm: str
     finished: int
     started: int
+    inferred: int
     assumed: int
     planned: int
 
@@ -50,7 +55,7 @@ def standing(revision: Revision, today: dt.date) -> Standing:
         now, states = floors[0].time.step_on(today), Counter[str]()
         for floor in floors:
             starts = revision.plan[floor.place].starts
-            facts = Counter("finished" if fact.is_finished else "started" for fact in floor.facts.values())
+            facts = Counter[str](fact.state for fact in floor.facts.values())
             assumed = sum(start < now and n not in floor.facts for n, start in enumerate(starts))
             states += facts + Counter(assumed=assumed, planned=len(starts) - assumed - len(floor.facts))
             if assumed or facts["started"]:
@@ -60,12 +65,29 @@ def standing(revision: Revision, today: dt.date) -> Standing:
 
 
 def _is_unconfirmed(work: PlannedWork, now: int) -> bool:
-    return work.state != "finished" and (work.finish <= now if work.state == "started" else work.start < now)
+    return work.state not in ("finished", "inferred") and (
+        work.finish <= now if work.state == "started" else work.start < now
+    )
+
+
+def questions(revision: Revision) -> list[str]:
+    """The guesses on which the finish or much of the cost hangs, each as a sentence."""
+    lines = []
+    for (zone, number, id), is_done, days, share in guesses(revision)[:MOST_QUESTIONS]:
+        floor = revision.tower[Place(zone, number)]
+        name = label(floor.zone.activities[floor.zone.position[id]]) if id in floor.zone.position else id
+        work = f"{zone} {revision.project.floor_names.label(number)}, {name}"
+        if is_done:
+            lines.append(f"{work}: taken to have begun. If it has not, the finish is about {count(days, 'day')} later")
+        else:
+            stake = "The finish" if days else f"{share:.0%} of the cost"
+            lines.append(f"{work}: taken as still to do, because its crew seemed busy. {stake} hangs on that")
+    return lines
 
 
 def weeks(revision: Revision, planned: Mapping[dt.date, Sequence[Work]]) -> list[Week]:
     """Only firms that report progress are counted, and only work that the plan still has and they can report."""
-    facts = {Work(*fact[:3]): fact for fact in revision.facts}
+    facts = {fact.work: fact for fact in revision.facts if not fact.is_inferred}
     said = {
         Work(r.zone or "", r.floor or 0, r.activity or "")
         for e in revision.in_force

@@ -46,7 +46,10 @@ def progress_lines(run: Run) -> Iterator[tuple[str, str]]:
         if total.assumed:
             yield "Facts", f"none reported; {count(total.assumed, 'activity', 'activities')} assumed to go as planned"
         return
-    yield "Facts", f"{total.finished:,} reported finished, {total.started:,} started; {total.assumed:,} only assumed"
+    unreported = f"{total.inferred:,} inferred from later work, {total.assumed:,} only assumed"
+    yield "Facts", f"{total.finished:,} reported finished, {total.started:,} started; {unreported}"
+    for n, question in enumerate(progress.questions(revision)):
+        yield "" if n else "Ask about", question
     if due:
         yield "Due", f"{len(due):,} unconfirmed{', of which the latest' if len(due) > MOST_NAMED else ''}:"
     for work in due[:MOST_NAMED]:

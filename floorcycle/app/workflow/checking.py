@@ -14,6 +14,7 @@ from floorcycle.files.readers.settings_text import key_lines, settings_text
 from floorcycle.files.store.folder import Store
 from floorcycle.tower.model.project import Project
 from floorcycle.tower.model.reports import Report
+from floorcycle.tower.records.date_limits import DateLimits
 from floorcycle.tower.records.inputs import Inputs
 from floorcycle.tower.records.ledger import take_in
 from floorcycle.tower.records.report_fit import Floors
@@ -37,7 +38,8 @@ def check_project(folder: Path, out: Path) -> Inputs:
 def refusals(inbox: Sequence[Report], project: Project, current: Revision | None) -> tuple[Fault, ...]:
     """What a run would reject, of these rows and of those in force, once all are due."""
     ledger, floors = current.ledger if current else (), floor_data(project, current)
-    return take_in(ledger, inbox, floors, limits.LAST_DATE, 0, limits.TOTAL_DELAY_DAYS, project.calendars).rejected
+    most, dates = limits.TOTAL_DELAY_DAYS, DateLimits.of(project, current)
+    return take_in(ledger, inbox, floors, limits.LAST_DATE, 0, most, project.calendars, dates).rejected
 
 
 def floor_data(project: Project, current: Revision | None) -> Floors:

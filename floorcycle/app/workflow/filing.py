@@ -24,8 +24,19 @@ from floorcycle.tower.records.inputs import Inputs
 from floorcycle.tower.records.revision import Revision
 
 COLUMNS = ("report_id", "reported_on", "kind", "zone", "floor", "activity", "days", "date", "cause")
-MORE_COLUMNS = ("resource", "amount", "started", "finished", "remaining_days", "percent", "needed_by", "wait_days")
-HOW_FAR = {"finished", "remaining_days", "percent"}
+MORE_COLUMNS = (
+    "resource",
+    "amount",
+    "started",
+    "finished",
+    "remaining_days",
+    "percent",
+    "needed_by",
+    "wait_days",
+    "expected_finish",
+    "resume_on",
+)
+HOW_FAR = {"finished", "remaining_days", "percent", "expected_finish", "resume_on"}
 SUBJECT = "the report"
 PROGRESS_ID = re.compile(r"P\d{6}-\d{6}-[0-9A-F]{5}")
 
@@ -148,7 +159,11 @@ def cells_of(report: Report) -> dict[str, object]:
     if report.more_floors:
         # Excel would make a date of 1-3, were the file opened and saved.
         row["floor"] = re.sub(r"\d+", r"F\g<0>", floors_text((row["floor"], *report.more_floors)))
-    for name, time in (("started", report.started_time), ("finished", report.finished_time)):
+    for name, time in (
+        ("started", report.started_time),
+        ("finished", report.finished_time),
+        ("date", report.date_time),
+    ):
         if time:
             row[name] = f"{row[name]} {time:%H:%M}"
     if report.percent:

@@ -4,17 +4,24 @@ import datetime as dt
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from floorcycle.app.workflow.fact_notices import fact_warnings, missed_pins
 from floorcycle.tower.model.plan import Delivery, all_deliveries, site_floors
 from floorcycle.tower.model.project import Project
 from floorcycle.tower.records.revision import Revision
 
 FAR_FROM_BOUND = Decimal("0.9")
+MOST_NAMED = 12
+
+
+def news_warnings(made: Sequence[Revision]) -> Iterator[str]:
+    """What these revisions were the first to see in the reports. No later run says it again."""
+    texts = [notice.text for revision in made for notice in revision.notices if notice.is_new]
+    yield from texts[:MOST_NAMED]
+    if len(texts) > MOST_NAMED:
+        yield f"{len(texts) - MOST_NAMED} more facts are as doubtful as these. All are kept as reported."
 
 
 def plan_warnings(revision: Revision, filed: Project) -> Iterator[str]:
-    yield from fact_warnings(revision)
-    yield from missed_pins(revision)
+    yield from _missed_pins(revision)
     yield from _pile_ups(revision)
     yield from _too_early(revision)
     yield from _crew_still_booked(revision)
@@ -51,6 +58,17 @@ def starts_in_the_past(made: Sequence[Revision], as_of: dt.date) -> Iterator[str
             yield (
                 f"This baseline has {place.zone} beginning on {date}. Whatever it starts before {as_of} counts as "
                 "begun; report a hold on work that has not, or plan a later start_date into a new output folder."
+            )
+
+
+def _missed_pins(revision: Revision) -> Iterator[str]:
+    problem, starts = revision.problem, revision.schedule.starts
+    for pin in problem.pins:
+        if pin.steps(starts) > 0:
+            task, (zone, floor) = problem.tasks[pin.owner], problem.floor_of(pin.owner).place
+            yield (
+                f'{zone} floor {floor}: "{task.id}" is pinned to {task.time.date(pin.offset)}, but no plan was found '
+                f"that allows it. It starts on {task.time.date(starts[pin.owner])}."
             )
 
 

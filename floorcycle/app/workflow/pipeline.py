@@ -2,18 +2,18 @@
 
 import datetime as dt
 from collections.abc import Callable, Generator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from pathlib import Path
 
 from floorcycle.app.workflow import steps
 from floorcycle.app.workflow.clock import as_of_date
 from floorcycle.app.workflow.losses import refuse_loss
-from floorcycle.app.workflow.notices import plan_warnings, starts_in_the_past
+from floorcycle.app.workflow.notices import news_warnings, plan_warnings, starts_in_the_past
 from floorcycle.app.workflow.steps import Progress, Solver
 from floorcycle.config import defaults, limits
 from floorcycle.core.calendar import Calendars
-from floorcycle.errors import Fault, InputError
+from floorcycle.errors import Fault, InputError, StoreError
 from floorcycle.files.readers import read_project
 from floorcycle.files.store.folder import Store
 from floorcycle.files.store.weeks import planned_weeks
@@ -25,6 +25,7 @@ from floorcycle.tower.model.cycle import Cycle, StaticPlan
 from floorcycle.tower.model.project import Project
 from floorcycle.tower.model.reports import Report
 from floorcycle.tower.planning import plan_static
+from floorcycle.tower.records.date_limits import DateLimits
 from floorcycle.tower.records.inputs import Inputs
 from floorcycle.tower.records.ledger import News, take_in
 from floorcycle.tower.records.revision import Revision
@@ -32,6 +33,7 @@ from floorcycle.tower.records.run import Request, Run
 from floorcycle.tower.records.settled import Settled
 from floorcycle.tower.rescheduling.rebaseline import begun_floors, joined_calendars, kept_floors
 from floorcycle.tower.rescheduling.revise import RescheduleRequest, revise
+from floorcycle.tower.rescheduling.undo import plan_to_go_on_from
 
 MOST_DRAWS = 50_000_000
 
@@ -278,11 +280,24 @@ class Pipeline:
     def _request_as_of(self, as_of: dt.date) -> RescheduleRequest:
         previous = self._standing
         news = self._news(previous.baseline, as_of, self._inbox)
-        return RescheduleRequest(previous, self._project, previous.baseline, news, as_of, self.request.option)
+        earlier = plan_to_go_on_from(previous, news.ledger, as_of, self._revision_before)
+        undone_to = None if earlier is previous else earlier
+        return RescheduleRequest(
+            previous, self._project, previous.baseline, news, as_of, self.request.option, undone_to
+        )
+
+    def _revision_before(self, number: int) -> Revision | None:
+        """A damaged one only keeps a mistake from being undone exactly."""
+        known = {revision.number: revision for revision in (self._before, *self._made) if revision}
+        with suppress(StoreError, ValueError):
+            last = max(other for other in (*self.store.numbers(), *known) if other < number)
+            return known.get(last) or self.store.read(last)
+        return None
 
     def _news(self, baseline: Baseline, as_of: dt.date, inbox: Sequence[Report]) -> News:
         ledger, most, calendars = self._standing.ledger, limits.TOTAL_DELAY_DAYS, self._project.calendars
-        return take_in(ledger, inbox, baseline.cycles, as_of, self._next_number, most, calendars)
+        dates = DateLimits.of(self._project, self._standing)
+        return take_in(ledger, inbox, baseline.cycles, as_of, self._next_number, most, calendars, dates)
 
     def _summarise(self) -> Run:
         current, as_of = self._standing, self._final_as_of
@@ -298,6 +313,7 @@ class Pipeline:
             warnings=(
                 *self._store_warnings,
                 *self._inputs.warnings,
+                *news_warnings(self._made),
                 *plan_warnings(current, self._project),
                 *starts_in_the_past(self._made, as_of),
             ),

@@ -12,7 +12,6 @@ from floorcycle.files.listings.work import PlannedWork, rework_of, work_of
 from floorcycle.tower.model.plan import Delivery, Place, ZoneFloor, floors_by_zone
 from floorcycle.tower.model.project import LinkKind, Milestone
 from floorcycle.tower.records.revision import Revision
-from floorcycle.tower.rules.formulation import formulate
 
 
 class Span(NamedTuple):
@@ -66,10 +65,9 @@ class Outline:
     def __init__(self, revision: Revision) -> None:
         self._revision = revision
         self.zones: Mapping[str, list[ZoneFloor]] = floors_by_zone(revision.tower)
-        self._problem, self._starts = revision.problem, revision.schedule.starts
-        self._finishes = self._problem.finishes(self._starts)
-        if revision.facts:  # A plan drops the links into facts, but a planner wants to see them.
-            self._problem = formulate(revision.tower, revision.terms._replace(facts_bind=True))
+        # A plan drops the links into facts, but a planner wants to see them.
+        self._problem, self._finishes = revision.rules, revision.problem.finishes(revision.schedule.starts)
+        self._starts = [revision.begun.get(n, start) for n, start in enumerate(revision.schedule.starts)]
         self._tasks = {floor.place: floor for floor in self._problem.floors if not floor.is_rework}
         self._rework: defaultdict[Place, list[int]] = defaultdict(list)
         for piece in self._problem.rework_floors:

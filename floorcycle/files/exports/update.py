@@ -9,7 +9,7 @@ import xlsxwriter
 
 from floorcycle.files.exports.sheets import Cell, Column, Sheets
 from floorcycle.files.exports.text import UniqueNames, clipped
-from floorcycle.files.listings.work import PlannedWork, work_of
+from floorcycle.files.listings.work import PlannedWork, rework_of, work_of
 from floorcycle.tower.model.plan import ZoneFloor, floors_by_zone
 from floorcycle.tower.records.revision import Revision
 
@@ -29,6 +29,7 @@ COLUMNS = (
     Column("Remaining", "number", is_entry=True),
     Column("Cause", is_entry=True),
     Column("Issued", "date"),
+    Column("Status Date", "date", is_entry=True),
 )
 HOW_TO = (
     ("Work that is finished", "Give its Actual Start and Actual Finish."),
@@ -36,7 +37,12 @@ HOW_TO = (
     ("Work that should have begun, and has not", 'Write "not started" under Actual Start.'),
     ("Work that you know nothing of", "Leave its row empty. The plan then assumes that it goes as planned."),
     ("How to write a date", "As 2027-08-09. Add the time, 2027-08-09 12:00, if you know it."),
-    ("When you are done", "Save this file and put it into the project's reports folder, the same day."),
+    (
+        "The date of your answers",
+        "They count from the morning of the day under Issued, or of your latest actual date if that is later. "
+        "To say another day, write it once under Status Date.",
+    ),
+    ("When you are done", "Save this file and put it into the project's reports folder."),
 )
 
 
@@ -61,22 +67,35 @@ def _workbook(revision: Revision, floors: list[ZoneFloor], issued: dt.date) -> b
 
 
 def _due(revision: Revision, floors: list[ZoneFloor], issued: dt.date) -> list[PlannedWork]:
-    """All that has no finish yet and starts within two weeks; for a firm that begins later, its first two."""
+    """All that is not known to be finished and starts within two weeks; for a firm that begins later, its first two."""
     time = floors[0].time
     begins = time.date(min(min(revision.plan[floor.place].starts) for floor in floors))
     until = time.step_on(max(issued, begins) + AHEAD)
+    done = {fact.work for fact in revision.facts if fact.is_finished}
 
     def open_work() -> Iterator[PlannedWork]:
         for floor in floors:
             if min(revision.plan[floor.place].starts) < until:
-                yield from (
-                    work for work in work_of(revision, floor) if work.start < until and work.state != "finished"
-                )
+                yield from work_of(revision, floor)
+            yield from rework_of(revision, floor)
 
-    return sorted(open_work(), key=lambda work: work.start)
+    due = (work for work in open_work() if work.start < until and (*work.floor.place, work.activity.id) not in done)
+    return sorted(due, key=lambda work: work.start)
 
 
 def _row(work: PlannedWork, issued: dt.date) -> tuple[Cell, ...]:
     known = "started" if work.is_fact else "due" if work.starts.date < issued else None
     planned = work.starts, work.finishes
-    return *work.floor.place, work.activity.id, work.activity.name, *planned, known, None, None, None, None, issued
+    return (
+        *work.floor.place,
+        work.activity.id,
+        work.activity.name,
+        *planned,
+        known,
+        None,
+        None,
+        None,
+        None,
+        issued,
+        None,
+    )

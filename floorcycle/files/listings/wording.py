@@ -140,6 +140,11 @@ def what_happened(report: Report) -> str:
             return f"{zones} work{s} on {report.date:%A} {report.date}"
         case "pin":
             return f"{work} is to start on {report.date}"
+        case "left" | "arrived" | "late_load":
+            load = f"the load {f'{report.activity} ' if report.activity else ''}of {where}"
+            if report.kind == "late_load":
+                return f"{load} leaves {count(days, 'day')} after {report.date}"
+            return f"{load} {report.kind} on {report.date}"
 
 
 def _progress(report: Report) -> str:
@@ -157,4 +162,5 @@ def _progress(report: Report) -> str:
         said.append(f"had {count(report.remaining_days, 'day')} left on {report.reported_on}")
     elif report.percent is not None:
         said.append(f"was {figure(report.percent)}% done on {report.reported_on}")
-    return " and ".join(said)
+    forecasts = ("goes on from", report.resume_on), ("should finish on", report.expected_finish)
+    return " and ".join([*said, *(f"{words} {date}" for words, date in forecasts if date)])

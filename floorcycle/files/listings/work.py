@@ -56,7 +56,7 @@ class PlannedWork(NamedTuple):
     @property
     def duration(self) -> int:
         """The steps on which it is worked, which a short crew makes more. A fact runs on through a stoppage."""
-        stopped = () if self.is_fact else self.floor.stopped
+        stopped = self.floor.stopped if self.state in ("planned", "assumed") else ()
         return self.finish - self.start - (sum(n in stopped for n in range(self.start, self.finish)) if stopped else 0)
 
     @property

@@ -1,11 +1,13 @@
 """What a project's settings say about how its files are written."""
 
+import datetime as dt
 from dataclasses import dataclass
 
 from floorcycle.config.settings import Settings
 from floorcycle.files.readers.formats.dates import Dates
 from floorcycle.files.readers.formats.durations import Units
 from floorcycle.files.readers.formats.encoding import Locale
+from floorcycle.tower.model.project import Operation
 
 
 @dataclass(frozen=True)
@@ -14,13 +16,17 @@ class Conventions:
     dates: Dates
     units: Units
     floors: int = 0
+    day_ends: dt.time = dt.time.max
 
     @classmethod
     def of(cls, settings: Settings) -> "Conventions":
         calendar = settings.calendar
+        hours = float(calendar.hours_per_day or Operation.hours_per_day)
+        ends = dt.datetime.combine(dt.date.min, calendar.day_starts) + dt.timedelta(hours=hours)
         return cls(
             Locale(settings.encoding, calendar.country, settings.timezone),
             Dates(settings.timezone, settings.date_order, settings.start_date.year),
             Units.of(calendar),
             settings.floors,
+            ends.time() if ends.date() == dt.date.min else dt.time.max,
         )

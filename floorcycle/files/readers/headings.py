@@ -89,6 +89,9 @@ REPORTS = TableSpec(
         "days left, 尚需工期, 剩余工期, 剩余天数",
         "percent": "% complete, percent complete, activity % complete, duration % complete, physical % complete, "
         "complete %, % done, percent done, pct complete, complete pct, 完成百分比, 完成率",
+        "expected_finish": "expected finish date, expect end date, expected end, forecast finish, estimated finish, "
+        "预计完成, 预计完成日期, 期望完成",
+        "resume_on": "resume date, resume, resumes, 复工日期, 恢复日期",
         "needed_by": "needed for, 需用工序",
         "wait_days": "wait, curing days, 等待天数",
     },

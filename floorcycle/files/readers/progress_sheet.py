@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
-from floorcycle.config import limits
 from floorcycle.files.readers.conventions import Conventions
 from floorcycle.files.readers.findings import listed, quoted
 from floorcycle.files.readers.formats import cells
@@ -16,7 +15,7 @@ from floorcycle.files.readers.formats.table_spec import fold
 from floorcycle.files.readers.formats.tables import Table, header_of
 from floorcycle.files.readers.headings import PROGRESS_SHEET, REPORTS
 from floorcycle.files.readers.progress_places import FLOOR_WITHIN, Found, Places, floor_within
-from floorcycle.files.readers.report_cells import KINDS, PROGRESS
+from floorcycle.files.readers.report_cells import FORECASTS, KINDS, PROGRESS
 
 NOT_BEGUN = {"notstarted", "notbegun", "notyetstarted", "notyet", "futuretask", "未开始", "未開始"}
 DONE = {"completed", "complete", "done", "finished", "已完成", "完成"}
@@ -71,7 +70,7 @@ class ProgressSheet:
         self._settle_dates()
         for unused in ("kind", "days", "date", "resource", "amount", "needed_by", "wait_days"):
             table.columns.pop(unused, None)
-        for name in ("zone", "floor", "activity", *PROGRESS):
+        for name in ("zone", "floor", "activity", *PROGRESS, *FORECASTS):
             table.columns[name] = table.column(name)
         zone, floor = self._places.zone(sheet), floor_within(sheet)
         is_complete, pending = all(table.columns["remaining_days"]), headings[::-1]
@@ -82,7 +81,7 @@ class ProgressSheet:
             if not (found := self._activity(n, zone)):
                 zone, floor = self._below(self._written(n), zone, floor)
             self._settle_progress(n, found, is_complete)
-            said = [cell for name in PROGRESS if not cells.is_blank(cell := table.columns[name][n])]
+            said = [cell for name in (*PROGRESS, *FORECASTS) if not cells.is_blank(cell := table.columns[name][n])]
             if (not said and not table.column("report_id")[n]) or (not found and self._is_heading(n)):
                 dropped.add(n)
             elif not found and said == ["0%"] and not table.columns["floor"][n]:
@@ -95,11 +94,11 @@ class ProgressSheet:
         table.drop(dropped)
 
     @property
-    def issued(self) -> dt.date:
+    def issued(self) -> dt.date | None:
         """The date on which an update workbook was written. What it says is no older than that."""
         with suppress(ValueError):
             return self._conventions.dates.read(next(filter(None, self._more.get("issued", ())), ""))
-        return limits.FIRST_DATE
+        return None
 
     def _cell(self, name: str, n: int) -> str:
         return self._more[name][n] if name in self._more else ""
@@ -121,7 +120,16 @@ class ProgressSheet:
         for actual, mixed in (("started", "start"), ("finished", "finish")):
             if actual not in table.columns and mixed in self._more:
                 table.columns[actual] = [cell if _is_actual(cell) else "" for cell in self._more[mixed]]
+        if "finish" in self._more and "started" in table.columns:
+            # Beside an actual start, a finish that is not actual is the site's own forecast.
+            rows = zip(table.column("expected_finish"), table.columns["started"], self._more["finish"], strict=True)
+            table.columns["expected_finish"] = [
+                own or (finish if not cells.is_blank(start) and self._is_forecast(finish) else "")
+                for own, start, finish in rows
+            ]
         if "reported_on" in table.columns:
+            if "issued" in self._more and len(said := set(table.columns["reported_on"]) - {""}) == 1:
+                table.columns["reported_on"] = [*said] * len(table.rows)
             return
         if "date" in table.columns:
             table.columns["reported_on"], table.headings["reported_on"] = table.columns["date"], table.headings["date"]
@@ -130,6 +138,11 @@ class ProgressSheet:
                 with suppress(ValueError):
                     self._conventions.dates.readings(date := found[1] or beside)
                     table.columns.setdefault("reported_on", [date] * len(table.rows))
+
+    def _is_forecast(self, cell: str) -> bool:
+        with suppress(ValueError):
+            return not _is_actual(cell) and bool(self._conventions.dates.readings(cell))
+        return False
 
     def _written(self, n: int) -> str:
         return self._table.columns["activity"][n] or self._cell("name", n) or self._cell("number", n)
@@ -199,9 +212,9 @@ class ProgressSheet:
         """Fills in the row's zone, floor and activity, and tells whether it could. The plan judges unknown ones."""
         table, columns = self._table, self._table.columns
         written = self._written(n)
-        if "#" in written and not found:
-            table.warn("progress on rework is not read. Correct the rework report instead", table.rows[n])
-            return False
+        if "#" in written and not found:  # Rework has the id of what it repeats, and then that of its report.
+            like = self._places.by_id(written.partition("#")[0], self._places.zone(columns["zone"][n]) or zone)
+            found = [each._replace(activity=replace(each.activity, id=written)) for each in like if not each.floor]
         is_listed = columns["zone"][n] and not self._places.zone(columns["zone"][n])
         if len({each.zone for each in found}) > 1 and not is_listed:
             zones = listed(dict.fromkeys(each.zone for each in found))

@@ -136,6 +136,7 @@ def _project(folder: Folder, settings: Settings, file: SettingsFile) -> Project:
             settings.calendar.hours_per_day or Operation.hours_per_day,
             settings.risk.learn,
             settings.risk.confidence,
+            settings.reschedule.out_of_sequence,
         ),
         {zone.id: reader.own_calendars[zone.id] for zone in suppliers if zone.id in reader.own_calendars},
         special_floors,

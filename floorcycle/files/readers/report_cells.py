@@ -17,7 +17,7 @@ from floorcycle.files.readers.formats.floors import floor_numbers
 from floorcycle.files.readers.formats.table_spec import fold
 from floorcycle.files.readers.formats.tables import Table
 from floorcycle.files.readers.records import Numbers, Parser, Record, parse
-from floorcycle.tower.model.reports import ReportKind
+from floorcycle.tower.model.reports import LORRY_KINDS, ReportKind
 
 KIND_NAMES: tuple[str, ...] = get_args(ReportKind)
 KINDS = {kind: kind for kind in KIND_NAMES} | {
@@ -27,9 +27,13 @@ KINDS = {kind: kind for kind in KIND_NAMES} | {
     **dict.fromkeys(("actual", "actuals", "进度"), "progress"),
     **dict.fromkeys(("短缺", "缺员"), "shortage"),
     **{"停工": "stoppage", "返工": "rework", "加班": "overtime", "固定": "pin"},
+    **dict.fromkeys(("dispatched", "发货", "已发货"), "left"),
+    **dict.fromkeys(("delivered", "到货", "已到货"), "arrived"),
+    **dict.fromkeys(("lateload", "延迟发货"), "late_load"),
 }
 ACTUALS = ("started", "finished")
 PROGRESS = (*ACTUALS, "remaining_days", "percent")
+FORECASTS = ("expected_finish", "resume_on")
 
 
 def read_cells(table: Table, conventions: Conventions) -> list[Record]:
@@ -45,7 +49,8 @@ def read_cells(table: Table, conventions: Conventions) -> list[Record]:
     parsers: dict[str, Parser] = {
         "report_id": cells.plain,
         **dict.fromkeys(("zone", "activity", "resource", "needed_by"), cells.identifier),
-        **{"reported_on": date, "date": date, "days": numbers.days("days"), "kind": _kind, "floor": _floors},
+        **dict.fromkeys(FORECASTS, date),
+        **{"reported_on": moment, "date": moment, "days": numbers.days("days"), "kind": _kind, "floor": _floors},
         **{"amount": numbers.whole, "wait_days": numbers.days("wait_days"), "started": moment, "finished": moment},
         "remaining_days": _remaining(table, numbers, conventions),
         "percent": _percent(table, numbers),
@@ -53,11 +58,11 @@ def read_cells(table: Table, conventions: Conventions) -> list[Record]:
     # A weekly sheet says the same few things in thousands of cells.
     cached = {name: lru_cache(None, typed=True)(parser) for name, parser in parsers.items() if name in table.columns}
     records = parse(table, {**cached, "cause": cells.text})
-    _part_pairs(records)
+    _part_pairs(records, conventions.day_ends)
     return records
 
 
-def _part_pairs(records: list[Record]) -> None:
+def _part_pairs(records: list[Record], day_ends: dt.time) -> None:
     """A floor from the floors after it, and a date from its time."""
     times = {name: {record[name][1] for record in records if record[name]} - {None} for name in ACTUALS}
     # Programs write a plain date as midnight, when no work finishes.
@@ -69,6 +74,12 @@ def _part_pairs(records: list[Record]) -> None:
             values[name], time = values[name]
             if time and not are_dates:
                 values[f"{name}_time"] = time
+        if "reported_on" in values:
+            values["reported_on"], time = values["reported_on"]
+            values |= {"day_is_over": True} if time and time >= day_ends else {}
+        if "date" in values:
+            values["date"], time = values["date"]
+            values |= {"date_time": time} if time and time != dt.time() and values.get("kind") in LORRY_KINDS else {}
 
 
 def _kind(cell: str) -> str | None:
@@ -134,7 +145,9 @@ def _are_shares(table: Table, read: Callable[[str], Decimal | None]) -> bool:
 
 def _dates_of(table: Table, dates: Dates) -> Dates:
     """Without date_order, a file's own dates may settle it, provided that they all agree."""
-    written = dict.fromkeys(cell for name in ("reported_on", "date", *ACTUALS) for cell in table.column(name) if cell)
+    written = dict.fromkeys(
+        cell for name in ("reported_on", "date", *ACTUALS, *FORECASTS) for cell in table.column(name) if cell
+    )
     doubtful = next((cell for cell in written if dates.is_ambiguous(cell)), None)
     shown = dates.orders_shown(written) if doubtful else {}
     if dates.order is None and len(shown) == 1:

@@ -4,15 +4,18 @@ import datetime as dt
 from collections.abc import Sequence
 from functools import cache
 
+from floorcycle.config import limits
 from floorcycle.files.readers.formats import cells
 from floorcycle.files.readers.formats.table_spec import fold
 from floorcycle.files.readers.formats.tables import Table
 from floorcycle.files.readers.records import Record
-from floorcycle.files.readers.report_cells import ACTUALS, KINDS, PROGRESS
+from floorcycle.files.readers.report_cells import ACTUALS, FORECASTS, KINDS, PROGRESS
 
 # Every kind has the columns that are not listed here.
-BY_KIND = frozenset({"floor", "activity", "date", "days", "resource", "amount", "needed_by", "wait_days", *PROGRESS})
-PARTNERS = {"floor": "more_floors", "started": "started_time", "finished": "finished_time"}
+BY_KIND = frozenset(
+    {"floor", "activity", "date", "days", "resource", "amount", "needed_by", "wait_days", *PROGRESS, *FORECASTS}
+)
+PARTNERS = {"floor": "more_floors", "started": "started_time", "finished": "finished_time", "date": "date_time"}
 
 
 @cache
@@ -32,10 +35,10 @@ def blank_unused(table: Table) -> None:
             table.columns[column][n] = ""
 
 
-def settle_kinds(records: Sequence[Record], issued: dt.date) -> list[Record]:
+def settle_kinds(records: Sequence[Record], issued: dt.date | None) -> list[Record]:
     """The rows that say something, each with its kind and without the fields that it does not use."""
     actuals = [record[name] for record in records for name in ACTUALS if record[name]]
-    latest = max([issued, *actuals])
+    latest = max([issued or limits.FIRST_DATE, *actuals])
     telling = []
     for record in records:
         if "kind" not in record.faulty and record["kind"] is None:
@@ -43,11 +46,11 @@ def settle_kinds(records: Sequence[Record], issued: dt.date) -> list[Record]:
         if "kind" not in record.faulty:
             _clear_unused(record)
         if record["kind"] == "progress" and not record.faulty:
-            if record["days"] is None and not record.values.keys() & PROGRESS:
+            if record["days"] is None and not record.values.keys() & {*PROGRESS, *FORECASTS}:
                 continue
             _settle_progress(record)
         if record["kind"] == "progress" and not record["reported_on"] and not record["report_id"]:
-            record.values |= {"reported_on": latest, "undated": True}
+            record.values |= {"reported_on": latest, "undated": True} | ({"issued": issued} if issued else {})
         telling.append(record)
     return telling
 
@@ -56,7 +59,7 @@ def _infer_kind(record: Record) -> None:
     """An empty kind means progress in a row that gives some, and else an overrun, unless it looks like neither."""
     columns, has_days = record.table.columns.keys(), record["days"] is not None or "days" in record.faulty
     is_sheet = columns & PROGRESS and not record["report_id"] and not record["date"] and not record["resource"]
-    if not has_days and (is_sheet or (record.values.keys() | record.faulty) & set(PROGRESS)):
+    if not has_days and (is_sheet or (record.values.keys() | record.faulty) & {*PROGRESS, *FORECASTS}):
         record.values["kind"] = "progress"
         return
     if record["days"] != 0 and record["date"]:
@@ -70,7 +73,9 @@ def _infer_kind(record: Record) -> None:
 
 def _clear_unused(record: Record) -> None:
     kind, days = record["kind"], record["days"]
-    if days and kind in ("progress", "pin"):
+    if kind != "progress":
+        record.values.pop("day_is_over", None)
+    if days and kind in ("progress", "pin", "left", "arrived"):
         record.table.warn(f"is not used in a {kind} report", record.row, "days")
     if days and kind == "hold" and record["date"]:
         record.table.warn("is not used: a hold lasts until its date", record.row, "days")
@@ -84,6 +89,9 @@ def _clear_unused(record: Record) -> None:
 def _settle_progress(record: Record) -> None:
     """Keeps the most exact of the finish, the days left and the percentage, since other tools fill in all three."""
     values = record.values
+    if record["finished"] or (record["percent"] == 0 and not record["started"]):
+        for column in FORECASTS:
+            values.pop(column, None)
     if record["finished"]:
         for column, done in (("remaining_days", 0), ("percent", 100)):
             if values.pop(column, done) != done:

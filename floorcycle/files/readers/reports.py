@@ -36,7 +36,7 @@ from floorcycle.files.readers.report_json import json_table
 from floorcycle.files.readers.report_kinds import blank_unused, settle_kinds
 from floorcycle.files.readers.report_mspdi import mspdi_grid
 from floorcycle.tower.model.project import Zone
-from floorcycle.tower.model.reports import ALL_ZONES, Report
+from floorcycle.tower.model.reports import ABOUT_LOADS, ALL_ZONES, Report
 
 ARCHIVE = "Move old files to reports/archive/"
 EVERY_ZONE = (ALL_ZONES, "allzones", "全部", "所有")
@@ -90,11 +90,11 @@ class ReportReader:
         reports = tuple(_report(record) for record in self._records if not record.faulty)
         return reports, _one_for_each_row(self.findings.in_order())
 
-    def _tables(self, name: str, content: bytes) -> list[tuple[Table, dt.date]]:
-        """Each with a date before which it cannot have been filled in."""
+    def _tables(self, name: str, content: bytes) -> list[tuple[Table, dt.date | None]]:
+        """Each with the date on which it was issued, if it is an update workbook."""
         suffix, locale = PurePosixPath(name).suffix.lower(), self._conventions.locale
         if suffix == ".json":
-            return [(json_table(name, decode(content, locale), self.findings), limits.FIRST_DATE)]
+            return [(json_table(name, decode(content, locale), self.findings), None)]
         grids = [mspdi_grid(content)] if suffix == ".xml" else read_grids(name, content, REPORTS, locale)
         grids = [grid for grid in grids if grid.rows]
         found = [g for g in grids if fits(g, REPORTS) or has_progress(g) or _resembles_reports(header_of(g, REPORTS))]
@@ -102,13 +102,13 @@ class ReportReader:
             found = [likeliest(grids, REPORTS)]
         return [self._table(name, grid, len(grids) > 1) for grid in found]
 
-    def _table(self, name: str, grid: Grid, name_sheet: bool) -> tuple[Table, dt.date]:
+    def _table(self, name: str, grid: Grid, name_sheet: bool) -> tuple[Table, dt.date | None]:
         if not has_progress(grid):
-            return read_table(name, grid, REPORTS, self.findings, name_sheet), limits.FIRST_DATE
+            return read_table(name, grid, REPORTS, self.findings, name_sheet), None
         rest, headings = part_headings(grid, self._places)
         table = read_table(name, rest, REPORTS, self.findings, name_sheet)
         if not is_progress_sheet(table):
-            return table, limits.FIRST_DATE
+            return table, None
         sheet = ProgressSheet(table, self._places, self._conventions)
         sheet.adapt(grid.sheet or "", headings)
         return table, sheet.issued
@@ -122,12 +122,12 @@ class ReportReader:
                 _respell(record, column, [known[zone] for zone in zones if zone in known])
         if record["needed_by"] and self._site:
             _respell(record, "needed_by", [self._site])
-        if record["kind"] == "transport" and (load := record["activity"]):
+        if record["kind"] in ABOUT_LOADS and (load := record["activity"]):
             is_named = any(load in self._activities[zone].all for zone in zones if zone in self._activities)
             if cells.is_blank(load) and not is_named:
                 del record.values["activity"]
             elif self._one_load >= {*zones, *(record["more_zones"] or ())} and record["days"] != 0:
-                record.table.warn("is not used: a transport report delays the whole delivery", record.row, "activity")
+                record.table.warn("is not used: this supplier sends each floor as one delivery", record.row, "activity")
                 del record.values["activity"]
 
     def _part_zones(self, record: Record) -> None:

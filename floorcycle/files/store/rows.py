@@ -67,7 +67,15 @@ def deliveries(revision: Revision) -> Rows:
         steps = delivery.dispatch(revision.plan), delivery.arrival(revision.plan), *delivery.window(revision.plan)
         times = (revision.stamps().start(step).at for step in steps)
         needed_by = ",".join(delivery.needed_by) or None
-        return *delivery.supplier, delivery.id, needed_by, *times, delivery.pieces, delivery.volume_m3
+        return (
+            *delivery.supplier,
+            delivery.id,
+            needed_by,
+            *times,
+            delivery.pieces,
+            delivery.volume_m3,
+            revision.load_state(delivery),
+        )
 
     return (row(delivery) for floor in _by_zone(revision) if not floor.is_site for delivery in floor.deliveries)
 
@@ -147,7 +155,7 @@ def reports(revision: Revision) -> Rows:
                 None if report.days is None else math.ceil(report.days),
                 *(report.date, report.cause, report.file, entry.revision, entry.absorbed, report.days),
                 *(report.resource, report.amount, report.started, report.finished, report.remaining_days),
-                *(report.percent, report.needed_by, report.wait_days),
+                *(report.percent, report.needed_by, report.wait_days, report.expected_finish, report.resume_on),
             )
 
 

@@ -54,7 +54,7 @@ class Builder:
         else:
             while start in work.stopped or work.finish(start) < least_finish:
                 start += 1
-        return self._first_room(task, start) if work.duration and work.needs else start
+        return self.first_room(task, start) if work.duration and work.needs else start
 
     def place(self, tasks: Iterable[int], earliest: Sequence[int] | Mapping[int, int]) -> None:
         """Place the tasks in this order, with no regard to holdbacks."""
@@ -96,8 +96,10 @@ class Builder:
             task for task, lag in holdbacks.items() if self.starts[task] < self.starts[task - lag.back] + lag.minimum
         }
 
-    def _first_room(self, task: int, earliest: int) -> int:
-        work, start, load = self._problem.tasks[task], earliest, self.load
+    def first_room(self, task: int, earliest: int) -> int:
+        """The first step from `earliest` on at which a task's crews have room for it, whatever its lags say."""
+        work, load = self._problem.tasks[task], self.load
+        start = work.first_open(earliest)
         while load and (clash := load.first_clash(task, range(work.finish(start) - 1, start - 1, -1))) is not None:
             key = (self._problem.floor_of(task).resources, work.needs, work.duration)
             known = self._blocked.get(key, range(0))
@@ -105,8 +107,7 @@ class Builder:
                 earliest, start = min(earliest, known.start), known.stop
             else:
                 start = clash + 1
-            while start in work.stopped:
-                start += 1
+            start = work.first_open(start)
             if len(known) < start - earliest:
                 self._blocked[key] = range(earliest, start)
         return start

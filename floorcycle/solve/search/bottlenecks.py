@@ -5,8 +5,9 @@ Work is taken as a fluid: each crew works off its floors in order, never idle an
 
 from collections.abc import Sequence
 
-from floorcycle.core.elements import ANY_TIME, FloorTasks
+from floorcycle.core.elements import FloorTasks
 from floorcycle.core.load import Load
+from floorcycle.core.pace import ANY_TIME
 from floorcycle.core.situation import Situation
 
 

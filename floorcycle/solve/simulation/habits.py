@@ -31,8 +31,8 @@ class Rate(NamedTuple):
 
     level: Reals
     prior: Reals
-    yes: int = 0
-    no: int = 0
+    yes: float = 0
+    no: float = 0
 
 
 class Habit(NamedTuple):

@@ -2,7 +2,6 @@
 
 import datetime as dt
 from collections.abc import Container, Iterator
-from dataclasses import replace
 from itertools import groupby
 
 from floorcycle.core.calendar import Calendars
@@ -56,7 +55,7 @@ class Judge:
         standing = standing_plan(previous, draft_of(request))
         situation = situation_of(standing)
         pushed, _ = push(situation)
-        return replace(standing, plan=situation.problem.plan(pushed), rework=situation.problem.rework(pushed))
+        return standing.with_schedule(situation.problem, pushed)
 
     def choice(self, revision: Revision, runs: int, seed: int) -> Choice:
         """The forecast of a revision, against the target."""

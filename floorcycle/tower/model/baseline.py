@@ -120,7 +120,7 @@ class _Floors:
         self.tower: dict[Place, ZoneFloor] = {}
         self._phases, self._calendars, self._delays, self._milestones = baseline.phases, calendars, delays, milestones
         self._plan = _with_overtime(baseline.plan, calendars) if calendars.has_overtime else baseline.plan
-        self._facts, self._pins = _by_place({Work(*fact[:3]): fact for fact in facts}), _by_place(delays.pin)
+        self._facts, self._pins = _by_place({fact.work: fact for fact in facts}), _by_place(delays.pin)
         self._overruns, self._holds = _by_place(delays.overrun), _by_place(delays.hold)
         self._transport = _by_place(delays.transport)
         # By supplier, and under None for the site, which may change its id.
@@ -138,7 +138,27 @@ class _Floors:
     def _delayed(self, delivery: Delivery) -> Delivery:
         delays = self._transport.get(delivery.supplier, {})
         steps = sum(steps for id, steps in delays.items() if not delivery.id or id in ("", delivery.id))
-        return replace(delivery, transit=max(delivery.transit + steps, 0)) if steps else delivery
+        if steps:
+            delivery = replace(delivery, transit=max(delivery.transit + steps, 0))
+        return self._as_reported(delivery) if self._delays.lorries else delivery
+
+    def _as_reported(self, delivery: Delivery) -> Delivery:
+        """A lorry keeps its time on the road, as far as its dates allow."""
+        said = [
+            (kind, steps)
+            for (kind, work), steps in self._delays.lorries.items()
+            if work[:2] == delivery.supplier and (not delivery.id or work.activity in ("", delivery.id))
+        ]
+        leaves, arrives, transit = dict(said).get("left"), dict(said).get("arrived"), delivery.transit
+        if leaves and arrives:
+            transit = max(min(max(transit, arrives[0] - leaves[-1]), arrives[-1] - leaves[0]), 0)
+            leaves = (
+                range(max(leaves.start, arrives.start - transit), min(leaves.stop, arrives.stop - transit)) or leaves
+            )
+        elif arrives:
+            leaves = range(arrives.start - transit, arrives.stop - transit)
+        first = max((steps.start for kind, steps in said if kind == "late_load"), default=delivery.not_before)
+        return replace(delivery, transit=transit, leaves=leaves, not_before=first)
 
     def add_zone(self, cycle: Cycle, typical: Zone, floor: int, deliveries: tuple[Delivery, ...]) -> None:
         zone, place, is_site = typical.on(floor), Place(typical.id, floor), typical is cycle.typical.site
@@ -161,12 +181,12 @@ class _Floors:
             below=below[-1].place if below else None,
             opens_after=closed[0].place if closed else None,
             durations=durations,
-            holds={zone.position[activity]: step for activity, step in self._holds.get(place, {}).items()},
+            holds=_by_position(zone, self._holds.get(place, {})),
             stopped=self._delays.stopped.get(zone.id, NO_STOPS),
             deliveries=deliveries,
             milestones=tuple(m for m in self._milestones if is_site and m.floor == floor),
-            facts={zone.position[activity]: fact for activity, fact in self._facts.get(place, {}).items()},
-            pins={zone.position[activity]: step for activity, step in self._pins.get(place, {}).items()},
+            facts=_by_position(zone, self._facts.get(place, {})),
+            pins=_by_position(zone, self._pins.get(place, {})),
             shortages=self._shortages(cycle, zone, floor),
             rework=tuple(self._rework(zone, place)),
         )
@@ -187,12 +207,14 @@ class _Floors:
 
     def _rework(self, zone: Zone, place: Place) -> Iterator[Rework]:
         for report in (report for report in self._delays.rework if (report.zone, report.floor) == place):
-            like = zone.position[report.activity or ""]
+            like, work = zone.position[report.activity or ""], Work(*place, report.rework_id)
+            steps = zone.steps(report.days) if report.days else zone.durations[like]
+            release = self._calendars.of(zone.id).step_on(report.date or report.reported_on)
             yield Rework(
-                Work(*place, f"{report.activity}#{report.report_id}"),
+                work,
                 like,
-                zone.steps(report.days) if report.days else zone.durations[like],
-                self._calendars.of(zone.id).step_on(report.date or report.reported_on),
+                max(steps + self._delays.overrun.get(work, 0), 0),
+                max(release, self._delays.hold.get(work, release)),
                 report.needed_by or "",
                 zone.steps(zone.transit_days if report.wait_days is None else report.wait_days),
             )
@@ -204,6 +226,11 @@ def _with_overtime(plan: Plan, calendars: Calendars) -> Plan:
     own = {zone: partial(time.plain.convert, other=time) for zone, time in times.items()}
     site = partial(calendars.site.plain.convert, other=calendars.site)
     return {place: timing.converted(own[place.zone], site) for place, timing in plan.items()}
+
+
+def _by_position(zone: Zone, values: Mapping[str, T]) -> dict[int, T]:
+    """Rework has no position, and is left out."""
+    return {zone.position[activity]: value for activity, value in values.items() if activity in zone.position}
 
 
 def _by_place(values: Mapping[Work, T]) -> dict[Place, dict[str, T]]:

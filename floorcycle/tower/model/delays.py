@@ -8,14 +8,17 @@ from dataclasses import dataclass, field
 from floorcycle.core.calendar import Calendars
 from floorcycle.core.pace import NEVER_ENDS
 from floorcycle.tower.model.plan import Work
+from floorcycle.tower.model.project import Operation
 from floorcycle.tower.model.reports import Report
+from floorcycle.tower.model.stamps import start_steps
 
 
 @dataclass(frozen=True)
 class Delays:
     """Steps, by zone, floor and activity. In `transport` the activity is a delivery, or empty for all of them.
 
-    `shortage` has, by zone and resource, each loss with its steps. Progress is not here but in `facts.py`.
+    `shortage` has, by zone and resource, each loss with its steps. `lorries` has, by kind and delivery, the
+    site's steps on which a load left or arrived, or will leave at the soonest. Progress is read in `tower/past/`.
     """
 
     overrun: dict[Work, int] = field(default_factory=dict)
@@ -25,18 +28,19 @@ class Delays:
     pin: dict[Work, int] = field(default_factory=dict)
     shortage: dict[tuple[str, str], list[tuple[range, int]]] = field(default_factory=dict)
     rework: tuple[Report, ...] = ()
+    lorries: dict[tuple[str, Work], range] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, reports: Iterable[Report], calendars: Calendars) -> "Delays":
+    def of(cls, reports: Iterable[Report], calendars: Calendars, operation: Operation) -> "Delays":
         """Overruns, transport delays and shortages add up, stoppages unite, and the latest hold or pin wins."""
         overrun, transport, hold, pin = Counter[Work](), Counter[Work](), dict[Work, int](), dict[Work, int]()
         stopped: defaultdict[str, frozenset[int]] = defaultdict(frozenset)
         shortage: defaultdict[tuple[str, str], list[tuple[range, int]]] = defaultdict(list)
-        rework = []
+        rework, lorries = [], dict[tuple[str, Work], range]()
         for report in parts_in_force(reports):
             if report.kind == "progress" and not report.says_not_begun:
                 continue
-            zone, date = report.zone or "", report.date or report.reported_on
+            zone, date = report.zone or "", report.date or report.known_on
             key, time = Work(zone, report.floor or 0, report.activity or ""), calendars.of(zone)
             steps, first = round((report.days or 0) * time.steps_per_day), time.step_on(date)
             match report.kind:
@@ -55,7 +59,14 @@ class Delays:
                     shortage[zone, report.resource or ""].append((lasts, report.amount or 0))
                 case "rework":
                     rework.append(report)
-        return cls(dict(overrun), hold, dict(transport), dict(stopped), pin, dict(shortage), tuple(rework))
+                case "left" | "arrived":
+                    lorries[report.kind, key] = start_steps(calendars.site, operation, date, report.date_time)
+                case "late_load":
+                    site = calendars.site
+                    planned = site.convert(start_steps(site, operation, date, report.date_time)[0], site.plain)
+                    first = max([site.plain.convert(planned + steps, site), *lorries.get((report.kind, key), ())])
+                    lorries[report.kind, key] = range(first, first + 1)
+        return cls(dict(overrun), hold, dict(transport), dict(stopped), pin, dict(shortage), tuple(rework), lorries)
 
     def eases(self, before: "Delays") -> bool:
         """Whether anything may be less delayed than it was. Both must count the same calendars."""
@@ -67,6 +78,7 @@ class Delays:
             or any(self.pin.get(key) != step for key, step in before.pin.items())
             or any(Counter(losses) - Counter(self.shortage.get(key, ())) for key, losses in before.shortage.items())
             or not set(before.rework) <= set(self.rework)
+            or not before.lorries.items() <= self.lorries.items()
         )
 
 

@@ -7,10 +7,10 @@ import datetime as dt
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from floorcycle.core.calendar import WorkingTime
-from floorcycle.core.pace import Needs, Shortage, Slowdown, finish_step, slowdowns_of
+from floorcycle.core.pace import ANY_TIME, Needs, Shortage, Slowdown, finish_step, slowdowns_of
 from floorcycle.tower.model.cycle import ZonePlan
 from floorcycle.tower.model.project import Milestone, Rates, Zone
 
@@ -28,6 +28,15 @@ class Work(NamedTuple):
     zone: str
     floor: int
     activity: str
+
+
+class TaskKey(NamedTuple):
+    """An activity, a dispatch or an end of one zone's floor."""
+
+    zone: str
+    floor: int
+    id: str
+    kind: Literal["work", "dispatch", "end"]
 
 
 class Timing(NamedTuple):
@@ -69,8 +78,19 @@ class DayOff(NamedTuple):
     price: Decimal
 
 
+class Rest(NamedTuple):
+    """What is left of paused work: so many `steps`, planned from `start`, and allowed from `release` on."""
+
+    start: int
+    steps: int
+    release: int
+
+
 class Fact(NamedTuple):
-    """Work that was reported to have begun. Until it `is_finished`, its finish is what the report expects."""
+    """Work that is known to have begun. Until it `is_finished`, its finish is what the plan expects.
+
+    It `is_inferred` where that is known from a later fact, and not from a report about the work itself.
+    """
 
     zone: str
     floor: int
@@ -78,6 +98,31 @@ class Fact(NamedTuple):
     start: int
     finish: int
     is_finished: bool
+    is_inferred: bool = False
+    rest: Rest | None = None
+
+    @property
+    def work(self) -> Work:
+        return Work(self.zone, self.floor, self.activity)
+
+    @property
+    def state(self) -> Literal["inferred", "finished", "started"]:
+        return "inferred" if self.is_inferred else "finished" if self.is_finished else "started"
+
+
+class Passed(NamedTuple):
+    """A dispatch or an end that is known to lie in the past."""
+
+    task: TaskKey
+    state: Literal["left", "arrived", "inferred"]
+
+
+class Due(NamedTuple):
+    """The moment at which a plan had a task start. If it was planned again, that was at the moment `until`."""
+
+    task: TaskKey
+    start: int
+    until: int | None = None
 
 
 class Rework(NamedTuple):
@@ -106,6 +151,7 @@ class Delivery:
     A named delivery is the supplier's activity at position `row`, and has the dispatch `number` in its timing.
     The window closes at the start of the site activity `for_activity` where the site's floors overlap.
     Otherwise it closes `window_offset` steps after the site's end of `site_below`.
+    Reports may say that it does not leave before `not_before`, or that it has left on one of the steps `leaves`.
     """
 
     supplier: Place
@@ -122,6 +168,8 @@ class Delivery:
     needed_by: tuple[str, ...] = ()
     pieces: int | None = None
     volume_m3: float | None = None
+    not_before: int = ANY_TIME
+    leaves: range | None = None
 
     def dispatch(self, plan: Plan) -> int:
         timing = plan[self.supplier]

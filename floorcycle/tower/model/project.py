@@ -282,6 +282,7 @@ class Operation:
     hours_per_day: Decimal = Decimal(8)
     learn: bool = True
     confidence: float = 0.8
+    out_of_sequence: Literal["retain", "override"] = "retain"
 
 
 @dataclass(frozen=True)

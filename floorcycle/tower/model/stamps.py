@@ -1,6 +1,7 @@
-"""Steps as the tables and exports show them: a day of the site's, a date, and a time of day."""
+"""Steps as dates and times of day, and back."""
 
 import datetime as dt
+import math
 from functools import cache
 from typing import NamedTuple
 
@@ -48,3 +49,31 @@ class Stamps:
     def _at(self, date: dt.date, steps: int) -> dt.datetime:
         seconds = round(3600 * self._hours * steps / self._time.steps_per_day)
         return dt.datetime.combine(date, self._day_starts) + dt.timedelta(seconds=seconds)
+
+
+def start_steps(time: WorkingTime, operation: Operation, date: dt.date, clock: dt.time | None) -> range:
+    """The steps on which something may have begun on a date. A time is rounded down, and into the working day."""
+    if clock is None:
+        first = time.step_on(date)
+        return range(first, first + (time.steps_per_day if time.calendar.is_working(date) else 1))
+    date, steps = _into_the_day(time, operation, date, clock)
+    step = time.step(time.moment(date) + min(max(math.floor(steps), 0), time.steps_per_day - 1))
+    return range(step, step + 1)
+
+
+def finish_steps(time: WorkingTime, operation: Operation, date: dt.date, clock: dt.time | None) -> range:
+    """The steps up to which work may have run that finished on a date. A time is rounded up."""
+    if clock is None:
+        last = time.step_on(date + dt.timedelta(1))
+        return range(min(time.step_on(date) + 1, last), last + 1)
+    date, steps = _into_the_day(time, operation, date, clock)
+    step = time.step(time.moment(date) + min(max(math.ceil(steps), 0), time.steps_per_day))
+    return range(step, step + 1)
+
+
+def _into_the_day(time: WorkingTime, operation: Operation, date: dt.date, clock: dt.time) -> tuple[dt.date, float]:
+    """The date of the shift that a time lies in, and the steps since that began."""
+    hours = (dt.datetime.combine(date, clock) - dt.datetime.combine(date, operation.day_starts)).total_seconds() / 3600
+    if hours + 24 <= operation.hours_per_day:  # The small hours of a night shift.
+        date, hours = date - dt.timedelta(1), hours + 24
+    return date, round(hours * time.steps_per_day / float(operation.hours_per_day), 6)

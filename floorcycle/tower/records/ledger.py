@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from floorcycle.core.calendar import Calendars
 from floorcycle.errors import Fault
 from floorcycle.tower.model.reports import Report
+from floorcycle.tower.records.date_limits import DateLimits
 from floorcycle.tower.records.progress_log import ProgressLog
 from floorcycle.tower.records.report_fit import Fit, Floors, is_for_good
 from floorcycle.tower.records.revision import Entry
@@ -35,10 +36,15 @@ def take_in(
     revision: int,
     most_days: float = math.inf,
     calendars: Calendars | None = None,
+    dates: DateLimits | None = None,
 ) -> News:
     """Apply the inbox's rows up to `as_of`. What was applied stays so, while the baseline has its work."""
-    fit = Fit(floors, calendars)
-    rows, unnamed, rejected = screen(inbox, fit)
+    fit, inbox = Fit(floors, calendars), list(inbox)
+    versions = (*inbox, *(version for entry in ledger for version in (entry.report, *entry.replaced)))
+    rework = [version for version in versions if version.kind == "rework"]
+    astray = {n: fault for n, row in enumerate(inbox) if (fault := fit.no_such_rework(row, rework))}
+    inbox = [row for n, row in enumerate(inbox) if n not in astray]
+    rows, unnamed, rejected = screen(inbox, Fit(floors, calendars, dates) if dates else fit)
     waiting = [version for versions in rows.values() for version in versions if version.reported_on > as_of]
     waiting += [row for row in unnamed if row.reported_on > as_of and not row.undated]
     entries = {entry.report.report_id: entry for entry in ledger}
@@ -68,7 +74,7 @@ def take_in(
     log = ProgressLog(entries, as_of, revision)
     log.take_in(progress, unnamed)
     dropped, back = _fit_to_the_data(entries, fit, revision)
-    rejected += [*log.rejected, *dropped]
+    rejected += [*astray.values(), *log.rejected, *dropped]
     in_order = sorted(entries.values(), key=_place_in_ledger)
     return News(tuple(in_order), (*fresh, *log.fresh, *back), tuple(waiting), tuple(dict.fromkeys(rejected)))
 

@@ -25,6 +25,7 @@ class ProgressLog:
         self.rejected: list[Fault] = []
         self._entries, self._as_of, self._revision = entries, as_of, revision
         self._unnamed: dict[str, Report] = {}
+        self._sheet_dates: dict[tuple[str, dt.date | None], dt.date] = {}
         self._ids: defaultdict[Work, dict[str, None]] = defaultdict(dict)
         for entry in entries.values():
             if entry.report.kind == "progress":
@@ -32,6 +33,7 @@ class ProgressLog:
 
     def take_in(self, named: Sequence[Entry], unnamed: Sequence[Report]) -> None:
         """`named` are new versions of rows that have an id. `unnamed` are all the inbox's other rows, old and new."""
+        self._sheet_dates = self._dates_of_sheets(unnamed)
         newest = {_statement(row): row for row in sorted(filter(self._is_due, unnamed), key=_arrival)}
         self._unnamed = {_id(statement): row for statement, row in newest.items()}
         rows = [(entry.report, entry.report.report_id, entry) for entry in named]
@@ -41,6 +43,15 @@ class ProgressLog:
         # A start that is moved past the old finish fits once the row with the new finish is in.
         refused = [each for each in waiting if self._admit(*each)]
         self.rejected += [fault for each in refused if (fault := self._admit(*each))]
+
+    def _dates_of_sheets(self, rows: Sequence[Report]) -> dict[tuple[str, dt.date | None], dt.date]:
+        """An update workbook counts from the day it was issued, or from its latest actual date if that is later."""
+        dates: dict[tuple[str, dt.date | None], dt.date] = {}
+        for row in (row for row in rows if row.undated and row.issued):
+            said = (date for date in (row.issued, row.started, row.finished) if date and date <= self._as_of)
+            key = row.file, row.issued
+            dates[key] = max([*said, dates.get(key, min(row.issued or self._as_of, self._as_of))])
+        return dates
 
     def _is_due(self, row: Report) -> bool:
         if not row.undated:
@@ -55,7 +66,8 @@ class ProgressLog:
     def _admit(self, row: Report, report_id: str, entry: Entry | None) -> Fault | None:
         if entry is None and not self._is_news(row, report_id):
             return None
-        report = replace(row, report_id=report_id, reported_on=self._as_of if row.undated else row.reported_on)
+        date = self._sheet_dates.get((row.file, row.issued), self._as_of) if row.undated else row.reported_on
+        report = replace(row, report_id=report_id, reported_on=date)
         others = {other.report_id: other for work in _works(row) for other in self._rows(work)}
         others.pop(report_id, None)
         gone = [] if entry else [other for other in others.values() if self._was_edited(other, report)]
@@ -119,7 +131,9 @@ def _statement(row: Report) -> tuple[object, ...]:
     """What a row says. Sheets list finished and unbegun work week after week, and need not fill the ledger."""
     date = None if row.undated or row.finished or row.says_not_begun else row.reported_on
     facts = row.started, row.started_time, row.finished, row.finished_time, row.remaining_days, row.percent
-    return row.zone, row.floor, row.activity, date, row.days, *facts
+    # These join a statement only where they are given, so that the ids of stored rows stay as they are.
+    more = row.expected_finish, row.resume_on, date and row.day_is_over
+    return row.zone, row.floor, row.activity, date, row.days, *facts, *(more if any(more) else ())
 
 
 def _id(statement: tuple[object, ...]) -> str:
@@ -129,7 +143,11 @@ def _id(statement: tuple[object, ...]) -> str:
 
 def _known_since(report: Report) -> dt.date:
     """The date by which a row was surely written."""
-    return (report.finished or report.started or dt.date.min) if report.undated else report.reported_on
+    return (
+        (report.finished or report.started or dt.date.min)
+        if report.undated and not report.issued
+        else report.reported_on
+    )
 
 
 def _restates(new: Report, old: Report) -> bool:

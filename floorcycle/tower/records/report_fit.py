@@ -10,10 +10,13 @@ from floorcycle.core.calendar import Calendars
 from floorcycle.errors import Fault
 from floorcycle.tower.model.cycle import Cycle
 from floorcycle.tower.model.project import TypicalFloor, Zone
-from floorcycle.tower.model.reports import ALL_ZONES, Report
+from floorcycle.tower.model.reports import ABOUT_LOADS, ALL_ZONES, Report
+from floorcycle.tower.records.date_limits import DateLimits
 
 # Each floor's cycle, from the bottom up, or only its data where it has not been planned yet.
 Floors = Sequence[Cycle | TypicalFloor]
+# The kinds that may name a piece of rework as their activity.
+ABOUT_REWORK = ("progress", "overrun", "hold")
 
 
 class _Misfit(NamedTuple):
@@ -46,8 +49,8 @@ def finishes_too_soon(start: Report, finish: Report) -> bool:
 class Fit:
     """Judges reports against one tower. Without `calendars`, any day may be worked as overtime."""
 
-    def __init__(self, floors: Floors, calendars: Calendars | None = None) -> None:
-        self._floors, self._calendars = floors, calendars
+    def __init__(self, floors: Floors, calendars: Calendars | None = None, dates: DateLimits | None = None) -> None:
+        self._floors, self._calendars, self._dates = floors, calendars, dates
         self._phases = list({id(data): data for data in floors}.values())
         self._places: dict[tuple[str, int | None], list[_Place]] = {}
 
@@ -56,6 +59,8 @@ class Fit:
         if report.withdraws and report.report_id:
             return report
         fitted = _impossible_dates(report) or self._narrowed(report)
+        if self._dates and isinstance(fitted, Report):
+            fitted = next((_Misfit(*slip) for part in fitted.parts if (slip := self._dates.slip_in(part))), fitted)
         return fitted if isinstance(fitted, Report) else Fault(report.file, fitted.cause, report.row, fitted.column)
 
     def what_is_left_of(self, applied: Report) -> Report | Fault:
@@ -66,6 +71,18 @@ class Fit:
             kept = [part for part in applied.parts if not self._misfit(part)]
             applied = _joined(applied, kept) if 0 < len(kept) < len(applied.parts) else applied
         return self.of(applied)
+
+    def no_such_rework(self, report: Report, rework: Iterable[Report]) -> Fault | None:
+        """The fault of a report about a piece of rework that none of these reports asks for."""
+        if "#" not in (report.activity or "") or report.withdraws:
+            return None
+        known = {(part.zone, part.floor, part.rework_id) for each in rework for part in each.parts}
+        for part in report.parts:
+            is_activity = any(part.activity in place.zone.position for place in self._at(part.zone or "", part.floor))
+            if not is_activity and (part.zone, part.floor, part.activity) not in known:
+                cause = f'this floor has no rework "{part.activity}". Copy its id from the plan.'
+                return Fault(report.file, cause, report.row, "activity")
+        return None
 
     def no_crew_left(self, shortage: Report, in_force: Iterable[Report]) -> Fault | None:
         """The fault of a shortage for good that leaves nothing, together with the others of its kind."""
@@ -102,7 +119,7 @@ class Fit:
             if misfit and not (misfit.is_absence and (is_all or part.zone in met)):
                 return misfit
         if not kept:
-            column, cause, _ = next(filter(None, reversed(misfits) if report.kind == "transport" else misfits))
+            column, cause, _ = next(filter(None, reversed(misfits) if report.kind in ABOUT_LOADS else misfits))
             return _Misfit(column, f"this fits no zone. For one, {cause}")
         joined = _joined(report, kept)
         if len(joined.parts) > len(kept):
@@ -145,7 +162,8 @@ class Fit:
 
 
 def _impossible_dates(report: Report) -> _Misfit | None:
-    for column, date in (("started", report.started), ("finished", report.finished)):
+    happened = report.date if report.is_fact else None
+    for column, date in (("started", report.started), ("finished", report.finished), ("date", happened)):
         if date and date > report.reported_on:
             cause = f"{date} is after the report's own date, {report.reported_on}. Report only what has happened."
             return _Misfit(column, cause)
@@ -156,9 +174,11 @@ def _impossible_dates(report: Report) -> _Misfit | None:
 
 def _misfit_on_a_floor(part: Report, place: _Place) -> _Misfit | None:
     zone, site = place.zone, place.site
+    if part.activity not in zone.position and "#" in (part.activity or "") and part.kind in ABOUT_REWORK:
+        part = replace(part, activity=_like(part.activity or "", zone))  # The ledger sees whether there is such rework.
     if part.activity is not None and part.activity not in zone.position:
         return _no_such_activity("activity", part.activity, zone, part.floor)
-    if part.kind == "transport":
+    if part.kind in ABOUT_LOADS:
         return _misfit_on_the_road(part, place)
     if part.kind == "rework" and part.needed_by not in site.position:
         return _no_such_activity("needed_by", part.needed_by, site, part.floor)
@@ -175,14 +195,19 @@ def _misfit_on_a_floor(part: Report, place: _Place) -> _Misfit | None:
 def _misfit_on_the_road(part: Report, place: _Place) -> _Misfit | None:
     zone = place.zone
     if zone.id == place.site.id:
-        return _Misfit("zone", f"{zone.id} is the site. A transport delay names the supplier.", True)
+        return _Misfit("zone", f"{zone.id} is the site. A report about a delivery names the supplier.", True)
     loads = [activity.id for activity in zone.activities if activity.needed_by]
     if part.activity is not None and loads and part.activity not in loads:
         hint = _nearest(part.activity, loads)
         return _Misfit("activity", f'"{part.activity}" is no delivery of {zone.id}.{hint}', True)
-    if (part.days or 0) < -zone.transit_days:
+    if part.kind == "transport" and (part.days or 0) < -zone.transit_days:
         return _Misfit("days", f"{zone.id} is {zone.transit_days} days away, so it cannot be {part.days} days.")
     return None
+
+
+def _like(rework_id: str, zone: Zone) -> str:
+    """The activity that a piece of rework repeats."""
+    return next((id for id in zone.position if rework_id.startswith(f"{id}#")), rework_id)
 
 
 def _no_such_activity(column: str, name: str | None, zone: Zone, floor: int | None) -> _Misfit:

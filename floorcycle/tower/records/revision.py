@@ -2,10 +2,10 @@
 
 import datetime as dt
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from floorcycle.core.calendar import Calendar, Calendars, WorkingTime
 from floorcycle.core.costs import Charge, charges
@@ -14,14 +14,31 @@ from floorcycle.core.slack import buffers
 from floorcycle.tower.model.baseline import Baseline
 from floorcycle.tower.model.cycle import Cycle, Outcome, Status
 from floorcycle.tower.model.delays import Delays, reported_overtime
-from floorcycle.tower.model.plan import Booking, DayOff, Fact, Place, Plan, Rework, ReworkStart, Tower, site_floors
+from floorcycle.tower.model.plan import (
+    Booking,
+    DayOff,
+    Delivery,
+    Due,
+    Fact,
+    Passed,
+    Place,
+    Plan,
+    Rework,
+    ReworkStart,
+    TaskKey,
+    Tower,
+    site_floors,
+)
 from floorcycle.tower.model.project import Project
 from floorcycle.tower.model.reports import Report
 from floorcycle.tower.model.stamps import Stamps
+from floorcycle.tower.rules.begun import with_fixed_past
 from floorcycle.tower.rules.formulation import Terms, formulate
+from floorcycle.tower.rules.numbering import number_of
 
 RevisionKind = Literal["baseline", "reschedule", "rebaseline"]
-State = Literal["planned", "assumed", "started", "finished"]
+State = Literal["planned", "assumed", "inferred", "started", "finished"]
+LoadState = Literal["planned", "assumed", "inferred", "left", "arrived"]
 
 
 @dataclass(frozen=True)
@@ -36,6 +53,14 @@ class Entry:
     absorbed: bool
     replaced: tuple[Report, ...] = ()
     dropped: Report | None = None
+
+
+class Notice(NamedTuple):
+    """Something about the reports that a planner should look at. It is told only while it `is_new`."""
+
+    key: str
+    text: str
+    is_new: bool = True
 
 
 class Hiring(NamedTuple):
@@ -99,6 +124,7 @@ class Revision:
     So do `supplier_calendars`. `first_finish_date` is that of the project's first baseline.
     `ledger` holds withdrawn reports too, so that their older rows stay dead.
     `reason` says in a sentence why this plan was the one published.
+    `facts` and `passed` are what is known of the past, and `due` the earlier starts that `plan` no longer shows.
     All but the baseline counts steps with the overtime in them: that of the reports, and the booked `days_off`.
     """
 
@@ -120,6 +146,9 @@ class Revision:
     days_off: tuple[DayOff, ...] = ()
     facts: tuple[Fact, ...] = ()
     rework: tuple[ReworkStart, ...] = ()
+    passed: tuple[Passed, ...] = ()
+    due: tuple[Due, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
     @classmethod
     def of_baseline(
@@ -192,7 +221,7 @@ class Revision:
 
     @cached_property
     def delays(self) -> Delays:
-        return Delays.of(self.reports, self.calendars)
+        return Delays.of(self.reports, self.calendars, self.project.operation)
 
     @cached_property
     def tower(self) -> Tower:
@@ -207,13 +236,74 @@ class Revision:
     def terms(self) -> Terms:
         return Terms(self.bookings, self.days_off, self.project.hiring_suppliers, dict(self.rework))
 
+    @property
+    def retains_links(self) -> bool:
+        return self.project.operation.out_of_sequence == "retain"
+
     @cached_property
-    def problem(self) -> Problem:
+    def rules(self) -> Problem:
+        """The problem in which all work, past or not, has its links."""
         return formulate(self.tower, self.terms)
 
     @cached_property
+    def numbered_facts(self) -> dict[int, Fact]:
+        """The facts, by the number of their task."""
+        return {n: fact for fact in self.facts if (n := number_of(self.rules, fact.work)) is not None}
+
+    @cached_property
+    def begun(self) -> dict[int, int]:
+        """The start of each task that has begun, by its number. A start that is over but was planned again has not."""
+        if self.now is None:
+            return {}
+        rules = self.rules
+        starts, today = rules.schedule(self.plan, self.bookings, self.rework).starts, rules.steps_at(self.now)
+        begun = {number: start for number, start in enumerate(starts) if start < today[number]}
+        for key, until in {due.task: due.until for due in self.due}.items():
+            number = None if until is None else number_of(rules, key)
+            if until is not None and number in begun and starts[number] < rules.tasks[number].time.step(until):
+                del begun[number]
+        known = {*self.numbered_facts, *(number_of(rules, each.task) for each in self.passed)}
+        for floor in rules.rework_floors:
+            # Rework that nothing waits for any more has a fixed place, as if it had begun.
+            waiting = (after for after, lag in rules.lags_from[floor.work.start] if lag.rule == "rework")
+            known |= {floor.work.start} if known.issuperset(waiting) else set()
+            begun.pop(floor.end, None)
+        return begun | {number: starts[number] for number in known if number is not None}
+
+    @cached_property
+    def problem(self) -> Problem:
+        """What is left to decide. With no fact known, the past keeps the rules like all else."""
+        if self.now is None or not (self.facts or self.passed):
+            return self.rules
+        return with_fixed_past(self.rules, self.begun, self.numbered_facts, self.retains_links, self.now)
+
+    @cached_property
     def schedule(self) -> Schedule:
-        return self.problem.schedule(self.plan, self.bookings, self.rework)
+        """The plan, by the tasks of `problem`. The task of paused work is what is left of it."""
+        rests = {fact.work: fact.rest.start for fact in self.facts if fact.rest}
+        rework = (ReworkStart(work, rests.get(work, start)) for work, start in self.rework)
+        schedule = self.problem.schedule(self.plan, self.bookings, rework)
+        for number, fact in self.numbered_facts.items() if rests else ():
+            schedule.starts[number] = rests.get(fact.work, fact.start)
+        return schedule
+
+    def with_schedule(self, problem: Problem, schedule: Schedule) -> "Revision":
+        """The revision that plans this schedule. `problem` is its own, perhaps with more crew on offer."""
+        starts, facts = schedule.starts.copy(), dict(self.numbered_facts)
+        for number, fact in self.numbered_facts.items():
+            if fact.rest:
+                rest, starts[number] = fact.rest._replace(start=starts[number]), fact.start
+                facts[number] = fact._replace(finish=problem.tasks[number].finish(rest.start), rest=rest)
+        schedule = schedule._replace(starts=starts)
+        plan, rework, bookings = problem.plan(schedule), problem.rework(schedule), problem.bookings(schedule)
+        return replace(self, plan=plan, rework=rework, bookings=bookings, facts=tuple(facts.values()))
+
+    def with_same_rules(self, **changes: Any) -> "Revision":
+        """A copy with another past. It takes over what is already worked out, as far as that still holds."""
+        copy = replace(self, **changes)
+        if not self.facts and not copy.facts and not copy.rework:
+            vars(copy).update({name: vars(self)[name] for name in vars(self).keys() & {"calendars", "tower", "rules"}})
+        return copy
 
     @cached_property
     def charges(self) -> list[Charge]:
@@ -223,16 +313,29 @@ class Revision:
     @cached_property
     def buffers(self) -> Mapping[Place, list[int]]:
         """Each activity's buffer, in its zone's steps."""
-        steps = buffers(self.problem, self.schedule, self.now)
+        problem = self.problem
+        if problem is not self.rules:  # A buffer ends at the next work, even if that is now a fact.
+            pairs = zip(problem.tasks, self.rules.tasks, strict=True)
+            problem = replace(problem, tasks=[t._replace(lags=own.lags) if t.is_fact else t for t, own in pairs])
+        steps = buffers(problem, self.schedule, self.now)
         return {f.place: steps[f.work.start : f.work.stop] for f in self.problem.floors if not f.is_rework}
 
     def state(self, place: Place, activity: int) -> State:
         """Whether the activity at this position is a fact, is only taken to have begun, or is still to come."""
         if fact := self.tower[place].facts.get(activity):
-            return "finished" if fact.is_finished else "started"
+            return fact.state
         return self._state_at(place.zone, self.plan[place].starts[activity])
 
-    def _state_at(self, zone: str, start: int) -> State:
+    def load_state(self, load: Delivery) -> LoadState:
+        """Whether a load is known to have left or arrived, is only taken to have left, or is still to leave."""
+        key = TaskKey(*load.supplier, load.id, "dispatch" if load.id else "end")
+        return self._passed.get(key) or self._state_at("", load.dispatch(self.plan))
+
+    @cached_property
+    def _passed(self) -> dict[TaskKey, LoadState]:
+        return dict(self.passed)
+
+    def _state_at(self, zone: str, start: int) -> Literal["planned", "assumed"]:
         return "assumed" if self.as_of and start < self.calendars.of(zone).step_on(self.as_of) else "planned"
 
     @cached_property
@@ -242,18 +345,33 @@ class Revision:
         rows = []
         for (floor, rework), task in zip(pieces, tasks, strict=True):
             start, name = self.schedule.starts[task], f"Rework: {floor.zone.activities[rework.like].name}"
-            finish = self.problem.tasks[task].finish(start)
-            rows.append(ReworkRow(rework, name, start, finish, self._state_at(floor.place.zone, start)))
+            if fact := self.numbered_facts.get(task):
+                rows.append(ReworkRow(rework, name, fact.start, fact.finish, fact.state))
+            else:
+                finish = self.problem.tasks[task].finish(start)
+                rows.append(ReworkRow(rework, name, start, finish, self._state_at(floor.place.zone, start)))
         return rows
 
     @cached_property
     def _top(self) -> Place:
         return site_floors(self.tower)[-1].place
 
+    @cached_property
+    def finished_at(self) -> int | None:
+        """The step at which the site's work was all done, once that is known."""
+        floors = site_floors(self.tower)
+        facts = [fact for floor in floors for fact in floor.facts.values() if fact.is_finished]
+        is_done = len(facts) == sum(len(floor.durations) for floor in floors)
+        return max(fact.finish for fact in facts) if is_done else None
+
+    @property
+    def _finish(self) -> int:
+        return self.plan[self._top].end if self.finished_at is None else self.finished_at
+
     @property
     def finish_day(self) -> int:
         """The day on which the site hands over its last floor."""
-        return self.time.day_up(self.plan[self._top].end)
+        return self.time.day_up(self._finish)
 
     @property
     def baseline_finish_day(self) -> int:
@@ -262,7 +380,7 @@ class Revision:
     @property
     def finish_date(self) -> dt.date:
         """The last date that the site works, which may be one of overtime."""
-        return self.stamps().end(self.plan[self._top].end).date
+        return self.stamps().end(self._finish).date
 
     def finish_date_of(self, option: PricedOption) -> dt.date:
         return option.finish_date or self.end_date(option.finish_day)

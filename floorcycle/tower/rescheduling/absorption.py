@@ -20,7 +20,7 @@ def absorbed_reports(previous: Revision, standing: Revision, fresh: Sequence[Rep
         trial = standing_plan(before, replace(before, kind="reschedule", as_of=standing.as_of, ledger=ledger))
         if still_holds(before, trial, situation := situation_of(trial)):
             absorbed.add(report.report_id)
-            before = replace(trial, rework=situation.problem.rework(situation.previous))
+            before = trial.with_schedule(situation.problem, situation.previous)
     return absorbed
 
 
@@ -33,7 +33,8 @@ def _is_past_the_buffer(previous: Revision, report: Report) -> bool:
     ):
         return False
     floor = previous.tower[Place(report.zone or "", report.floor or 0)]
-    n = floor.zone.position[report.activity or ""]
+    if (n := floor.zone.position.get(report.activity or "")) is None:
+        return False
     is_plain = floor.durations[n] > 0 and n not in floor.facts
     return is_plain and floor.zone.steps(report.days or 0) > previous.buffers[floor.place][n]
 
@@ -45,7 +46,8 @@ def _is_within_the_plan(previous: Revision, standing: Revision, report: Report) 
     for part in report.parts:
         place = Place(part.zone or "", part.floor or 0)
         old, new = previous.tower[place], standing.tower[place]
-        n = new.zone.position[part.activity or ""]
+        if (n := new.zone.position.get(part.activity or "")) is None:
+            return False
         start, fact = previous.plan[place].starts[n], new.facts.get(n)
         if fact is None:
             holds = old.time.date(start) >= part.reported_on

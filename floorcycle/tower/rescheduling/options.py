@@ -11,8 +11,8 @@ from floorcycle.core.situation import Situation
 from floorcycle.errors import BrokenPlanError
 from floorcycle.solve.engines.search import Deadline, Search
 from floorcycle.solve.search.blocks import blocks
+from floorcycle.solve.search.crew_offers import with_periods_on_offer
 from floorcycle.solve.search.goal import lateness_of
-from floorcycle.solve.search.history import with_periods_on_offer
 from floorcycle.solve.search.incumbent import Incumbent
 from floorcycle.solve.search.portfolio import improve
 from floorcycle.solve.search.push import hurry, push

@@ -4,16 +4,18 @@ import datetime as dt
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import Any
 
 from floorcycle.core.calendar import Calendar
 from floorcycle.core.situation import Situation
 from floorcycle.errors import Fault, InputError
 from floorcycle.solve.engines.search import Deadline, Search
-from floorcycle.solve.search.history import with_crew_released
+from floorcycle.solve.search.crew_offers import with_crew_released
 from floorcycle.tower.model.baseline import Baseline
 from floorcycle.tower.model.cycle import Outcome
 from floorcycle.tower.model.plan import DayOff
 from floorcycle.tower.model.project import Option, Policy, Project
+from floorcycle.tower.past.notices import notices_of
 from floorcycle.tower.records.ledger import News
 from floorcycle.tower.records.revision import Change, Revision
 from floorcycle.tower.rescheduling.absorption import absorbed_reports
@@ -27,7 +29,10 @@ OVERTIME_SHARE = 0.35
 
 @dataclass(frozen=True)
 class RescheduleRequest:
-    """All that a reschedule is made from. `baseline` is new if `project` has changed."""
+    """All that a reschedule is made from. `baseline` is new if `project` has changed.
+
+    `undone_to` is an earlier revision to go on from, where a mistake of the same day is taken back.
+    """
 
     previous: Revision
     project: Project
@@ -35,11 +40,12 @@ class RescheduleRequest:
     news: News
     as_of: dt.date
     named_option: Option | None = None
+    undone_to: Revision | None = None
 
 
 def revise(request: RescheduleRequest, search: Search, progress: Callable[[str], None] = lambda _: None) -> Revision:
     """Price the options, and give the revision that publishes one of them."""
-    previous, draft, named = request.previous, draft_of(request), request.named_option
+    previous, draft, named = request.undone_to or request.previous, draft_of(request), request.named_option
     if named == "overtime" and not request.project.overtime_per_day:
         cause = "no zone has a price for a day off. Set one, such as overtime_per_day = 900 under [site]."
         raise InputError([Fault("project.toml", cause, column="overtime_per_day")])
@@ -58,6 +64,8 @@ def revise(request: RescheduleRequest, search: Search, progress: Callable[[str],
     if holds and not named:
         chosen = _unmoved(options)
         reason = f"The plan still holds at the same cost{'' if redating else ', so nothing moves'}."
+        if request.undone_to:
+            reason = f"What was taken back leaves no trace, so the plan of revision {previous.number} stands again."
     else:
         chosen, reason = _choose(options, named, request.project.operation.policy)
     absorbed = {report.report_id for report in request.news.fresh}
@@ -65,15 +73,17 @@ def revise(request: RescheduleRequest, search: Search, progress: Callable[[str],
         absorbed = set() if draft.kind == "rebaseline" else absorbed_reports(previous, standing, request.news.fresh)
 
     standing, published = standing_with(days.get(chosen, booked)), options[chosen].priced
-    problem, schedule = options[chosen].situation.problem, options[chosen].schedule
-    revision = replace(standing, plan=problem.plan(schedule), rework=problem.rework(schedule))
+    revision = standing.with_schedule(options[chosen].situation.problem, options[chosen].schedule)
+    finish: dict[str, Any] = (
+        {} if revision.finished_at is None else {"finish_day": revision.finish_day, "finish_date": revision.finish_date}
+    )
     return replace(
         revision,
-        bookings=problem.bookings(schedule),
         outcome=Outcome(published.cost, published.bound, published.status, search.engine, published.solve_seconds),
         ledger=tuple(replace(e, absorbed=True) if e.report.report_id in absorbed else e for e in draft.ledger),
-        options=tuple(replace(option.priced, chosen=name == chosen) for name, option in options.items()),
-        changes=tuple(_changes(previous, standing, revision)),
+        options=tuple(replace(option.priced, chosen=name == chosen, **finish) for name, option in options.items()),
+        changes=tuple(_changes(request.previous, standing, revision)),
+        notices=notices_of(revision, request.previous, request.news.fresh),
         reason=redating + reason,
     )
 
@@ -121,6 +131,7 @@ def draft_of(request: RescheduleRequest) -> Revision:
         baseline=request.baseline,
         as_of=request.as_of,
         ledger=request.news.ledger,
+        days_off=(request.undone_to or previous).days_off,
         first_finish_date=previous.first_baseline_finish_date,
     )
     if request.project == previous.project:
@@ -191,5 +202,6 @@ def _changes(previous: Revision, standing: Revision, revision: Revision) -> Iter
         for activity, start in zip(floor.zone.activities, starts, strict=True):
             if was.get(activity.id) != start:
                 yield Change(*place, activity.id, was.get(activity.id), start)
-    known = dict(standing.rework)
+    before, after = previous.calendars.of, revision.calendars.of
+    known = {work: before(work.zone).carry(start, after(work.zone)) for work, start in previous.rework}
     yield from (Change(*work, known.get(work), start) for work, start in revision.rework if known.get(work) != start)

@@ -1,51 +1,64 @@
 """The plan that stands, in the terms of the next revision: its calendars, its facts and its rework."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
 from floorcycle.core.calendar import Calendars
 from floorcycle.core.costs import total_cost
-from floorcycle.core.elements import ANY_TIME
 from floorcycle.core.judge import reschedule_breaches
+from floorcycle.core.pace import ANY_TIME
 from floorcycle.core.problem import Schedule
 from floorcycle.core.situation import Situation
 from floorcycle.solve.engines.builder import Builder
-from floorcycle.solve.search.history import situation_on
-from floorcycle.tower.model.delays import parts_in_force
-from floorcycle.tower.model.plan import Fact, Place, Plan, Work
-from floorcycle.tower.past.facts import fact_of, merged_progress
+from floorcycle.tower.model.plan import Place, Rest, Work
+from floorcycle.tower.past.update import with_past
 from floorcycle.tower.records.revision import Revision
-from floorcycle.tower.rescheduling.rebaseline import carried_bookings, carried_over
+from floorcycle.tower.rescheduling.rebaseline import carried_bookings, carried_over, kept_floors
 
 
 def standing_plan(previous: Revision, draft: Revision) -> Revision:
-    """The draft, with the previous plan in it and the facts that its reports give. The two need not agree."""
-    draft = replace(draft, facts=(), plan=previous.plan, bookings=previous.bookings, rework=previous.rework)
+    """The draft, with the previous plan in it and the past that its reports give. The two need not agree."""
+    carried = ("plan", "bookings", "rework", "due")
+    paused = tuple(fact for fact in previous.facts if fact.rest)
+    draft = replace(draft, **{name: getattr(previous, name) for name in carried}, facts=paused, passed=())
     if previous.calendars.has_overtime or draft.calendars.has_overtime:
         draft = _on_the_same_dates(draft, previous.calendars)
-    plan, bookings = draft.plan, draft.bookings
     if draft.kind == "rebaseline":
-        plan, bookings = carried_over(previous, draft), tuple(carried_bookings(draft))
-    return replace(draft, plan=plan, bookings=bookings, facts=tuple(_facts(previous, draft, plan)))
+        assert draft.as_of
+        kept = kept_floors(previous, draft.project, draft.as_of)
+        due = tuple(each for each in draft.due if each.task.floor <= kept.get(each.task.zone, 0))
+        draft = replace(draft, plan=carried_over(previous, draft), bookings=tuple(carried_bookings(draft)), due=due)
+    return with_past(_without_redated_rework(previous, draft) if draft.rework else draft)
 
 
 def situation_of(standing: Revision) -> Situation:
+    """The morning that the searches start from."""
     assert standing.now is not None
-    return situation_on(standing.problem, _with_new_rework(standing, standing.now), standing.now)
+    problem, schedule = standing.problem, _with_new_rework(standing, standing.now)
+    history = {number: schedule.starts[number] for number in standing.begun if not _is_waiting(standing, number)}
+    for floor in problem.rework_floors:
+        end = floor.end
+        if floor.work.start in history and schedule.starts[end] < problem.tasks[end].time.step(standing.now):
+            history[end] = schedule.starts[end]
+    return Situation(problem, schedule, standing.now, history).without_holdbacks(history)
 
 
 def still_holds(previous: Revision, standing: Revision, situation: Situation) -> bool:
     """Whether the plan keeps the rules at its old cost, and nothing has happened that could make it cheaper."""
     if _overtime(previous) != _overtime(standing) or standing.delays.eases(previous.delays):
         return False
-    if {fact[:3] for fact in previous.facts} - {fact[:3] for fact in standing.facts}:
+    if {fact.work for fact in previous.facts} - {fact.work for fact in standing.facts}:
         return False
     for fact in set(standing.facts).difference(previous.facts):
-        if (was := _planned(previous, Work(*fact[:3]))) and fact.finish < was[1]:
+        if (was := _planned_finish(previous, fact.work)) is not None and fact.finish < was:
             return False
     is_as_dear = total_cost(situation.problem, situation.previous) == total_cost(previous.problem, previous.schedule)
     return is_as_dear and not any(reschedule_breaches(situation, situation.previous))
+
+
+def _is_waiting(standing: Revision, number: int) -> bool:
+    """Whether a task that has begun is paused, with its rest still to be planned."""
+    return number in standing.numbered_facts and not standing.problem.tasks[number].is_fact
 
 
 def _overtime(revision: Revision) -> set[object]:
@@ -58,32 +71,29 @@ def _on_the_same_dates(draft: Revision, old: Calendars) -> Revision:
     new, zones = draft.calendars, {place.zone for place in draft.plan}
     carry = {zone: partial(old.of(zone).carry, other=new.of(zone)) for zone in zones}
     site = partial(old.site.carry, other=new.site)
+    rests = ((fact, fact.rest, carry[fact.zone]) for fact in draft.facts if fact.rest)
     return replace(
         draft,
+        facts=tuple(fact._replace(rest=Rest(to(rest.start), rest.steps, to(rest.release))) for fact, rest, to in rests),
         plan={place: timing.converted(carry[place.zone], site) for place, timing in draft.plan.items()},
         bookings=tuple(b._replace(first=carry[b.zone](b.first), stop=carry[b.zone](b.stop)) for b in draft.bookings),
         rework=tuple(each._replace(start=carry[each.work.zone](each.start)) for each in draft.rework),
     )
 
 
-def _facts(previous: Revision, draft: Revision, plan: Plan) -> Iterator[Fact]:
-    for work, progress in sorted(merged_progress(parts_in_force(draft.reports)).items()):
-        floor = draft.tower[Place(work.zone, work.floor)]
-        n, old = floor.zone.position[work.activity], previous.calendars.of(work.zone)
-        start = plan[floor.place].starts[n]
-        finish = floor.finish(n, start)
-        if was := _planned(previous, work):
-            finish = floor.time.step(old.closes(was[1])) if was[1] > was[0] else start
-        yield fact_of(progress, floor, n, (start, finish), draft.project.operation)
+def _without_redated_rework(previous: Revision, draft: Revision) -> Revision:
+    """Rework whose report now gives another date is planned as if it were new."""
+    dates = ({row.rework_id: row.date for row in revision.delays.rework} for revision in (previous, draft))
+    redated = {id for id, _ in next(dates).items() - next(dates).items()}
+    rework = tuple(each for each in draft.rework if each.work.activity not in redated)
+    return replace(draft, rework=rework, due=tuple(each for each in draft.due if each.task.id not in redated))
 
 
-def _planned(revision: Revision, work: Work) -> tuple[int, int] | None:
-    """An activity's start and finish, if the revision has it."""
+def _planned_finish(revision: Revision, work: Work) -> int | None:
     floor = revision.tower.get(Place(work.zone, work.floor))
     if floor is None or (n := floor.zone.position.get(work.activity)) is None:
         return None
-    start = revision.plan[floor.place].starts[n]
-    return start, floor.finish(n, start)
+    return floor.finish(n, revision.plan[floor.place].starts[n])
 
 
 def _with_new_rework(standing: Revision, now: int) -> Schedule:

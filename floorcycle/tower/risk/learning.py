@@ -9,6 +9,7 @@ from floorcycle.tower.model.project import Activity
 from floorcycle.tower.records.forecast import Lesson, LessonKind
 from floorcycle.tower.risk.pooling import Count, LengthPool, Pool, Strengths, mean_chance, mean_length
 from floorcycle.tower.risk.record import Case, Record, Stoppages
+from floorcycle.tower.risk.spreading import Outcomes, Shares, spread
 
 # How many cases a zone's level may be worth for one of its activities: floors, or for stoppages days.
 WORK_STRENGTHS: Strengths = (2, 6, 20, 60)
@@ -46,9 +47,16 @@ class Learnt:
 
     def __init__(self, record: Record) -> None:
         self._record, self._per_day = record, record.steps_per_day
+        alike: defaultdict[tuple[str, bool], list[tuple[str, str]]] = defaultdict(list)
+        for key, activity in record.activities.items():
+            alike[key[0], activity.risk > 0].append(key)
+        self._shares: dict[tuple[str, str], Shares] = {}
+        for keys in alike.values():
+            stated = sum(record.activities[key].risk for key in keys) / len(keys)
+            self._shares.update(zip(keys, spread([record.work[key] for key in keys], stated), strict=True))
         counts: defaultdict[str, list[_Counts]] = defaultdict(list)
         for key, activity in record.activities.items():
-            counts[key[0]].append(self._counts(record.work[key], *self._stated(activity)))
+            counts[key[0]].append(self._counts(self._shares[key], *self._stated(activity)))
         self._zones = {zone: _Pools(each, WORK_STRENGTHS) for zone, each in counts.items()}
         self._habits: dict[tuple[str, str, float, float], Habit] = {}
         self.transport: Mapping[str, Habit] = {
@@ -66,7 +74,7 @@ class Learnt:
         if zone not in self._zones:
             self._zones[zone] = _Pools((), WORK_STRENGTHS)
         if (key := (zone, activity, risk, risk_steps)) not in self._habits:
-            cases = self._record.work.get((zone, activity), Counter[Case]())
+            cases = self._shares.get((zone, activity), {})
             self._habits[key] = self._zones[zone].habit(self._counts(cases, risk, risk_steps))
         return self._habits[key]
 
@@ -84,25 +92,17 @@ class Learnt:
         return activity.risk, activity.risk_days * self._per_day
 
     def _unstated(self, cases: Mapping[Case, int], strengths: Strengths, least: float) -> Habit:
-        counts = self._counts(cases, 0, UNEXPECTED_DAYS * self._per_day)
+        counts = self._counts(spread([cases], 0)[0], 0, UNEXPECTED_DAYS * self._per_day)
         return _Pools([counts], strengths, least).habit(counts)
 
-    def _counts(self, cases: Mapping[Case, int], risk: float, risk_steps: float) -> _Counts:
+    def _counts(self, cases: Shares, risk: float, risk_steps: float) -> _Counts:
         """Work that gained all it could does not show where it would have stopped gaining."""
-        late = further = early = gained = stopped = on_time = 0
-        for (lost, room, _), times in cases.items():
-            if lost > 0:
-                late, further = late + times, further + (lost - 1) * times
-            elif lost < 0 < room:
-                early, gained = early + times, gained + (min(-lost, room) - 1) * times
-                stopped += times * (-lost < room)
-            elif room:
-                on_time += times
+        seen = Outcomes.of(cases)
         return _Counts(
-            Count(risk, late, sum(cases.values()) - late),
-            Count(max(risk_steps - 1, 0), further, late),
-            Count(0, early, on_time),
-            Count(GAINED_DAYS * self._per_day - 1, gained, stopped),
+            Count(risk, seen.late, seen.others),
+            Count(max(risk_steps - 1, 0), seen.further, seen.late),
+            Count(0, seen.early, seen.on_time),
+            Count(GAINED_DAYS * self._per_day - 1, seen.gained, seen.stopped),
         )
 
     def _lesson(

@@ -1,6 +1,7 @@
 """The forecast of a revision: when each floor ends, what drives the slip, and what other crews would have bought."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 from floorcycle.core.calendar import WorkingTime
 from floorcycle.core.situation import Situation
@@ -11,6 +12,7 @@ from floorcycle.tower.baselining.layout import lay_out
 from floorcycle.tower.buffering import cycles_at
 from floorcycle.tower.model.cycle import FrontierPoint, StaticPlan
 from floorcycle.tower.model.plan import ZoneFloor, site_floors
+from floorcycle.tower.past.due import turns_of
 from floorcycle.tower.records.forecast import (
     STOPPAGES,
     TRANSPORT,
@@ -31,6 +33,7 @@ FRONTIER_ACTIVITY_RUNS = 50_000_000
 FEWEST_POINTS, MOST_POINTS = 3, 24
 FEWEST_FRONTIER_RUNS = 100
 FRONTIER_EFFORT = 0.3
+LATEST_STARTS = 10
 OTHER_DRIVERS = {TRANSPORT: "Delays on the road", STOPPAGES: "Days on which all work stops"}
 
 
@@ -49,6 +52,11 @@ def forecast(
     layout = TrialLayout(situation, habits=learnt)
     tally = simulate(layout, runs, seed)
     floors = tuple(_floor_risk(tally, floor, time) for floor in site_floors(revision.tower))
+    if revision.finished_at is not None:
+        floors = (
+            *floors[:-1],
+            replace(floors[-1], **dict.fromkeys(("p50_day", "p80_day", "p95_day"), revision.finish_day)),
+        )
     drivers, frontier = _drivers(revision, layout, tally), _frontier(revision, runs, seed, learnt)
     return Forecast(
         *(revision.number, today, runs, seed, tally.mean_cost / time.steps_per_day, floors, drivers, frontier),
@@ -62,7 +70,22 @@ def situation_at(revision: Revision, today: int | None) -> Situation:
         return Situation.before_any_work(revision.problem)
     date = revision.as_of if today == revision.today and revision.as_of else revision.calendar.date(today)
     situation = Situation.as_planned(revision.problem, revision.schedule, revision.time.moment(date))
+    if _runs_ahead(revision):
+        site = [task for floor in revision.problem.floors if floor.is_site for task in floor.tasks]
+        situation = replace(situation, eager=site)
     return situation.without_pin_prices()
+
+
+def _runs_ahead(revision: Revision) -> bool:
+    """Whether most of the site's latest reported starts lay before a baseline date that it was to wait for."""
+    rules, starts = revision.rules, revision.schedule.starts
+    turns, early = turns_of(rules, revision.due, starts), []
+    for number, fact in sorted(revision.numbered_facts.items(), key=lambda each: each[1].start):
+        due, date = turns[number][-1].start if number in turns else fact.start, rules.tasks[number].time.date
+        if rules.floor_of(number).is_site and not fact.is_inferred and due >= rules.baseline[number]:
+            early.append(date(fact.start) < date(rules.baseline[number]))
+    latest = early[-LATEST_STARTS:]
+    return sum(latest) >= max(len(latest) / 2, 2)
 
 
 def _floor_risk(tally: Tally, floor: ZoneFloor, time: WorkingTime) -> FloorRisk:

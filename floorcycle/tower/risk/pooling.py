@@ -5,6 +5,7 @@ level is worth for any one rate. Both lie on a grid of points. At each point a r
 exact. Before any case, the mean of each rate is the stated one.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
@@ -35,7 +36,7 @@ class Doubt(NamedTuple):
     last: float
     cases: int
 
-    def weights(self, seen: int = 0) -> Reals:
+    def weights(self, seen: float = 0) -> Reals:
         scale = self.first + (self.last - self.first) * seen / (seen + self.cases)
         weights: Reals = (1 + (LEVELS / scale) ** 2 / 4) ** -2.5
         return weights / float(weights.sum())
@@ -48,8 +49,8 @@ class Count(NamedTuple):
     """`stated` is a chance, or for a length the mean number of steps after the first."""
 
     stated: float
-    yes: int = 0
-    no: int = 0
+    yes: float = 0
+    no: float = 0
 
 
 class Pool:
@@ -121,9 +122,6 @@ def _length_prior(further_steps: float) -> Reals:
     return np.column_stack([further_steps * factors * (strength - 1), strength])
 
 
-def _log_rising(start: Reals, count: int) -> Reals:
-    """The log of start × (start + 1) × ..., with `count` factors."""
-    total = np.zeros(len(start))
-    for first in range(0, count, 1024):
-        total += np.log(np.maximum(start, 1e-300)[:, None] + np.arange(first, min(first + 1024, count))).sum(axis=1)
-    return total
+def _log_rising(start: Reals, count: float) -> Reals:
+    """The log of start × (start + 1) × ..., with `count` factors, which need not be a whole number."""
+    return np.array([math.lgamma(first + count) - math.lgamma(first) for first in np.maximum(start, 1e-300).tolist()])

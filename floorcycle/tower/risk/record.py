@@ -1,25 +1,28 @@
 """The project's own record: how long finished work took, how late the loads were, and how often work stopped."""
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from floorcycle.core.situation import Situation
-from floorcycle.tower.model.delays import parts_in_force
-from floorcycle.tower.model.plan import Fact, Place, Work, ZoneFloor, floors_by_zone
+from floorcycle.tower.model.plan import Place, Work, ZoneFloor, floors_by_zone
 from floorcycle.tower.model.project import Activity
-from floorcycle.tower.past.facts import Progress, merged_progress
+from floorcycle.tower.past.proof import within
 from floorcycle.tower.records.revision import Revision
+from floorcycle.tower.risk.lengths import Length, Lengths
 
 
 class Case(NamedTuple):
-    """One floor of something: the steps that it lost, negative if it gained. It could have gained `room` at most."""
+    """One floor of something: the steps that it lost, negative if it gained. It could have gained `room` at most.
+
+    Where its dates leave that open, `lost` is the least that they allow, and the truth is `likely` one of those.
+    """
 
     lost: int
     room: int = 0
     is_reported: bool = False
+    likely: range = range(0)
 
 
 class Stoppages(NamedTuple):
@@ -44,36 +47,43 @@ class Record:
 
 
 def record_of(revision: Revision, situation: Situation) -> Record:
-    """All that is over on that morning. Work that is only assumed to be done counts, with its reported overruns."""
+    """All that is over on that morning. In a zone that reports no progress at all, no news is good news."""
     record = Record(revision.time.steps_per_day)
     if not situation.history:
         return record
     typical = {(zone.id, a.id): a for zone in revision.cycle.typical.zones for a in zone.activities}
-    progress = merged_progress(parts_in_force(revision.reports)) if revision.facts else {}
-    finished = {work: (floor, n) for work, floor, n in _finished(revision, situation)}
-    replanned = _replanned(revision, finished)
-    for work, (floor, n) in finished.items():
-        key, activity = (work.zone, work.activity), floor.zone.activities[n]
+    finished = {work: (floor, n, task) for work, floor, n, task in _finished(revision, situation)}
+    lengths = Lengths(revision) if revision.facts else None
+    known = {task: (length, is_own) for task, length, is_own in lengths.of_finished_work()} if lengths else {}
+    replanned, reporting = _replanned(revision, finished), lengths.reporting_zones if lengths else set()
+    for work, (floor, n, task) in finished.items():
+        key, activity, expected = (work.zone, work.activity), floor.zone.activities[n], floor.durations[n]
+        length, is_reported = known.get(task, (None, False))
+        if not is_reported and (work.zone not in reporting or work in revision.delays.overrun):
+            length, is_reported = Length(range(expected, expected + 1), range(0)), work in revision.delays.overrun
+        if length is None:
+            continue
         record.activities[key] = typical.get(key, activity)
-        took = _took(revision, floor, n, progress[work]) if n in floor.facts else floor.durations[n]
         change = replanned[work] + (0 if activity.floors else record.activities[key].duration - activity.duration)
-        is_reported = n in floor.facts or work in revision.delays.overrun
-        record.work[key][
-            Case(_beyond(took - activity.duration, change), max(activity.duration - 1, 0), is_reported)
-        ] += 1
+        lost, *likely = (
+            _beyond(steps - activity.duration, change)
+            for steps in (within(expected, length.possible), *length.likely[:1], *length.likely[-1:])
+        )
+        spread = range(likely[0], likely[1] + 1) if likely and likely != [lost, lost] else range(0)
+        record.work[key][Case(lost, max(activity.duration - 1, 0), is_reported, spread)] += 1
     _add_transport(record, revision, situation.now)
     _add_stoppages(record, revision, situation.now)
     return record
 
 
-def _finished(revision: Revision, situation: Situation) -> Iterator[tuple[Work, ZoneFloor, int]]:
+def _finished(revision: Revision, situation: Situation) -> Iterator[tuple[Work, ZoneFloor, int, int]]:
     problem, today = situation.problem, situation.problem.steps_at(situation.now)
     for tasks in (tasks for tasks in problem.floors if not tasks.is_rework):
         floor = revision.tower[tasks.place]
         for n, task in ((n, task) for n, task in enumerate(tasks.work) if task in situation.history):
             is_said = n in floor.facts and floor.facts[n].is_finished
             if is_said or problem.tasks[task].finish(situation.history[task]) <= today[task]:
-                yield Work(*tasks.place, problem.tasks[task].id), floor, n
+                yield Work(*tasks.place, problem.tasks[task].id), floor, n, task
 
 
 def _replanned(revision: Revision, finished: Mapping[Work, object]) -> Counter[Work]:
@@ -89,27 +99,6 @@ def _replanned(revision: Revision, finished: Mapping[Work, object]) -> Counter[W
 def _beyond(lost: int, change: int) -> int:
     """What is left of a loss, or of a gain, that the plan has since been changed to allow for."""
     return max(lost - max(change, 0), 0) if lost > 0 else min(lost - min(change, 0), 0)
-
-
-def _took(revision: Revision, floor: ZoneFloor, n: int, progress: Progress) -> int:
-    """The steps of work in a fact. Where the reports leave that open, the length nearest to the expected one."""
-    fact, expected, slowdowns = floor.facts[n], floor.durations[n], floor.slowdowns(n)
-    start = fact.start if progress.start else max(fact.start, _could_start(revision, floor, n, fact))
-    steps = (step for step in range(start, fact.finish) if step not in floor.stopped)
-    took = math.floor(sum(next((each.pace for each in slowdowns if step in each.steps), 1) for step in steps))
-    if took <= expected:
-        return took if progress.start else expected
-    without_time = (not progress.start or not progress.start.started_time) + (not progress.state.finished_time)
-    return max(took - without_time * (floor.time.steps_per_day - 1), expected)
-
-
-def _could_start(revision: Revision, floor: ZoneFloor, n: int, fact: Fact) -> int:
-    """Work with no reported start is not charged with its wait for its predecessors, or for the floor below."""
-    starts = revision.plan[floor.place].starts
-    arcs = (arc for arc in floor.zone.incoming[n] if not arc.to_finish)
-    links = [(floor.finish(a.before, starts[a.before]) if a.from_finish else starts[a.before]) + a.lag for a in arcs]
-    opens = [floor.site_time.convert(revision.plan[floor.opens_after].end, floor.time)] if floor.opens_after else []
-    return max([*links, *opens], default=fact.start)
 
 
 def _add_transport(record: Record, revision: Revision, now: int) -> None:

@@ -7,8 +7,8 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from floorcycle.core.calendar import Calendar, WorkingTime
-from floorcycle.core.elements import ANY_TIME, Cost, FloorTasks, Lag, Task
-from floorcycle.core.pace import NO_STOPS, slowdowns_of
+from floorcycle.core.elements import Cost, FloorTasks, Lag, Task
+from floorcycle.core.pace import ANY_TIME, NO_STOPS, slowdowns_of
 from floorcycle.core.problem import Problem
 from floorcycle.tower.model.cycle import ZonePlan
 from floorcycle.tower.model.plan import Booking, DayOff, Delivery, Place, Rework, Timing, Tower, Work, ZoneFloor
@@ -22,7 +22,8 @@ _NO_RATES = Rates(*[Decimal(0)] * 6)
 class Terms(NamedTuple):
     """What holds beside the tower itself: what is booked, the suppliers that may hire, and the rework already planned.
 
-    Without `real_dates`, an elapsed lag counts its most working steps. With `facts_bind`, facts keep their rules.
+    Without `real_dates`, an elapsed lag counts its most working steps. On floors with facts, and on those that
+    are `reported`, work may have skipped its links. So no lag is left out there because other lags imply it.
     """
 
     bookings: Sequence[Booking] = ()
@@ -30,7 +31,7 @@ class Terms(NamedTuple):
     hiring: Container[str] = ()
     planned_rework: Container[Work] = ()
     real_dates: bool = True
-    facts_bind: bool = False
+    reported: Container[Place] = ()
 
 
 def formulate(tower: Tower, terms: Terms | None = None) -> Problem:
@@ -82,7 +83,7 @@ class _Formulation:
         self._costs: list[Cost] = []
         self._holdbacks: dict[int, Lag] = {}
         self._alike: dict[Any, list[Task]] = {}
-        self._outlines: dict[tuple[int, tuple[int, ...]], _Outline] = {}
+        self._outlines: dict[tuple[int, bool], _Outline] = {}
 
     def problem(self) -> Problem:
         tasks: list[Task] = []
@@ -105,10 +106,13 @@ class _Formulation:
         return Problem(tasks, floors, crews.resources, baseline, crews.hires, self._costs, self._holdbacks, fees)
 
     def _outline(self, floor: ZoneFloor) -> "_Outline":
-        key = (id(floor.zone), tuple(floor.facts))
+        key = (id(floor.zone), self._is_reported(floor))
         if key not in self._outlines:
-            self._outlines[key] = _Outline(floor.zone, floor.facts)
+            self._outlines[key] = _Outline(floor.zone, key[1])
         return self._outlines[key]
+
+    def _is_reported(self, floor: ZoneFloor) -> bool:
+        return bool(floor.facts) or floor.place in self._terms.reported
 
     def _one_more(self, floor: ZoneFloor, rework: Rework, number: int) -> tuple[FloorTasks, Task, Task]:
         """Rework, as a floor of its own. It takes the crews of the floor that its zone is at by then."""
@@ -187,7 +191,7 @@ class _Formulation:
         key = (
             *(id(zone), floor.durations, tuple(floor.holds.items()), id(floor.stopped), id(floor.time)),
             *(
-                tuple(floor.facts.values()),
+                self._is_reported(floor),
                 floor.shortages,
                 floor.is_site and floor.place.floor in self._waits and first,
             ),
@@ -201,7 +205,7 @@ class _Formulation:
 
     def _activity(self, floor: ZoneFloor, n: int) -> Task:
         zone, activity = floor.zone, floor.zone.activities[n]
-        task = Task(
+        return Task(
             *("work", activity.id, floor.time, tuple(self._lags(floor, n)), activity.penalty),
             notice=zone.steps(zone.notice_days),
             duration=floor.durations[n],
@@ -212,10 +216,6 @@ class _Formulation:
             risk_steps=activity.risk_days * zone.steps_per_day,
             slowdowns=floor.slowdowns(n),
         )
-        if (fact := floor.facts.get(n)) is None:
-            return task
-        task = task._replace(duration=fact.finish - fact.start, risk=task.risk * (not fact.is_finished))
-        return task if self._terms.facts_bind else task._replace(lags=(), release=fact.start, is_fact=True)
 
     def _lags(self, floor: ZoneFloor, n: int) -> Iterator[Lag]:
         """All that an activity waits for. What holds for the whole floor is put on the work that leads it."""
@@ -245,10 +245,11 @@ class _Formulation:
         first, end, zone = self._first[floor.place], self._end[floor.place], floor.zone
         notice, crossing, release = zone.steps(zone.notice_days), _crossing(floor), ANY_TIME
         lags = list(self._outline(floor).end_lags(end - first, crossing))
-        if floor.below and (zone.open_floors > 1 or floor.facts):
+        if floor.below and (zone.open_floors > 1 or self._is_reported(floor)):
             lags.append(Lag(end - self._end[floor.below], "order"))
         for delivery in () if floor.is_site else floor.deliveries:
             dispatch, (limit, first_step) = self._dispatch(delivery), self._meet_the_window(floor, delivery)
+            first_step = max(first_step, delivery.not_before)
             if delivery.row is None:
                 lags, release = [*lags, *limit], first_step
             else:
@@ -281,8 +282,6 @@ class _Formulation:
         earliest = latest - delivery.window_steps - floor.zone.steps(floor.zone.max_early_days)
         if closes is None:
             return (), earliest
-        if fact := self._tower[delivery.site].facts.get(-1 if delivery.for_activity is None else delivery.for_activity):
-            return (), fact.start + earliest
         lag = Lag(dispatch - closes, "max_early", earliest, lapses=True)
         if delivery.for_activity is None:
             return (lag,), ANY_TIME
@@ -308,14 +307,12 @@ class _Formulation:
 
 
 class _Outline:
-    """The activities that nothing in their floor must precede, or must follow. No rule reaches through a fact."""
+    """The activities that nothing in their floor must precede, or must follow. With `takes_all`, every activity."""
 
-    def __init__(self, zone: Zone, facts: Container[int]) -> None:
-        self.leading = {n for n, arcs in enumerate(zone.incoming) if all(a.lapses or a.before in facts for a in arcs)}
+    def __init__(self, zone: Zone, takes_all: bool) -> None:
+        self.leading = {n for n, arcs in enumerate(zone.incoming) if takes_all or all(arc.lapses for arc in arcs)}
         self._trailing = [
-            n
-            for n, arcs in enumerate(zone.outgoing)
-            if all(arc.lapses or not arc.from_finish or arc.after in facts for arc in arcs)
+            n for n, arcs in enumerate(zone.outgoing) if takes_all or all(a.lapses or not a.from_finish for a in arcs)
         ]
         links = [link for activity in zone.activities for link in activity.links]
         self.floors_linked = sorted({-1, *(link.floors_up for link in links)})

@@ -105,7 +105,7 @@ function activitiesOf(floor) {
     baselineFinish: floor.baselineFirst + cycle.starts[n] + cycle.durations[n],
     overrun: layout.durations[n] - cycle.durations[n],
     duration: layout.durations[n],
-    buffer: floor.facts?.[n] === "finished" ? 0 : layout.buffers[n],
+    buffer: ["finished", "inferred"].includes(floor.facts?.[n]) ? 0 : layout.buffers[n],
     hold: floor.holds?.[n],
     fact: floor.facts?.[n],
   }));

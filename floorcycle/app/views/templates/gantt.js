@@ -50,6 +50,7 @@ class GanttMarks {
       moved: bars({ color: ORANGE }),
       finished: bars({ color: "#00664a" }),
       started: bars({ color: "#5cc3a4" }),
+      inferred: bars({ color: "#7f9c92" }),
       rework: bars({ color: PINK }),
       baseline: bars({ color: "#566472" }),
       buffer: bars(hatched("/", SKY)),
@@ -96,7 +97,8 @@ function markWork(marks, row, y, thick) {
   const text = tip(
     row.name,
     takesTime ? `${startText(from)} to ${finishText(to)}` : startText(from),
-    row.fact ? `Reported as ${row.fact}` : isAssumed && "Assumed: nobody has reported on it",
+    row.fact === "inferred" ? "Inferred: later work had to wait for it" : row.fact && `Reported as ${row.fact}`,
+    isAssumed && "Assumed: nobody has reported on it",
     !row.isRework && `Starts ${against(late)}`,
     !row.fact && `${count(days(row.duration), "day")} of work, ${count(days(row.buffer), "day")} of buffer`,
     row.overrun && `Reported: ${count(Math.abs(days(row.overrun)), "day")} ${row.overrun > 0 ? "longer" : "less"}`,

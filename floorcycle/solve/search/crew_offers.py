@@ -1,33 +1,9 @@
-"""Settles what is history, pushing it later where a late report shows that it cannot have been so."""
+"""The crew that a morning has booked, and the crew that it may still hire."""
 
 from dataclasses import replace
 
 from floorcycle.core.elements import Hire
-from floorcycle.core.problem import Problem, Schedule
 from floorcycle.core.situation import Situation
-from floorcycle.solve.engines.builder import Builder
-
-
-def situation_on(problem: Problem, previous: Schedule, now: int) -> Situation:
-    """Where things stand at the moment `now`, if work has followed the previous schedule as far as it could.
-
-    Facts come first. Work that was only assumed to have begun goes around them.
-    """
-    today = problem.steps_at(now)
-    begun = [task for task, start in enumerate(previous.starts) if start < today[task] and task not in problem.facts]
-    moments, history = problem.moments(previous.starts), dict(problem.facts)
-    builder = Builder(problem, previous.hired, is_short=False)
-    for number, start in history.items():
-        builder.put(number, start)
-    # The sort is stable, so of two with one start the predecessor goes first.
-    for number in sorted(problem.in_order(moments, begun), key=moments.__getitem__):
-        task = problem.tasks[number]
-        if all(lag.lapses or number - lag.back in history for lag in task.lags):
-            start = builder.first_start(number, max(previous.starts[number], task.first_allowed(True)), True)
-            if start < today[number]:
-                builder.put(number, start)
-                history[number] = start
-    return Situation(problem, previous, now, history).without_holdbacks(history)
 
 
 def with_crew_released(situation: Situation) -> Situation:
