@@ -63,7 +63,7 @@ def test_half_days_have_the_times_of_the_tables():
         assert row["Buffer (days)"] == buffer
     names = "Supplier", "Floor", "Delivery", "Needed by", "Leaves", "Arrives", "Window opens", "Window closes", "Pieces"
     assert {tuple(row[name] for name in names) for row in rows(book["Call-offs"])} == {
-        row[:-1] for row in tables.deliveries(revision)
+        row[:9] for row in tables.deliveries(revision)
     }
     assert (book["Z"]["F2"].value, book["Z"]["F2"].number_format) == (1.5, "General")
     assert [row["Milestone"] for row in rows(book["Milestones"])] == ["Topping out"]
@@ -78,7 +78,7 @@ def test_states_and_rework_are_those_of_the_tables():
         for r in rows(book[zone])
     }
     assert found == {(*row[:3], *row[-4:-2], row[-1]) for row in tables.schedule(revision)}
-    assert {row[-1] for row in found} == {"planned", "assumed", "started", "finished"}
+    assert {row[-1] for row in found} == {"planned", "assumed", "inferred", "started", "finished"}
     assert "cast#W" in {row[2] for row in found}
 
 

@@ -26,7 +26,7 @@ def march(day):
 def test_the_tally_is_that_of_the_schedule_table():
     states = [row[-1] for row in rows.schedule(REPORTED) if "#" not in row[2]]
     standing = progress.standing(REPORTED, REPORTED.as_of)
-    assert standing.total[1:] == tuple(map(states.count, ("finished", "started", "assumed", "planned")))
+    assert standing.total[1:] == tuple(map(states.count, ("finished", "started", "inferred", "assumed", "planned")))
     assert len(standing.unconfirmed) == states.count("assumed") > 0
 
 

@@ -30,7 +30,7 @@ REPORT = {
         "floor": {"type": ["integer", "string"], "description": 'One floor, or a range such as "3-5".'},
         "activity": TEXT,
         "days": NUMBER | {"description": "Working days. 0 withdraws the report."},
-        **dict.fromkeys(("date", "started", "finished"), DATE),
+        **dict.fromkeys(("date", "started", "finished", "expected_finish", "resume_on"), DATE),
         **dict.fromkeys(("remaining_days", "percent", "amount", "wait_days"), NUMBER),
         **dict.fromkeys(("resource", "needed_by", "cause"), TEXT),
     },

@@ -41,6 +41,8 @@ LABELS = {
     "finished": "Finished on",
     "remaining_days": "Days left",
     "percent": "Percent done",
+    "expected_finish": "Should finish on",
+    "resume_on": "Paused until",
     "needed_by": "Site work that waits for it",
     "wait_days": "Days to cure and deliver",
     "cause": "Why",

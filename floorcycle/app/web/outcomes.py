@@ -13,6 +13,7 @@ from floorcycle.errors import Fault
 from floorcycle.files.listings.dates import long_date
 from floorcycle.files.listings.wording import count, figure
 from floorcycle.tower.model.reports import Report
+from floorcycle.tower.records.date_limits import DateLimits
 from floorcycle.tower.records.inputs import Inputs
 from floorcycle.tower.records.ledger import News, take_in
 from floorcycle.tower.records.revision import Revision
@@ -68,7 +69,8 @@ def read_inbox(project: WebProject, zone: str | None) -> Inbox:
     inputs, current = project.unsettled_inputs(), project.revision()
     ledger, as_of = current.ledger if current else (), as_of_date(inputs.project, current, None)
     floors, calendars = floor_data(inputs.project, current), inputs.project.calendars
-    news = take_in(ledger, inputs.reports, floors, as_of, NOT_YET, limits.TOTAL_DELAY_DAYS, calendars)
+    dates = DateLimits.of(inputs.project, current)
+    news = take_in(ledger, inputs.reports, floors, as_of, NOT_YET, limits.TOTAL_DELAY_DAYS, calendars, dates)
     outcomes = [each for each in _outcomes(inputs, current, news) if zone is None or is_own(each.report, zone)]
     outcomes.sort(key=_order, reverse=True)
     versions, ids = Versions(inputs.reports, current), {outcome.report.report_id for outcome in outcomes}
