@@ -60,7 +60,7 @@ def test_the_planner_tries_a_what_if_and_publishes_one_option(open_link, folder,
     see(page, f"Published revision {before + 1}")
     [run], [report] = table(folder / "out", "runs"), table(folder / "out", "reports")
     assert (run["option"], run["objective"]) == ("push", float(priced.replace(",", "")))
-    assert (report["kind"], report["zone"], report["floor"], report["days"]) == ("transport", "B", 4, 3)
+    assert (report["kind"], report["zone"], report["floor"], report["days"]) == ("late_load", "B", 4, 3)
     assert [run["state_name"] for run in served.api.runs(folder) if "planner" in run["tags"]] == ["Completed"]
 
     sheet = f"{HEADER}S1,{TODAY.year + 1}-12-01,overrun,Z,6,set,1,,\nS2,{TODAY},overrun,Z,6,<img src=x>,1,,\n"

@@ -4,6 +4,7 @@ import datetime as dt
 import html
 import re
 import threading
+from functools import partial
 
 from fastapi.testclient import TestClient
 from typer.testing import CliRunner
@@ -21,6 +22,9 @@ from floorcycle.tower.records.run import Request
 TODAY = "2026-12-01"  # of the `clock` fixture
 SEARCH = Search(5, "exact")
 MARKUP = "<img src=x onerror=alert(1)>'\""
+PROJECT = "/projects/north"
+DELAY = {"kind": "overrun", "zone": "Z", "floor": "2", "activity": "set", "days": "3"}
+GOOD, BAD = f"S1,{TODAY},overrun,Z,2,set,1,,\n", f"S2,{TODAY},overrun,Z,99,set,1,,\n"
 FILES = {
     "site.csv": 'set,Erect walls,2,,1\npour,"Pour <img src=x onerror=alert(1)>\'""",2,set,1\n',
     "a.csv": "a-cast,Cast panels,2,,1\na-cure,Steam panels,1,a-cast,1\n",
@@ -66,11 +70,14 @@ def words(answer, section=None):
     return " ".join(html.unescape(re.sub(r"(?s)<script.*?</script>|<[^>]+>", " ", text)).split())
 
 
-def token_command(*arguments, status=0):
+def command(*arguments, status=0):
     console.cache_clear()
-    result = CliRunner().invoke(app, ["token", *map(str, arguments)])
+    result = CliRunner().invoke(app, list(map(str, arguments)))
     assert result.exit_code == status, result.output
     return result.output
+
+
+token_command = partial(command, "token")
 
 
 def new_token(folder, zone):
@@ -91,8 +98,8 @@ class LocalRunner:
     def price(self, supposed, progress):
         return price(Supposition(self.info.folder, self.out, tuple(supposed), SEARCH), progress)
 
-    def publish(self, option, file_reports):
-        file_reports()
+    def publish(self, option, prepare):
+        prepare()
         return RunResult(False, f"Published revision {self.run(option).revision.number}.")
 
 
@@ -109,7 +116,7 @@ class Web:
         return TestClient(self.app, headers={"Authorization": f"Bearer {new_token(folder or self.folder, zone)}"})
 
     def inbox(self):
-        return {path.name: path.read_bytes() for path in (self.folder / "reports").iterdir()}
+        return {path.name: path.read_bytes() for path in (self.folder / "reports").glob("*.*")}
 
     def in_force(self):
         return {entry.report.report_id: entry.report for entry in self.run().revision.in_force}

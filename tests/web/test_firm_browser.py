@@ -34,7 +34,7 @@ def test_a_report_whose_answer_is_lost_counts_once_though_it_is_made_again_and_t
     page.get_by_text("Not sent yet").first.wait_for(state="detached")
 
     late_by(page, "Floor 2 Erect", "2 days")
-    see(page.locator("#answer"), "If you send this too, both count")
+    see(page.locator("#answer"), "If you send it again, both count")
     tap(page, "Drop it")
     assert filed(web) == ["Z floor 2, activity set takes 2 days longer"]
 
@@ -161,3 +161,29 @@ def test_a_supplier_fills_in_the_short_form(web, phone):
     tap(form, "Send")
     see(page.locator("#filed"), "A lacks 1 of the labour for 2 days")
     assert filed(web) == [f"A lacks 1 of the labour for 2 days from {TODAY}"]
+
+
+def test_a_month_mistyped_gets_a_question_and_is_mended_and_a_lorry_is_late_and_then_leaves(web, phone, clock):
+    clock(2026, 12, 24, 12)
+    page = phone.open("A")
+    tap(card(page, "Floor 6 Cast"), "Started")
+    page.get_by_label("Another day").fill("2026-11-24")
+    tap(page.locator("#day"), "Send")
+    see(page.locator("#answer"), "working days before the plan's")
+    tap(page, "Mend it")
+    page.get_by_label("Started on").fill("2026-12-24")
+    assert not web.inbox()
+    tap(page.locator("#report"), "Send")
+    late_by(page, "Floor 5 Delivery", "2 days")
+    see(card(page, "Floor 5 Delivery"), "Received late by 2 days")
+    page.get_by_text("Overdue: 4").click()
+    tap(card(page, "Floor 1 Delivery"), "Left")
+    tap(page, "Today")
+    see(page.locator("#answer"), "working days after the plan's")
+    tap(page, "It is right: send it")
+    see(card(page, "Floor 1 Delivery"), "Received left Thu 24 Dec")
+    assert filed(web) == [
+        "A floor 6, activity a-cast started on 2026-12-24",
+        "the load of A floor 1 left on 2026-12-24",
+        "the load of A floor 5 leaves 2 days after 2026-12-28",
+    ]

@@ -103,7 +103,7 @@ def _is_news(move: Move, today: dt.date) -> bool:
 
 def _load(row: Row, names: dict[tuple[int, str], str]) -> Item:
     floor, arrives, waiting = row["floor"], row["arrival_at"], (row["needed_by"] or "").split(",")
-    about, state = (row["zone"], floor, row["delivery"] or ""), row.get("state", "planned")
+    about, state = (row["zone"], floor, row["delivery"] or ""), row["state"]
     opens, closes = row["window_open_at"], row["window_close_at"]
     window = " to ".join(dict.fromkeys(long_date(moment.date(), False) for moment in (opens, closes)))
     notes = [wording.count(row["pieces"], "piece")] if row["pieces"] else []

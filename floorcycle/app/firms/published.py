@@ -23,7 +23,7 @@ class Published:
     def __init__(self, store: Store, number: int) -> None:
         self.number, self._store = number, store
         files = store.tables(number)
-        if "deliveries.parquet" not in files:  # an earlier release wrote it, with fewer tables and columns
+        if not _has_states(files.get("deliveries.parquet")):  # an earlier release wrote it, with less in its tables
             made = {name: rows.OF_A_REVISION[name](self.revision) for name in TABLES}
             files = {f"{name}.parquet": to_parquet(name, self.revision, table) for name, table in made.items()}
         self._tables = {
@@ -55,3 +55,7 @@ class Published:
     def _rows(self, name: str, zone: str | None) -> list[Row]:
         table = self._tables[name]
         return list((table if zone is None else table.filter(pyarrow.compute.field("zone") == zone)).to_pylist())
+
+
+def _has_states(deliveries: bytes | None) -> bool:
+    return bool(deliveries) and "state" in pyarrow.parquet.read_schema(pyarrow.BufferReader(deliveries)).names

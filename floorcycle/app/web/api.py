@@ -40,7 +40,7 @@ KINDS = "\n".join(
     for kind, needed in REPORT_FIELDS.items()
 )
 FILING = f"""One report, or a list. All are filed, or none. Sending a report again is harmless.
-A firm files only for its own zone, and neither pins nor overtime.
+A firm files only for its own zone, and neither pins nor overtime. The site may also say that a load has arrived.
 
 | kind | needs | may have |
 |---|---|---|

@@ -9,13 +9,14 @@ from fastapi import APIRouter, HTTPException, Response
 from floorcycle.app.firms.items import Move, moves
 from floorcycle.app.firms.published import Published
 from floorcycle.app.web.access import Calling
-from floorcycle.app.web.forms import LOAD_KINDS, form_data
+from floorcycle.app.web.forms import form_data
 from floorcycle.app.web.last_seen import note_seen, seen_by
 from floorcycle.app.web.look_ahead import look_ahead
 from floorcycle.app.web.outcomes import Inbox, Outcome, read_inbox
 from floorcycle.app.web.project import ProjectFilesError, WebProject
 from floorcycle.app.web.responses import page
 from floorcycle.errors import StoreError
+from floorcycle.tower.model.reports import ABOUT_LOADS
 
 router = APIRouter(prefix="/projects/{name}", include_in_schema=False)
 DAYS_KNOWN = range(-14, 28)  # around today, for a page that stays open with no signal
@@ -84,5 +85,5 @@ def _by_item(inbox: Inbox | None) -> dict[tuple[bool, str | None, int | None, st
     for outcome in inbox.outcomes if inbox else ():
         if outcome.status != "withdrawn":
             for part in outcome.report.parts:
-                found[part.kind in LOAD_KINDS, part.zone, part.floor, part.activity or ""].append(outcome)
+                found[part.kind in ABOUT_LOADS, part.zone, part.floor, part.activity or ""].append(outcome)
     return found

@@ -10,15 +10,23 @@ from fastapi import APIRouter, Depends, Query
 
 from floorcycle.app.web.access import Calling
 from floorcycle.app.web.forms import label_of, read_form
-from floorcycle.app.web.ownership import NotYoursError, Versions, taken_id
+from floorcycle.app.web.lorries import late_from_the_plan
+from floorcycle.app.web.ownership import NotYoursError, Versions, as_filed_by, taken_id
 from floorcycle.app.web.plain_words import described, plain_cause, what_to_type
 from floorcycle.app.web.project import WebProject
 from floorcycle.app.web.questions import QuestionError, ask_if_in_doubt
 from floorcycle.app.web.responses import problems
 from floorcycle.app.web.submitting import Sender, submit
-from floorcycle.app.workflow.filing import SUBJECT, Draft, compose_report, has_own_file, newest_version
+from floorcycle.app.workflow.filing import (
+    HOW_FAR,
+    SUBJECT,
+    Draft,
+    cells_of,
+    compose_report,
+    has_own_file,
+    newest_version,
+)
 from floorcycle.errors import Fault, InputError
-from floorcycle.files.readers.report_cells import PROGRESS
 from floorcycle.tower.model.reports import Report
 
 router = APIRouter(prefix="/projects/{name}", include_in_schema=False)
@@ -47,7 +55,7 @@ def file_form(
 
     def last_check(draft: Draft) -> None:
         if not confirmed:
-            ask_if_in_doubt(project, draft, fields, zone)
+            ask_if_in_doubt(project, draft, fields.get("date", ""), zone)
 
     with project.lock:
         if sending in project.filers.sendings:
@@ -73,27 +81,45 @@ def file_form(
 
 def reports_of_form(project: WebProject, zone: str | None, fields: Mapping[str, str]) -> list[Report]:
     """Read a form. A known `report_id` corrects that report, and keeps the fields that are left out."""
-    inputs, current, known = project.inputs(), project.revision(), _known(project, fields)
-    if zone is not None and not Versions(inputs.reports, current).may_use(fields.get("report_id", ""), zone):
+    inputs, known = project.inputs(), _known(project, fields)
+    versions = Versions(inputs, project.revision())
+    if zone is not None and not versions.may_use(fields.get("report_id", ""), zone):
         raise NotYoursError([taken_id(SUBJECT, None, zone)])
     date = _made_on(fields, project.today())
     if known and known.reported_on >= date:
         # A row of someone's sheet cannot be written over, and only a later date counts as its correction.
         date = known.reported_on + dt.timedelta(known in inputs.reports and not has_own_file(known))
-    if fields.get("kind") == "progress" and not any(fields.get(name) for name in (*PROGRESS, "days")):
+    if fields.get("kind") == "progress" and not any(fields.get(name) for name in ("started", *HOW_FAR, "days")):
         raise InputError([Fault(SUBJECT, "Give a start, a finish, the days left or the percent done.")])
-    given = {"zone": zone, **fields, "reported_on": date}
+    given: dict[str, object] = {"zone": zone, **fields, "reported_on": date}
     if (percent := fields.get("percent")) and not percent.endswith("%"):
         given["percent"] = f"{percent}%"  # in a sheet, a lone 0.5 would be a half
+    if fields.get("kind") != "late_load":
+        return [_composed(project, given, known)]
+    # The form has no date for it. A correction of the same load keeps the date that it has.
+    report = _composed(project, given | {"date": (known and cells_of(known)["date"]) or date}, known)
+    if report.withdraws or (known and _subject(known) == _subject(report)):
+        return [report]
+    if zone is not None:
+        as_filed_by(zone, [report], versions)  # before anything is said of another firm's lorries
+    return [_composed(project, given | late_from_the_plan(project, report), known)]
+
+
+def _composed(project: WebProject, given: Mapping[str, object], known: Report | None) -> Report:
+    inputs = project.inputs()
     try:
-        report = compose_report(given, inputs, current, project.report_readers())
+        report = compose_report(given, inputs, project.revision(), project.report_readers())
         if report.withdraws and report.report_id and not known:
             raise InputError([Fault(SUBJECT, "", column="days")])
     except InputError as error:
         steps = inputs.project.typical.steps_per_day
-        causes = {fault: what_to_type(fault, fields.get(fault.column or "", ""), steps) for fault in error.faults}
+        causes = {fault: what_to_type(fault, str(given.get(fault.column or "") or ""), steps) for fault in error.faults}
         raise InputError(replace(fault, cause=cause) for fault, cause in causes.items()) from None
-    return [report]
+    return report
+
+
+def _subject(report: Report) -> list[tuple[object, ...]]:
+    return [(part.kind, part.zone, part.floor, part.activity) for part in report.parts]
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from fastapi import HTTPException, Request
 from pydantic import TypeAdapter, ValidationError
 
 from floorcycle.app.web import limits
-from floorcycle.app.web.ownership import PLANNERS_KINDS
+from floorcycle.app.web.ownership import may_file
 from floorcycle.app.web.plain_words import spoken
 from floorcycle.app.workflow.filing import COLUMNS, MORE_COLUMNS, cells_of
 from floorcycle.files.readers.formats import cells
@@ -16,12 +16,15 @@ from floorcycle.schemas.inputs import OPTIONAL_REPORT_FIELDS, REPORT_FIELDS
 from floorcycle.tower.model.floor_names import FloorNames, floors_cell
 from floorcycle.tower.model.floor_ranges import floors_text
 from floorcycle.tower.model.project import Activity, Project, TypicalFloor, Zone
-from floorcycle.tower.model.reports import Report
+from floorcycle.tower.model.reports import ABOUT_LOADS, Report
 
 KINDS = {
     "overrun": "Work takes longer",
     "hold": "Work cannot start yet",
-    "transport": "A delivery is late",
+    "late_load": "A delivery is late",
+    "transport": "A lorry is longer on the road",
+    "left": "A lorry has left",
+    "arrived": "A lorry has arrived",
     "stoppage": "All work stops",
     "shortage": "A crew or machine is short",
     "rework": "Work must be done again",
@@ -50,12 +53,14 @@ LABELS = {
 LABELS_BY_KIND = {
     "overrun": {"days": "Days longer"},
     "hold": {"date": "Not before"},
-    "transport": {"activity": "Delivery", "days": "Days late"},
+    "transport": {"activity": "Delivery", "days": "Days longer"},
+    "late_load": {"activity": "Delivery", "days": "Days late"},
+    "left": {"activity": "Delivery", "date": "Left on"},
+    "arrived": {"activity": "Delivery", "date": "Arrived on"},
     "shortage": {"days": "Days, unless for good"},
     "overtime": {"date": "On"},
     "pin": {"date": "Starts on"},
 }
-LOAD_KINDS = ("transport",)
 FIELDS = TypeAdapter(dict[str, str])
 
 
@@ -72,12 +77,13 @@ async def read_form(request: Request) -> dict[str, str]:
 def form_data(project: Project, zone: str | None) -> dict[str, Any]:
     """Describe the form for one firm, or with None for the planner."""
     typical = project.typical
-    zones = [each for each in typical.zones if zone in (None, each.id)]
-    kinds = [_kind(kind, typical, zone) for kind in KINDS if zone is None or kind not in PLANNERS_KINDS]
+    zones = [_choices(typical, each, zone) for each in typical.zones if zone in (None, each.id)]
+    zones += [_arrivals(typical.site, each) for each in typical.suppliers if zone == typical.site.id]
+    kinds = [_kind(kind, typical, zone) for kind in KINDS]
     return {
         "kinds": [kind for kind in kinds if kind["zones"]],
         "floors_have_names": bool(project.floor_names.names),
-        "zones": [_choices(typical, each, zone) for each in zones],
+        "zones": zones,
     }
 
 
@@ -109,11 +115,12 @@ def waiting_activities(typical: TypicalFloor, zone: str) -> list[str]:
 
 def _kind(kind: str, typical: TypicalFloor, reader: str | None) -> dict[str, Any]:
     """`zones` are those that the reader may name in it."""
-    needed, about = REPORT_FIELDS[kind], typical.suppliers if kind in LOAD_KINDS else typical.zones
-    zones = [each.id for each in about if reader in (None, each.id)]
-    names = [name for name in (*needed, *OPTIONAL_REPORT_FIELDS.get(kind, ()), "cause") if name != "zone" or not reader]
+    needed, about = REPORT_FIELDS[kind], typical.suppliers if kind in ABOUT_LOADS else typical.zones
+    zones = [each.id for each in about if reader is None or may_file(kind, each.id, reader, typical.site.id)]
+    known = {"zone" if zones == [reader] else "", "date" if kind == "late_load" else ""}
+    names = [name for name in (*needed, *OPTIONAL_REPORT_FIELDS.get(kind, ()), "cause") if name not in known]
     fields = {name: [label_of(kind, name), name in needed] for name in names}
-    return {"id": kind, "label": KINDS[kind], "is_about_a_load": kind in LOAD_KINDS, "zones": zones, "fields": fields}
+    return {"id": kind, "label": KINDS[kind], "is_about_a_load": kind in ABOUT_LOADS, "zones": zones, "fields": fields}
 
 
 def _choices(typical: TypicalFloor, firm: Zone, reader: str | None) -> dict[str, Any]:
@@ -125,12 +132,19 @@ def _choices(typical: TypicalFloor, firm: Zone, reader: str | None) -> dict[str,
         needed_by = [[id, spoken(id)] for id in waiting]
     return {
         "id": firm.id,
-        "is_site": is_site,
         "activity": _options(rows, reader),
         "delivery": _options([row for row in rows if row.needed_by], reader),
         "resource": [[resource.name, spoken(resource.name)] for resource in firm.resources],
         "needed_by": needed_by,
     }
+
+
+def _arrivals(site: Zone, supplier: Zone) -> dict[str, Any]:
+    """The site knows a supplier's loads by the work that they are for."""
+    names = {row.id: row.name or row.id for row in (*site.special, *site.activities)}
+    loads = {row.id: row.needed_by for row in (*supplier.special, *supplier.activities) if row.needed_by}
+    uses = [[id, f"For {', '.join(names.get(each, each) for each in needed_by)}"] for id, needed_by in loads.items()]
+    return {"id": supplier.id, "delivery": uses}
 
 
 def _options(rows: Collection[Activity], reader: str | None) -> list[list[str]]:

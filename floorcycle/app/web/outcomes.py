@@ -19,6 +19,7 @@ from floorcycle.tower.records.ledger import News, take_in
 from floorcycle.tower.records.revision import Revision
 
 Status = Literal["received", "waiting", "applied", "withdrawn", "rejected"]
+DATE_WORDS = {"hold": "not before", "rework": "again from"}
 NOT_YET = -1  # as a revision's number
 
 
@@ -39,10 +40,11 @@ class Outcome:
         report = self.report
         if self.is_withdrawn:
             return "a report was withdrawn"
-        if report.kind in ("overrun", "transport") and report.days:
+        if report.kind in ("overrun", "transport", "late_load") and report.days:
             return f"{'late' if report.days > 0 else 'quicker'} by {count(abs(report.days), 'day')}"
         dates = {"started": report.started, "finished": report.finished}
-        dates["not before" if report.kind == "hold" else "again from"] = report.date
+        dates |= {"paused until": report.resume_on, "should finish": report.expected_finish}
+        dates[DATE_WORDS.get(report.kind, report.kind)] = report.date
         said = [f"{words} {long_date(date, False)}" for words, date in dates.items() if date]
         if report.remaining_days is not None:
             said.append(f"{count(report.remaining_days, 'day')} left")
@@ -71,9 +73,10 @@ def read_inbox(project: WebProject, zone: str | None) -> Inbox:
     floors, calendars = floor_data(inputs.project, current), inputs.project.calendars
     dates = DateLimits.of(inputs.project, current)
     news = take_in(ledger, inputs.reports, floors, as_of, NOT_YET, limits.TOTAL_DELAY_DAYS, calendars, dates)
-    outcomes = [each for each in _outcomes(inputs, current, news) if zone is None or is_own(each.report, zone)]
+    versions, found = Versions(inputs, current), _outcomes(inputs, current, news)
+    outcomes = [each for each in found if zone is None or is_own(each.report, zone, versions.site)]
     outcomes.sort(key=_order, reverse=True)
-    versions, ids = Versions(inputs.reports, current), {outcome.report.report_id for outcome in outcomes}
+    ids = {outcome.report.report_id for outcome in outcomes}
     correctable = {id for id in ids if id and versions.of(id) and (zone is None or versions.may_use(id, zone))}
     rejected = sorted([*inputs.rejected, *news.rejected], key=lambda fault: (fault.file, fault.row or 0))
     return Inbox(outcomes, rejected if zone is None else [], correctable)

@@ -1,4 +1,7 @@
-"""Which reports are a firm's own: those about its zone alone, but for pins and overtime."""
+"""Which reports are a firm's own: those about its zone alone, but for pins and overtime.
+
+That a lorry has arrived is the site's to say, as well as its supplier's.
+"""
 
 import re
 from collections import defaultdict
@@ -7,6 +10,7 @@ from dataclasses import replace
 
 from floorcycle.errors import Fault, InputError
 from floorcycle.tower.model.reports import Report
+from floorcycle.tower.records.inputs import Inputs
 from floorcycle.tower.records.revision import Revision
 
 PLANNERS_KINDS = ("overtime", "pin")
@@ -17,19 +21,25 @@ class NotYoursError(InputError):
     """A firm has sent reports that it may not file."""
 
 
-def is_own(report: Report, zone: str) -> bool:
-    return report.zone == zone and not report.more_zones and report.kind not in PLANNERS_KINDS
+def may_file(kind: str, about: str | None, zone: str, site: str) -> bool:
+    """Whether the firm `zone` may file this kind of report `about` a zone."""
+    return (about == zone and kind not in PLANNERS_KINDS) or (kind == "arrived" and zone == site)
+
+
+def is_own(report: Report, zone: str, site: str) -> bool:
+    return all(may_file(report.kind, about, zone, site) for about in (report.zone, *report.more_zones))
 
 
 class Versions:
     """Every version of each report, in the inbox or in the plan's ledger."""
 
-    def __init__(self, inbox: Sequence[Report], current: Revision | None) -> None:
+    def __init__(self, inputs: Inputs, current: Revision | None) -> None:
+        self.site = inputs.project.typical.site.id
         self._by_id: defaultdict[str, list[Report]] = defaultdict(list)
         applied = [
             version for entry in (current.ledger if current else ()) for version in (*entry.replaced, entry.report)
         ]
-        for report in (*applied, *inbox):
+        for report in (*applied, *inputs.reports):
             self._by_id[report.report_id].append(report)
 
     def of(self, report_id: str) -> list[Report]:
@@ -41,7 +51,7 @@ class Versions:
         if not report_id or not (versions := self.of(report_id)):
             return not LEDGERS_ID.fullmatch(report_id)
         placed = [version for version in versions if version.zone is not None]
-        return bool(placed) and all(is_own(version, zone) for version in placed)
+        return bool(placed) and all(is_own(version, zone, self.site) for version in placed)
 
 
 def as_filed_by(zone: str, reports: Sequence[Report], versions: Versions) -> list[Report]:
@@ -51,7 +61,7 @@ def as_filed_by(zone: str, reports: Sequence[Report], versions: Versions) -> lis
     for report in placed:
         if report.kind in PLANNERS_KINDS:
             faults.append(Fault(report.file, "only the planner files pins and overtime.", report.row, "kind"))
-        elif not is_own(report, zone):
+        elif not is_own(report, zone, versions.site):
             faults.append(Fault(report.file, f'this token reports for "{zone}" alone.', report.row, "zone"))
         elif not versions.may_use(report.report_id, zone):
             faults.append(taken_id(report.file, report.row, zone))

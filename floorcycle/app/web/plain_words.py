@@ -44,6 +44,8 @@ def described(revision: Revision | None, report: Report, reader: str | None) -> 
         zone = report.zone if report.zone != reader else None
         floors = revision.project.floor_names if revision else FloorNames()
         return ", ".join(filter(None, [zone, floors.label(report.floor) if report.floor else "", work])) or "a report"
+    if reader not in (None, report.zone):  # the site, of a supplier's load
+        work = None
     site = revision.project.typical.site.id if revision else None
     waits = _work_name(revision, report, site, report.needed_by, reader)
     crew = spoken(report.resource) if reader and report.resource else report.resource
@@ -52,7 +54,7 @@ def described(revision: Revision | None, report: Report, reader: str | None) -> 
     if report.floor and text.startswith(f"{reader} "):
         text = text.removeprefix(f"{reader} ")
         return text[0].upper() + text[1:]
-    return text
+    return re.sub("^the load", "The load", text)
 
 
 def plain_cause(cause: str, typical: TypicalFloor, reader: str | None) -> str:
@@ -75,7 +77,9 @@ def what_to_type(fault: Fault, typed: str, steps_per_day: int) -> str:
     days = PARTS_OF_A_DAY.get(steps_per_day, f"days, in parts of 1/{steps_per_day}")
     wanted = {
         **dict.fromkeys(("days", "remaining_days", "wait_days"), f"Give {days}, up to {limits.REPORT_DAYS:,}."),
-        **dict.fromkeys(("date", "started", "finished"), "Choose a day, and check its year."),
+        **dict.fromkeys(
+            ("date", "started", "finished", "expected_finish", "resume_on"), "Choose a day, and check its year."
+        ),
         "floor": "Give a floor such as 5, or several such as 5-7.",
         "amount": "Give a whole number, 1 or more.",
         "percent": "Give a number from 0 to 100.",

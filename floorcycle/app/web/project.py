@@ -20,6 +20,7 @@ from floorcycle.files.readers.project import report_readers
 from floorcycle.files.readers.reports import ReportReader
 from floorcycle.files.store.folder import Store
 from floorcycle.tasks.inbox import Stamp, project_stamps, stamps
+from floorcycle.tower.model.reports import Report
 from floorcycle.tower.records.inputs import Inputs
 from floorcycle.tower.records.revision import Revision
 
@@ -110,6 +111,12 @@ class WebProject:
         settled = self.store.settled().unchanged(inputs.files).files
         ids = {*report_ids, *(report.report_id for report in inputs.reports if report.file not in settled)} - {""}
         return replace(inputs, reports=tuple(r for r in inputs.reports if r.file not in settled or r.report_id in ids))
+
+    def live_reports(self) -> list[Report]:
+        """Return the newest version of each report that has an id and is not withdrawn, whether applied or not."""
+        versions = [*(current.reports if (current := self.revision()) else ()), *self.inputs().reports]
+        newest = {each.report_id: each for each in sorted(versions, key=lambda each: each.reported_on)}
+        return [report for id, report in newest.items() if id and not report.withdraws]
 
     def report_readers(self) -> Callable[[], ReportReader]:
         with self.lock:

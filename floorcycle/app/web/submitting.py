@@ -60,7 +60,7 @@ def submit(
     zone = sender.zone
     with project.lock:
         inputs, current, today = project.inputs(), project.revision(), project.today()
-        versions = Versions(inputs.reports, current)
+        versions = Versions(inputs, current)
         reports = [_dated(report, versions, today) for report in reports]
         if zone is not None:
             reports = as_filed_by(zone, reports, versions)

@@ -40,7 +40,7 @@ for (const verb of ["started", "left"]) actions[verb] = (about, subject, item) =
 for (const verb of ["finished", "arrived"]) actions[verb] = (about, subject, item) => askForDay(verb, about, subject, item.last);
 
 actions.late = (about, subject, item) => {
-  const isWork = item.kind === "work", kind = isWork ? { kind: "overrun" } : { kind: "transport" };
+  const isWork = item.kind === "work", kind = isWork ? { kind: "overrun" } : { kind: "late_load", date: item.first };
   const fileDays = (days) => {
     const says = `late by ${days} day${days === "1" ? "" : "s"}`;
     file({ ...about, ...kind, days, cause: form.elements.cause.value }, { subject, says });

@@ -3,7 +3,7 @@
 import { element, valuesOf } from "./sheets.js";
 
 export const data = JSON.parse(document.getElementById("form-data")?.textContent ?? "{}");
-export const DATES = ["date", "started", "finished"];
+export const DATES = ["date", "started", "finished", "expected_finish", "resume_on"];
 const CHOSEN = ["zone", "activity", "resource", "needed_by"];
 const FOR_EVERY_FIRM = ["stoppage", "overtime"];
 
