@@ -17,7 +17,7 @@ class Tree:
     """A programme's groups, and the work under each."""
 
     def __init__(self, programme: Programme) -> None:
-        self._groups, self._tasks = programme.groups, programme.tasks
+        self._groups, self._tasks, self._stubs = programme.groups, programme.tasks, programme.only_linked_to
         self.work, self.lineage = programme.work_by_group(), programme.lineage
 
     def keys_under(self, top: Group) -> list[str]:
@@ -34,6 +34,7 @@ class Tree:
             raise refusal(file, "holds no activities")
         if not (wanted := tidy(wanted or "")):
             projects = [group for group in groups if group.parent is None]
+            projects = [group for group in projects if group.key not in self._stubs] or projects
             if len(projects) > 1:
                 raise refusal(file, f"holds {len(projects)} projects. {self._choices(projects)}")
             return projects[0]

@@ -16,13 +16,28 @@ STANDARD = WorkCalendar("Monday to Friday", dict.fromkeys(range(5), USUAL_DAY_HO
 KEPT_BEFORE, KEPT_AFTER = dt.timedelta(20 * 366), dt.timedelta(40 * 366)  # exceptions, around the start
 
 
-def choose_calendar(programme: Programme, project: str, tasks: Sequence[Task], notes: Notes) -> WorkCalendar:
+def main_calendar(programme: Programme, project: str, tasks: Sequence[Task]) -> WorkCalendar:
     """That of most of the work, else the project's."""
+    ranked = list(_users(programme, project, tasks))
+    keys = (ranked[0], programme.calendar_of.get(project, ""), *ranked)
+    return next((programme.calendars[key] for key in keys if key in programme.calendars), STANDARD)
+
+
+def _users(programme: Programme, project: str, tasks: Sequence[Task]) -> dict[str, int]:
+    """How much work each calendar has, the most first."""
+    own = programme.calendar_of.get(project, "")
+    users = Counter(task.calendar for task in tasks if task.length.days and task.kind != "effort")
+    return {key: users[key] for key in sorted({own, *users}, key=lambda key: (-users[key], key != own, key))}
+
+
+def choose_calendar(programme: Programme, project: str, tasks: Sequence[Task], notes: Notes) -> WorkCalendar:
+    """The main calendar, with notes on what it cannot hold."""
     calendars, own = programme.calendars, programme.calendar_of.get(project, "")
     working = [task for task in tasks if task.length.days and task.kind != "effort"]
-    users = Counter(task.calendar for task in working)
-    ranked = sorted({own, *users}, key=lambda key: (-users[key], key != own, key))
-    chosen = next((calendars[key] for key in (ranked[0], own, *ranked) if key in calendars), STANDARD)
+    users, chosen = _users(programme, project, tasks), main_calendar(programme, project, tasks)
+    ranked = list(users)
+    if chosen.turn:
+        notes.add(Topic.CALENDAR, "a shift that runs past midnight is one working day, with the date that it begins on")
     if chosen is not calendars.get(ranked[0]):
         notes.add(Topic.CALENDAR, f'the file lacks the activities\' calendar, so "{chosen.name}" is used')
     elif ranked[0] != own:
@@ -67,9 +82,14 @@ def start_date(programme: Programme, project: str, tasks: Sequence[Task], notes:
     return dt.date.today()
 
 
+def kept_dates_around(start: dt.date) -> tuple[dt.date, dt.date]:
+    """The first and last date on which an exception is kept."""
+    return max(start - KEPT_BEFORE, limits.FIRST_DATE), min(start + KEPT_AFTER, limits.LAST_DATE)
+
+
 def with_dates(file: str, calendar: WorkCalendar, start: dt.date, notes: Notes) -> Calendar:
     """The project's calendar: the week, and the exceptions around the start."""
-    opens, closes = max(start - KEPT_BEFORE, limits.FIRST_DATE), min(start + KEPT_AFTER, limits.LAST_DATE)
+    opens, closes = kept_dates_around(start)
     hours = {date: spell.hours for date, spell in Exceptions(file, opens, closes).of(calendar).items()}
     if outside := sum(max(spell.first, opens) > min(spell.last, closes) for spell in calendar.spells):
         notes.add(Topic.CALENDAR, f"{counted(outside, 'exception')} before {opens} or after {closes} left out")

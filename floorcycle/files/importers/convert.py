@@ -15,9 +15,11 @@ from floorcycle.files.importers.files import FIXED_COLUMNS, NOTES_FILE, Draft, p
 from floorcycle.files.importers.finish import added, comparison
 from floorcycle.files.importers.kept_dates import keep_dates
 from floorcycle.files.importers.links import Linker
+from floorcycle.files.importers.night_shifts import join_night_shifts
 from floorcycle.files.importers.one_floor import Outcome, one_floor
 from floorcycle.files.importers.progress import progress_files
 from floorcycle.files.importers.repeats import Repeats, find_repeats, leave_out_the_rest
+from floorcycle.files.importers.slips import mend_slips
 from floorcycle.files.importers.source import read_programme
 from floorcycle.files.importers.work import Source, Work
 from floorcycle.files.programme.model import Group, Programme, Task
@@ -49,6 +51,10 @@ def import_programme(
     tree = Tree(programme)
     group = tree.choose(file, branch)
     everything, project = tree.work[group.key], list(tree.lineage(group.key))[-1].key
+    join_night_shifts(file, programme, everything, project, start_date(programme, project, everything, Notes()))
+    mend_slips(programme, [programme.tasks[task.key] for task in everything], project, notes)
+    tree = Tree(programme)
+    everything = tree.work[group.key]
     repeats = find_repeats(tree, everything)
     if floors:
         if not repeats:
@@ -90,9 +96,8 @@ def _source(
             cause = f"lasts {figure(task.length.days)} days, more than the limit of {limits.DAYS:,}"
             raise refusal(file, f"{programme.label(task.key)} {cause}")
     week, start = choose_calendar(programme, project, tasks, notes), start_date(programme, project, tasks, notes)
-    source = Source(
-        file, programme, tasks, Linker(file, programme, tree, group.key, notes).relations(), week, start, notes
-    )
+    relations = Linker(file, programme, tree, group.key, notes).relations()
+    source = Source(file, programme, tasks, relations, week, start, notes, project not in programme.override_logic)
     source.note_resource_calendars()
     return source
 

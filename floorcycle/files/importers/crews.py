@@ -93,10 +93,12 @@ def _supply(asset: Asset, start: dt.date, notes: Notes) -> Supply:
     if asset.has_shifts:
         notes.add(Topic.LIMIT_BY_SHIFT, f'"{asset.name}"')
         supplies = [max(each, key=lambda s: s.limit or 0) for _, each in groupby(supplies, key=lambda s: s.since)]
-    begun = sum(supply.since is None or supply.since.date() <= start for supply in supplies)
-    ahead = supplies[max(begun - 1, 0) :]
-    if len({(supply.limit, supply.hour_rate) for supply in ahead}) > 1:
-        notes.add(Topic.LIMIT_VARIES, f'"{asset.name}"')
-    limit = next((supply.limit for supply in ahead if supply.limit and supply.limit > 0), None)
-    rate = next((supply.hour_rate for supply in ahead if supply.hour_rate and supply.hour_rate > 0), None)
-    return Supply(None, limit, rate)
+    values = []
+    for given in ([(s.since, s.limit) for s in supplies], [(s.since, s.hour_rate) for s in supplies]):
+        given = [(since, value) for since, value in given if value is not None]
+        begun = sum(since is None or since.date() <= start for since, _ in given)
+        ahead = [value for _, value in given[max(begun - 1, 0) :]]
+        if len(set(ahead)) > 1:
+            notes.add(Topic.LIMIT_VARIES, f'"{asset.name}"')
+        values.append(next((value for value in ahead if value and value > 0), None))
+    return Supply(None, *values)

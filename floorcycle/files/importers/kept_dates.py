@@ -13,7 +13,7 @@ from floorcycle.files.importers import lags
 from floorcycle.files.importers.calendar import with_dates
 from floorcycle.files.importers.dropped_dates import duration_days, in_steps
 from floorcycle.files.importers.finish import absorbed, added
-from floorcycle.files.importers.spans import Span, span_of, with_days_worked
+from floorcycle.files.importers.spans import Span, past_early_finishes, resumed_spans, span_of, with_days_worked
 from floorcycle.files.importers.work import Causes, Source, Work
 from floorcycle.files.programme.model import Relation, Task
 from floorcycle.files.programme.notes import Topic, figure
@@ -34,6 +34,8 @@ class _Keeper:
     def __init__(self, source: Source, opens_days_off: bool) -> None:
         self._source, self._tasks, self._notes = source, source.programme.tasks, source.notes
         self._spans = {task.key: span for task in source.tasks if (span := span_of(source, task))}
+        self._resumed = resumed_spans(source, self._spans)
+        self._spans |= self._resumed
         week = with_days_worked(source, self._spans) if opens_days_off else source.week
         self._timeline, self._waits = source.timelines.along(week), lags.Waits(source)
         self._days = {task.key: self._duration_days(task) for task in source.tasks}
@@ -43,7 +45,9 @@ class _Keeper:
         self._links: dict[str, list[Link]] = {key: [] for key in self._days}
         self._starts: dict[str, int] = {}
         self._causes: dict[tuple[str, str], Causes] = {}  # of the shift of each start ("S") and finish ("F")
-        self._work = Work(self._time, self._timeline, self._durations, self._links, self._starts)
+        self._work = Work(
+            self._time, self._timeline, self._durations, self._links, self._starts, resumed=set(self._resumed)
+        )
 
     def work(self) -> Work:
         self._durations.update((task.key, self._duration(task)) for task in self._source.tasks)
@@ -51,6 +55,10 @@ class _Keeper:
             self._link(relation)
         for relation in self._waits.across_cures():
             self._add_wait(relation)
+        for relation in past_early_finishes(self._source):
+            if self._holds(relation.after, link := Link(relation.before)) and link not in self._links[relation.after]:
+                self._links[relation.after].append(link)
+                self._notes.add(Topic.LINK_AROUND, self._source.programme.link_label(*relation[:3]))
         before = {key: [link.predecessor for link in links] for key, links in self._links.items()}
         drivers = {key: self._place(key) for key in TopologicalSorter(before).static_order()}
         for key in sorted(drivers, key=self._starts.__getitem__):
@@ -77,7 +85,8 @@ class _Keeper:
         steps = self._work.step(span.needs) - self._work.step(span.start)
         if abs(steps - task.length.days * self._per_day) >= 1 or (task.length.days and not steps):
             change = f"from {figure(task.length.days)}{' elapsed' * task.length.elapsed} to {self._in_days(steps)}"
-            self._notes.add(Topic.DURATION_BY_DATES, f"{self._source.programme.label(task.key)}, {change}")
+            topic = Topic.DURATION_RETAINED if task.key in self._resumed else Topic.DURATION_BY_DATES
+            self._notes.add(topic, f"{self._source.programme.label(task.key)}, {change}")
         return steps
 
     def _moment(self, key: str, end: str) -> dt.datetime | None:
@@ -154,6 +163,11 @@ class _Keeper:
                 self._links[key].remove(link)
                 label = self._source.programme.link_label(link.predecessor, key, link.kind)
                 self._notes.add(Topic.LINK_FROM_EFFORT, label)
+            elif filed is not None and first > filed and self._tasks[key].is_fixed:
+                gap = filed + duration * (link.kind[1] == "F") - event
+                self._links[key][self._links[key].index(link)] = replace(link, lag=gap, elapsed=None)
+                label = self._source.programme.link_label(link.predecessor, key, link.kind)
+                self._notes.add(Topic.LAG_OVERRIDDEN, f"{label}, to {self._in_days(gap)}")
             elif first > start:
                 start, driver = first, link
         self._starts[key] = start

@@ -32,7 +32,7 @@ _ELAPSED_FORMATS = (4, 6, 8, 10, 12, 20)
 _PERCENT_FORMATS = (19, 20)
 _ESTIMATED = 32
 _WORK_RESOURCE = 1
-_START_CONSTRAINTS = (2, 4)
+_START_CONSTRAINTS, _MANDATORY = (2, 4), (2, 3)
 _CONSTRAINTS = {
     1: "as late as possible",
     2: "must start on",
@@ -57,7 +57,7 @@ MSPDI = Vocabulary(
     ActualStart ConstraintType ConstraintDate Deadline PredecessorUID CrossProject LinkLag LagFormat MaxUnits
     StandardRate IsCostResource AvailableFrom AvailableUnits TaskUID ResourceUID Units LevelingDelay Delay WorkContour
     IgnoreResourceCalendar ActualFinish RemainingDuration StatusDate FieldID Alias Value
-    SplitsInProgressTasks""",
+    SplitsInProgressTasks HonorConstraints""",
     tool="Microsoft Project's",
     how_to_save=FROM_PROJECT,
 )
@@ -82,6 +82,8 @@ class _Reader:
         programme.groups[PROJECT] = Group(PROJECT, None, "", "", name)
         programme.calendar_of[PROJECT], programme.start_of[PROJECT] = self._calendar, root.moment("StartDate")
         programme.status_date_of[PROJECT] = root.moment("StatusDate")
+        if not root.flag("SplitsInProgressTasks", default=True):
+            programme.override_logic.add(PROJECT)
         self._read_outline()
         programme.relations += (
             self._relation(key, link) for key, row in self._rows.items() for link in row.all("PredecessorLink")
@@ -102,7 +104,7 @@ class _Reader:
 
     def _read_outline(self) -> None:
         """A row is a summary if the next one is indented under it. Null tasks are blank rows."""
-        rows = [row for row in self._root.all("Tasks", "Task") if not row.flag("IsNull") and not _is_whole_project(row)]
+        rows = [row for row in self._root.all("Tasks", "Task") if _is_filled_in(row) and not _is_whole_project(row)]
         has_ids = len({row.text("ID") for row in rows} - {""}) == len(rows)
         if has_ids:
             rows.sort(key=lambda row: row.whole("ID", 0))
@@ -148,6 +150,9 @@ class _Reader:
             waits_for_resources=not row.flag("IgnoreResourceCalendar"),
             progress=self._progress(row, start, finish),
             is_manual=row.flag("Manual"),
+            is_fixed=row.flag("Manual")
+            or (row.whole("ConstraintType", 0) in _MANDATORY and self._root.flag("HonorConstraints", default=True)),
+            unique_id=row.text("UID"),
             alias=fields.get("Activity ID", ""),
             zone=fields.get("Zone", ""),
         )
@@ -208,6 +213,10 @@ class _Reader:
 
     def _day_hours(self, row: Record) -> Fraction:
         return self._programme.calendars[self._calendar_of(row)].day_hours
+
+
+def _is_filled_in(row: Record) -> bool:
+    return not row.flag("IsNull") and bool(row.children or row.values.keys() - {"UID", "ID"})
 
 
 def _is_whole_project(row: Record) -> bool:

@@ -15,7 +15,9 @@ def _fields(pairs: str) -> dict[str, str]:
 
 
 _RATE = "max_qty_per_hr=MaxUnitsPerTime cost_per_qty=PricePerUnit start_date=EffectiveDate"
-_OPTIONS = "sched_calendar_on_relationship_lag=RelationshipLagCalendar"
+_OPTIONS = (
+    "sched_calendar_on_relationship_lag=RelationshipLagCalendar sched_progress_override=OutOfSequenceScheduleType"
+)
 # Per element: its table, and each field of that with the element that holds its value.
 _TABLES = {
     "Project": (
@@ -46,6 +48,8 @@ _TABLES = {
     "ResourceRate": ("RSRCRATE", _fields(f"rsrc_id=ResourceObjectId shift_period_id=ShiftPeriodObjectId {_RATE}")),
     "Role": ("ROLES", _fields("role_id=ObjectId role_name=Name role_short_name=Id")),
     "RoleRate": ("ROLERATE", _fields(f"role_id=RoleObjectId {_RATE}")),
+    "RoleRateNew": ("ROLERATE_NEW", _fields(f"role_id=RoleObjectId {_RATE}")),
+    "RoleLimit": ("ROLELIMIT", _fields(f"role_id=RoleObjectId {_RATE}")),
     "Activity": (
         "TASK",
         _fields(
@@ -90,6 +94,7 @@ _CODES = {
         "Finish to Finish": "PR_FF",
         "Start to Finish": "PR_SF",
     },
+    "sched_progress_override": {"Retained Logic": "N", "Progress Override": "Y", "Actual Dates": "N"},
     "rsrc_type": {"Labor": "RT_Labor", "Nonlabor": "RT_Equip", "Material": "RT_Mat"},
     "sched_calendar_on_relationship_lag": {
         "Predecessor Activity Calendar": "rcal_Predecessor",
@@ -127,7 +132,7 @@ def read_pmxml(root: Record) -> Programme:
             top.values["proj_node_flag"] = "Y"
             tables["PROJWBS"].append(top)
             tables["SCHEDOPTIONS"].append(_row(element, _fields(_OPTIONS), project))
-    tables["SCHEDOPTIONS"] = [row for row in tables["SCHEDOPTIONS"] if row.values.keys() > {"proj_id"}]
+    tables["ROLERATE"] = tables["ROLERATE_NEW"] or tables["ROLERATE"]
     rated = {row.text("rsrc_id") for row in tables["RSRCRATE"]}
     for element in root.all("Resource"):
         if element.text("ObjectId") not in rated:

@@ -71,7 +71,7 @@ class _Reader:
     def read(self) -> Programme:
         self._read_projects()
         self._read_wbs()
-        for row in self._tables["TASK"]:
+        for row in filter(_is_filled_in, self._tables["TASK"]):
             if row.text("task_id") in self._programme.tasks:
                 raise row.fault("task_id", "is the key of an earlier activity too, so links to it could mean either")
             self._programme.tasks[row.text("task_id")] = self._task(row)
@@ -89,6 +89,15 @@ class _Reader:
             self._programme.calendar_of[key] = row.text("clndr_id") or default
             self._programme.start_of[key] = row.moment("plan_start_date")
             self._programme.status_date_of[key] = row.moment("last_recalc_date")
+            if not row.flag("export_flag", default=True):
+                self._programme.only_linked_to.add(key)
+        self._programme.override_logic = {
+            key for key, on in self._option("sched_progress_override").items() if on == "Y"
+        }
+
+    def _option(self, name: str) -> dict[str, str]:
+        """A scheduling option, by project."""
+        return {_project(row): row.text(name) for row in self._tables["SCHEDOPTIONS"] if row.text(name)}
 
     def _project_of(self, row: Record) -> str:
         """The project that a row names, which a partial export may not describe."""
@@ -118,10 +127,13 @@ class _Reader:
         calendar = row.text("clndr_id") or self._programme.calendar_of.get(project, "")
         kind = _TASK_KINDS.get(row.text("task_type"), "work")
         column = "target_drtn_hr_cnt" if row.text("target_drtn_hr_cnt") else "remain_drtn_hr_cnt"
-        hours, remarks = row.number(column), list(_remarks(row))
+        hours, remarks, progress = row.number(column), list(_remarks(row)), self._progress(row, calendar, project)
+        if not progress and kind == "work" and (left := row.number("remain_drtn_hr_cnt") or 0) > 0 and left != hours:
+            remarks.append((Topic.DURATION_REMAINING, f"{figure(left)} hours for the planned {figure(hours or 0)}"))
+            hours = Fraction(left)
         if hours is None and kind == "work":
             remarks.append((Topic.DURATION_MISSING, ""))
-        if hours and hours < 0:
+        if hours and hours < 0 and not progress:
             raise row.fault(column, "is a negative duration")
         self._programme.remarks_on[key] = tuple(remarks)
         return Task(
@@ -134,7 +146,8 @@ class _Reader:
             calendar,
             *_dates(row),
             waits_for_resources=row.text("task_type") == "TT_Rsrc",
-            progress=self._progress(row, calendar, project),
+            progress=progress,
+            is_fixed=any(_constraint(row, suffix).startswith("mandatory") for suffix in ("", "2")),
         )
 
     def _progress(self, row: Record, calendar: str, project: str) -> Progress | None:
@@ -147,7 +160,7 @@ class _Reader:
         return Progress(start, None, None if hours is None else self._length(hours, calendar, project))
 
     def _relations(self) -> Iterator[Relation]:
-        options = {_project(r): r.text("sched_calendar_on_relationship_lag") for r in self._tables["SCHEDOPTIONS"]}
+        options = self._option("sched_calendar_on_relationship_lag")
         tasks = self._programme.tasks
         for row in self._tables["TASKPRED"]:
             before, after = row.text("pred_task_id"), row.text("task_id")
@@ -172,11 +185,16 @@ class _Reader:
             rates = defaultdict(list)
             for rate in self._tables[rates_table]:
                 rates[rate.text(f"{prefix}_id")].append(rate)
+            limits = defaultdict(list)
+            for limit in self._tables["ROLELIMIT"] if table == "ROLES" else ():
+                limits[limit.text("role_id")].append(_supply(limit))
             for row in self._tables[table]:
                 number = row.text(f"{prefix}_id")
                 if table == "RSRC" or number in roles:
                     name = row.text(f"{prefix}_name") or row.text(f"{prefix}_short_name")
                     supplies = tuple(map(_supply, rates[number]))
+                    if limits[number]:
+                        supplies = (*(supply._replace(limit=None) for supply in supplies), *limits[number])
                     has_shifts = any(rate.text("shift_period_id") for rate in rates[number])
                     is_crew = row.text("rsrc_type") != "RT_Mat"
                     self._programme.assets[f"{prefix} {number}"] = Asset(
@@ -233,13 +251,19 @@ def _supply(rate: Record) -> Supply:
     return Supply(rate.moment("start_date"), rate.finite("max_qty_per_hr"), rate.finite("cost_per_qty"))
 
 
+def _is_filled_in(task: Record) -> bool:
+    return bool(task.text("task_code") or task.text("task_name") or task.number("target_drtn_hr_cnt"))
+
+
+def _constraint(row: Record, suffix: str) -> str:
+    written = row.text(f"cstr_type{suffix}")
+    return _CONSTRAINTS.get(written, written.lower())
+
+
 def _remarks(row: Record) -> Iterator[tuple[Topic, str]]:
     for suffix in ("", "2"):
-        if constraint := row.text(f"cstr_type{suffix}"):
-            yield (
-                Topic.CONSTRAINT,
-                f"{_CONSTRAINTS.get(constraint, constraint.lower())} {row.text(f'cstr_date{suffix}')[:10]}",
-            )
+        if constraint := _constraint(row, suffix):
+            yield Topic.CONSTRAINT, f"{constraint} {row.text(f'cstr_date{suffix}')[:10]}"
     if expected := row.text("expect_end_date"):
         yield Topic.CONSTRAINT, f"expected finish {expected[:10]}"
     if external := row.text("external_early_start_date"):

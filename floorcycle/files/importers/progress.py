@@ -34,7 +34,7 @@ def progress_files(
     said = {task.key: cells for task in tasks if (cells := writer.cells(task))}
     rows: list[Row] = [[str(writer.date), "progress", zone, *places[key], *cells] for key, cells in said.items()]
     name, content = table_file(f"{INBOX}/progress", [COLUMNS, *rows], [places[key][1] for key in said], source.notes)
-    finished = sum(bool(each.finished) for each in facts.values())
+    finished = sum(bool(each.finished or each.is_done) for each in facts.values())
     states = f"{finished:,} finished, {len(facts) - finished:,} under way"
     states += f", {len(said) - len(facts):,} due but not begun" * (len(said) > len(facts))
     cause = f"{counted(len(said), 'activity', 'activities')} in {name} ({states})"
@@ -53,7 +53,8 @@ class _Writer:
         self._has_status = status_date is not None and source.start <= status_date.date() <= limits.LAST_DATE
         dates = [max(filter(None, self._moments(progress))).date() for progress in facts.values()]
         if status_date and self._has_status:
-            is_at_the_close = status_date.time() > work.operation.day_starts and work.timeline.day(status_date) % 1 == 0
+            is_begun = 60 * status_date.hour + status_date.minute > work.timeline.usual[0][0]
+            is_at_the_close = is_begun and work.timeline.day(status_date) % 1 == 0
             dates.append(status_date.date() + dt.timedelta(is_at_the_close))
         self.date = max(dates)
 
@@ -71,13 +72,19 @@ class _Writer:
             # A milestone at a day's beginning needs no time: its date confirms the plan's step.
             finished = finished.removesuffix("" if started else f" {self._work.operation.day_starts:%H:%M}")
             return [started, finished, "", ""]
+        if progress.is_done:
+            return [started, "", "", "100%"]
         left = self._work.finish(task.key) - today if self._work.starts else 0
+        left = self._work.durations[task.key] if task.key in self._work.resumed else left
         if left <= 0 and progress.remaining:
             left = rounded_up(self._source.days(progress.remaining) * self._time.steps_per_day)
         return [started, "", days_text(left, self._time.steps_per_day) * (left > 0), ""]
 
     def _moments(self, progress: Progress) -> tuple[dt.datetime | None, dt.datetime | None]:
         """The start and the finish. A finished milestone needs no start."""
+        if progress.finished and not progress.started:
+            finish = self._work.step(progress.finished)
+            return None, self._stamps.finish(finish - 1, finish).at
         start = self._work.step(progress.started) if progress.started else 0
         if not progress.finished:
             return self._stamps.start(start).at, None

@@ -1,14 +1,18 @@
 """Each activity's dates in the file, checked against its own duration."""
 
 import datetime as dt
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 from floorcycle.files.importers.work import Source
-from floorcycle.files.programme.model import Spell, Task, WorkCalendar
+from floorcycle.files.programme.links import TooManyLinksError, around_inactive
+from floorcycle.files.programme.model import Progress, Relation, Spell, Task, WorkCalendar
 from floorcycle.files.programme.notes import Topic, some
 
 TICK = dt.timedelta(minutes=1)
+NOT_BEGUN = Progress(None, None)
 
 
 class Span(NamedTuple):
@@ -40,6 +44,37 @@ def span_of(source: Source, task: Task) -> Span | None:
     calendar = source.programme.calendars.get(task.length.calendar)
     dates_rule = task.progress or task.is_manual or source.waits_for(task) or not calendar or calendar.week_is_assumed
     return Span(start, finish, finish if dates_rule else due)
+
+
+def resumed_spans(source: Source, spans: dict[str, Span]) -> dict[str, Span]:
+    """Under retained logic, work that began too soon is placed by what is left of it, so that its links stay whole."""
+    tasks, resumed = source.programme.tasks, {}
+    for before, key, kind, lag, *_ in source.relations if source.retains_logic else ():
+        span, other, left = spans.get(key), spans.get(before), (tasks[key].progress or NOT_BEGUN).remaining
+        if not (span and other and left and left.days > 0) or kind[1] == "F" or _is_finished(tasks[before]):
+            continue
+        allowed = source.timelines.after(other.finish if kind[0] == "F" else other.start, lag)
+        own = source.timelines.of(left.calendar)
+        # The close of the minute after it is on the same day as the moment itself, which may be a morning.
+        after = own.moment(own.minutes(span.finish) - round(left.days * own.calendar.day_hours * 60) + 1)
+        if allowed and after and own.minutes(span.start) < own.minutes(allowed) <= own.minutes(after):
+            resumed[key] = span._replace(start=after - TICK)
+    return resumed
+
+
+def past_early_finishes(source: Source) -> Iterator[Relation]:
+    """Under retained logic, what follows work that finished too soon still waits for that work's predecessors."""
+    tasks, links = source.programme.tasks, source.relations if source.retains_logic else ()
+    waiting = {key for key, task in tasks.items() if not _is_finished(task) and task.kind != "effort"}
+    early = {link.after for link in links if link.before in waiting and _is_finished(tasks[link.after])}
+    with suppress(TooManyLinksError):
+        for link, before in around_inactive(links, early):
+            if before in waiting and link.after in waiting:
+                yield link._replace(before=before or "")
+
+
+def _is_finished(task: Task) -> bool:
+    return bool(task.progress and (task.progress.finished or task.progress.is_done))
 
 
 def with_days_worked(source: Source, spans: dict[str, Span]) -> WorkCalendar:

@@ -31,6 +31,7 @@ class Source:
     week: WorkCalendar
     start: dt.date
     notes: Notes
+    retains_logic: bool
 
     @cached_property
     def timelines(self) -> Timelines:
@@ -97,7 +98,8 @@ class Source:
 class Work:
     """Steps by each task's key. `starts` are empty if the file's dates were dropped.
 
-    `lateness` accounts for the last finish, against the last that the file gives this work.
+    `lateness` accounts for the last finish, against the last that the file gives this work. Of `resumed` work
+    the steps are those that are left.
     """
 
     time: WorkingTime
@@ -106,6 +108,7 @@ class Work:
     links: Mapping[str, list[Link]]
     starts: Mapping[str, int] = field(default_factory=dict)
     lateness: Causes = field(default_factory=dict)
+    resumed: Collection[str] = ()
 
     def step(self, moment: dt.datetime) -> int:
         return nearest_step(self.timeline.day(moment), self.time.steps_per_day)
@@ -117,7 +120,7 @@ class Work:
     def operation(self) -> Operation:
         """The working day's times, without its breaks."""
         hours = max(Decimal(figure(self.timeline.calendar.day_hours)), Decimal(1))
-        begins = dt.time(*divmod(self.timeline.usual[0][0] % (24 * 60), 60))
+        begins = dt.time(*divmod((self.timeline.usual[0][0] + self.timeline.calendar.turn) % (24 * 60), 60))
         return Operation(day_starts=begins, hours_per_day=min(hours, Decimal(24)))
 
 

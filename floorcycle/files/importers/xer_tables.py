@@ -16,14 +16,15 @@ Tables = defaultdict[str, list[Record]]
 # Per table: the fields that it must have, then the others that are read.
 _FIELDS = {
     "CURRTYPE": ("", "curr_symbol curr_short_name"),
-    "PROJECT": ("proj_id", "proj_short_name clndr_id plan_start_date last_recalc_date"),
-    "SCHEDOPTIONS": ("", "proj_id sched_calendar_on_relationship_lag"),
+    "PROJECT": ("proj_id", "proj_short_name clndr_id plan_start_date last_recalc_date export_flag"),
+    "SCHEDOPTIONS": ("", "proj_id sched_calendar_on_relationship_lag sched_progress_override"),
     "CALENDAR": ("clndr_id", "clndr_name base_clndr_id default_flag day_hr_cnt clndr_data"),
     "PROJWBS": ("wbs_id", "proj_id parent_wbs_id proj_node_flag wbs_short_name wbs_name"),
     "RSRC": ("rsrc_id", "rsrc_name rsrc_short_name rsrc_type clndr_id"),
     "RSRCRATE": ("rsrc_id", "max_qty_per_hr cost_per_qty start_date shift_period_id"),
     "ROLES": ("role_id", "role_name role_short_name"),
     "ROLERATE": ("role_id", "max_qty_per_hr cost_per_qty start_date"),
+    "ROLELIMIT": ("role_id", "max_qty_per_hr start_date"),
     "TASK": (
         "task_id",
         "proj_id wbs_id clndr_id task_code task_name task_type status_code target_drtn_hr_cnt remain_drtn_hr_cnt "

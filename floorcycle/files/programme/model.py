@@ -50,11 +50,12 @@ class Group:
 
 
 class Progress(NamedTuple):
-    """Of work that has begun. A date that the file does not give is None."""
+    """Of work that has begun. A date that the file does not give is None. Work that `is_done` may lack its finish."""
 
     started: dt.datetime | None
     finished: dt.datetime | None
     remaining: Length | None = None
+    is_done: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,7 +64,8 @@ class Task:
 
     `effort` is a level-of-effort row. `left_out` says why the task is no part of the work. One that
     `waits_for_resources` stops on their days off. `start` and `finish` are the dates that the tool shows, actual ones
-    included. `alias` and `zone` are its fields "Activity ID" and "Zone", which floorcycle's own export fills.
+    included. One that `is_fixed` keeps those dates whatever its links say. `alias` and `zone` are its fields
+    "Activity ID" and "Zone", which floorcycle's own export fills. `unique_id` is Project's, which outlasts the `code`.
     """
 
     key: str
@@ -79,6 +81,8 @@ class Task:
     waits_for_resources: bool = False
     progress: Progress | None = None
     is_manual: bool = False
+    is_fixed: bool = False
+    unique_id: str = ""
     alias: str = ""
     zone: str = ""
 
@@ -143,7 +147,7 @@ class WorkCalendar:
     """`hours` are those worked on each working weekday, Monday being 0. A later spell wins over an earlier one.
 
     `shown_hours` make a day where the tool shows a duration. That setting moves no date.
-    `shifts` are those of each weekday whose times the file gives.
+    `shifts` are those of each weekday whose times the file gives. Its days begin `turn` minutes after midnight.
     """
 
     name: str
@@ -152,6 +156,7 @@ class WorkCalendar:
     shown_hours: Fraction | None = None
     week_is_assumed: bool = False
     shifts: Mapping[int, Shifts] = field(default_factory=dict)
+    turn: int = 0
 
     @classmethod
     def of(
@@ -174,7 +179,8 @@ class WorkCalendar:
 class Programme:
     """`calendar_of`, `start_of` and `status_date_of` are keyed by the groups that are projects.
 
-    `remarks_on` a task or a group are what it has that a floor cannot hold, such as a constraint.
+    `remarks_on` a task or a group are what it has that a floor cannot hold, such as a constraint. In the projects
+    that `override_logic`, begun work no longer waits for its predecessors. Those `only_linked_to` are stubs.
     """
 
     groups: dict[str, Group] = field(default_factory=dict)
@@ -187,6 +193,8 @@ class Programme:
     remarks_on: dict[str, tuple[tuple[Topic, str], ...]] = field(default_factory=dict)
     start_of: dict[str, dt.datetime | None] = field(default_factory=dict)
     status_date_of: dict[str, dt.datetime | None] = field(default_factory=dict)
+    override_logic: set[str] = field(default_factory=set)
+    only_linked_to: set[str] = field(default_factory=set)
 
     def lineage(self, key: str | None) -> Iterator[Group]:
         """A group, then each above it, up to its project."""
