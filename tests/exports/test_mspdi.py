@@ -4,7 +4,10 @@ from defusedxml.ElementTree import fromstring
 
 from floorcycle.files.exports.mspdi import mspdi
 from floorcycle.files.store import rows
-from tests.exports.revisions import SITE, agreed, delayed, lapsed, mixed, mixed_and_delayed, reported
+from floorcycle.tower.model.reports import Report
+from tests.builders import activity, agreed_cycle, baseline_revision, typical, zone
+from tests.exports.revisions import CALENDAR, MONDAY, SITE, agreed, delayed, lapsed, mixed, mixed_and_delayed, reported
+from tests.rescheduling.support import after
 
 
 def parsed(revision):
@@ -47,8 +50,8 @@ def test_only_work_whose_link_has_lapsed_is_pinned():
 def test_times_are_those_of_the_tables():
     revision = mixed_and_delayed()
     tasks = {(*(value.text for value in list(task.iter("Value"))[:3]),): task for task in parsed(revision).iter("Task")}
-    for zone, floor, activity, *_, start, finish, baseline, _ in rows.schedule(revision):
-        found = [tasks[activity, zone, str(floor)].findtext(tag) for tag in ("Start", "Finish", "Baseline/Start")]
+    for firm, floor, id, *_, start, finish, baseline, _ in rows.schedule(revision):
+        found = [tasks[id, firm, str(floor)].findtext(tag) for tag in ("Start", "Finish", "Baseline/Start")]
         assert found == [start.isoformat(), finish.isoformat(), baseline.isoformat()]
     root = parsed(revision)
     for _, floor, delivery, _, dispatch, arrival, *_ in rows.deliveries(revision):
@@ -89,3 +92,13 @@ def test_any_name_makes_well_formed_xml():
     root = parsed(agreed(site, suppliers=["A,[x]"]))
     assert named(root, "<墙>&  ]]>").findtext("Duration") == "PT16H0M0S"
     assert [r.findtext("Name").split() for r in root.iter("Resource")] == [["Z", "labour"], ["A", "x", "labour"]]
+
+
+def test_finished_work_with_no_crew_has_a_placeholder_assignment():
+    done = Report("", MONDAY, "progress", "Z", 1, "sign", started=MONDAY, finished=MONDAY)
+    site = zone("Z", activity("sign", 0, needs=0, planned_start=0), activity("walls", 2, planned_start=0))
+    root = parsed(after(baseline_revision(agreed_cycle(typical(2, site)), 2, CALENDAR), 1, done, option="push"))
+    [placeholder] = (each for each in root.iter("Assignment") if each.findtext("ResourceUID") == "-65535")
+    task = next(task for task in root.iter("Task") if task.findtext("UID") == placeholder.findtext("TaskUID"))
+    assert (task.findtext("Milestone"), placeholder.findtext("PercentWorkComplete")) == ("1", "100")
+    assert placeholder.findtext("ActualFinish") == task.findtext("ActualFinish")

@@ -6,7 +6,7 @@ import pytest
 
 from floorcycle.errors import InputError
 from floorcycle.files.exports.mspdi import mspdi
-from floorcycle.files.importers.floor_names import floor_label
+from floorcycle.files.readers.formats.storeys import floor_label
 from tests.builders import activity, agreed_cycle, baseline_revision, resource, typical, zone
 from tests.exports.revisions import CALENDAR
 from tests.importers.programmes import imported, p6_link, p6_task, p6_wbs, xer
@@ -62,13 +62,23 @@ def shape(result):
         ("第二十三层", 23, ""),
         ("十层", 10, ""),
         ("Decke 3. OG", 3, "Decke"),
-        *((name, None, None) for name in ("Levels 1-10", "3-18层", "Basement level 2", "地下2层", "B1F", "Wall 3")),
+        ("Twenty-First Floor", 21, ""),
+        ("Phase Two Thirtieth floor", 30, "Phase Two"),
+        ("Level Sixty Seven walls", 67, "walls"),
+        ("Level seventeen", 17, ""),
+        ("一百一十二层", 112, ""),
+        ("Refuge floor, Level 20", 20, "Refuge floor"),
+        ("G/F walls", 0, "walls"),
+        ("Walls Level 3A", 3, "Walls"),
+        ("Mezzanine slab", None, "slab"),
+        *((name, -2, "") for name in ("Basement level 2", "地下2层", "B2F", "Level -2", "Level B2", "Basement 2")),
+        *((name, None, None) for name in ("Levels 1-10", "3-18层", "Beam B1", "Wall 3", "Roof")),
         *((name, None, None) for name in ("Slab at level 12.50", "Pour 3 floors", "HVAC zone 1")),
     ],
 )
 def test_a_name_gives_its_floor(name, floor, rest):
     label = floor_label(name)
-    assert (label and label.number, label and label.rest) == (floor, rest)
+    assert (label and label.storey.number, label and label.rest) == (floor, rest)
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ import io
 import re
 from collections.abc import Iterator
 from functools import cache
+from itertools import count
 
 from floorcycle.core.pace import NO_STOPS
 from floorcycle.files.exports import mspdi_xml
@@ -26,6 +27,7 @@ LAG_SECONDS = 6
 IN_DAYS, IN_ELAPSED_DAYS, PER_DAY, FIXED_DURATION, WORK_RESOURCE = 7, 8, 3, 1, 1
 MUST_START_ON, START_NO_EARLIER_THAN = 2, 4
 PROJECT_CALENDAR = 1
+NOBODY = -65535  # the resource of an assignment that has none
 FIELDS = (
     (188743731, "Text1", "Activity ID"),
     (188743734, "Text2", "Zone"),
@@ -190,15 +192,13 @@ class _Writer:
             )
 
     def _assignments(self) -> Iterator[str]:
-        uid = 0
+        """Project works out a task's progress from its assignments, so begun work with no crew gets a placeholder."""
+        uids = count(1)
         for number, work in self._outline.work():
-            for resource, need in zip(work.floor.zone.resources, work.activity.needs, strict=True):
-                if need and work.duration:
-                    uid += 1
-                    crew = self._resource_uids[work.floor.place.zone, resource.name]
-                    yield f"<UID>{uid}</UID><TaskUID>{number}</TaskUID><ResourceUID>{crew}</ResourceUID>" + (
-                        self._assigned(work, need)
-                    )
+            zone, needs = work.floor.place.zone, zip(work.floor.zone.resources, work.activity.needs, strict=True)
+            crews = {self._resource_uids[zone, r.name]: need for r, need in needs if need and work.duration}
+            for crew, need in (crews or ({NOBODY: 1} if work.is_fact else {})).items():
+                yield fields(UID=next(uids), TaskUID=number, ResourceUID=crew) + self._assigned(work, need)
 
     def _assigned(self, work: PlannedWork, need: int) -> str:
         hours, start, finish = (

@@ -3,7 +3,7 @@
 import codecs
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from floorcycle.config import limits
@@ -11,14 +11,14 @@ from floorcycle.files.importers.branch import Tree
 from floorcycle.files.importers.calendar import WEEKDAYS, choose_calendar, start_date
 from floorcycle.files.importers.crews import Crew, read_crews
 from floorcycle.files.importers.dropped_dates import drop_dates
-from floorcycle.files.importers.files import FIXED_COLUMNS, NOTES_FILE, Draft, project_files
+from floorcycle.files.importers.files import FIXED_COLUMNS, NOTES_FILE, Draft, ids_file, project_files
 from floorcycle.files.importers.finish import added, comparison
 from floorcycle.files.importers.kept_dates import keep_dates
 from floorcycle.files.importers.links import Linker
 from floorcycle.files.importers.night_shifts import join_night_shifts
 from floorcycle.files.importers.one_floor import Outcome, one_floor
 from floorcycle.files.importers.progress import progress_files
-from floorcycle.files.importers.repeats import Repeats, find_repeats, leave_out_the_rest
+from floorcycle.files.importers.repeats import NoTowerError, Repeats, find_repeats, leave_out_the_rest
 from floorcycle.files.importers.slips import mend_slips
 from floorcycle.files.importers.source import read_programme
 from floorcycle.files.importers.work import Source, Work
@@ -46,6 +46,16 @@ def import_programme(
 
     With `floors` its repeating floors become one typical floor. With `replan` its dates are dropped.
     """
+    try:
+        return _imported(source, branch, encoding, floors, replan, with_ends=True)
+    except NoTowerError:
+        # The lowest and highest storeys are the likeliest not to fit. The notes name them.
+        return _imported(source, branch, encoding, floors, replan, with_ends=False)
+
+
+def _imported(
+    source: Path, branch: str | None, encoding: str | None, floors: bool, replan: bool, with_ends: bool
+) -> Imported:
     file, notes = tidy(printable_name(source.name or str(source))), Notes()
     programme = read_programme(file, source, encoding, notes)
     tree = Tree(programme)
@@ -55,7 +65,7 @@ def import_programme(
     mend_slips(programme, [programme.tasks[task.key] for task in everything], project, notes)
     tree = Tree(programme)
     everything = tree.work[group.key]
-    repeats = find_repeats(tree, everything)
+    repeats = find_repeats(programme, tree, everything, with_ends)
     if floors:
         if not repeats:
             raise refusal(file, f"{NO_FLOORS}. Or import it without --floors")
@@ -74,7 +84,8 @@ def import_programme(
     outcome = _outcome(given, work, crews, repeats if floors else None, replan)
 
     name = (group.name or group.code or file.rpartition(".")[0] or file)[: limits.ID_CHARACTERS]
-    files = project_files(file, name, outcome.draft, notes)
+    ids = {} if floors and repeats and repeats.ends else ids_file(programme, outcome.places)
+    files = project_files(file, name, replace(outcome.draft, ids_file=next(iter(ids), "")), notes) | ids
     files |= progress_files(given, work, outcome.draft.zone.id, outcome.places, programme.status_date_of.get(project))
     summary = "\n".join((*_counts(given, outcome.draft), *_finishes(given, everything, work, outcome)))
     report = f"Imported from {file}: {_origin(tree, group)}\n\n{summary}\n{notes.in_full()}"

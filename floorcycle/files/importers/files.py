@@ -1,11 +1,10 @@
 """The files of an imported project."""
 
 import csv
-import datetime as dt
 import io
 import json
 import re
-import textwrap
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -14,14 +13,17 @@ from floorcycle.config import defaults, limits
 from floorcycle.core.calendar import Calendar
 from floorcycle.files.importers.calendar import WEEKDAYS
 from floorcycle.files.importers.names import days_text, predecessors_cell
+from floorcycle.files.programme.model import Programme
 from floorcycle.files.programme.notes import Notes, Topic
 from floorcycle.files.programme.records import refusal
 from floorcycle.files.readers.folder import SETTINGS
+from floorcycle.tower.model.floor_names import FloorNames
 from floorcycle.tower.model.floor_ranges import floors_text
 from floorcycle.tower.model.project import Operation, Zone
 
 NOTES_FILE = "import-notes.txt"
 FIXED_COLUMNS = ("activity", "name", "duration", "predecessors", "penalty")
+Places = Mapping[str, tuple[int, str]]  # by a task's key, its floor and its activity's id
 Row = Sequence[str | int | Decimal]
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
@@ -39,6 +41,8 @@ class Draft:
     cycle_days: int
     floors: int = 1
     special_floors: Mapping[int, int] = field(default_factory=dict)
+    floor_names: FloorNames = field(default_factory=FloorNames)
+    ids_file: str = ""
 
 
 def project_files(file: str, name: str, draft: Draft, notes: Notes) -> dict[str, bytes]:
@@ -57,6 +61,16 @@ def _activities_file(file: str, zone: Zone, notes: Notes) -> tuple[str, bytes]:
         given: Row = [start] * has_starts + [_floors(a.floors)] * bool(zone.special)
         rows.append([a.id, a.name, Decimal(days_text(a.duration, per_day)), predecessors, a.penalty, *given, *a.needs])
     return table_file("site", rows, [row.id for row in (*zone.activities, *zone.special)], notes)
+
+
+def ids_file(programme: Programme, places: Places) -> dict[str, bytes]:
+    """Where each of the file's own ids went. Work that was left out has no floor and no activity."""
+    counts = Counter(task.code for task in programme.tasks.values() if task.key in places)
+    tasks = [t for t in programme.tasks.values() if counts[t.code] == (t.key in places)]  # a repeated id says nothing
+    tasks = sorted(tasks, key=lambda task: task.key not in places)[: limits.ROWS - 1]
+    rows: list[Row] = [[t.code[: limits.ID_CHARACTERS], t.unique_id, *places.get(t.key, ("", ""))] for t in tasks]
+    ids = [str(cell) for row in rows for cell in (row[0], row[3])]
+    return dict([table_file("imported-ids", [("id", "unique_id", "floor", "activity"), *rows], ids, Notes())])
 
 
 def table_file(stem: str, rows: Sequence[Row], ids: Iterable[str], notes: Notes) -> tuple[str, bytes]:
@@ -105,14 +119,16 @@ def _settings_file(name: str, draft: Draft, activities: str) -> bytes:
         f"# Imported. {NOTES_FILE} lists what was assumed, rounded or left out.",
         f"name = {_quoted(name)}",
         f"floors = {draft.floors}  # {'assumed: ' * (draft.floors == 1)}how often the activities repeat",
+        *[f"floor_names = {_list(map(_quoted, draft.floor_names.names))}"] * bool(draft.floor_names.names),
+        *[f"imported_ids = {_quoted(draft.ids_file)}  # so that reports may use the file's ids"] * bool(draft.ids_file),
         f"cycle_days = {draft.cycle_days}  # {'assumed: ' * is_assumed}the agreed working days per floor",
         f"start_date = {calendar.start_date}",
         f'timezone = {_quoted(standard["timezone"])}  # assumed: the site\'s, such as "Asia/Shanghai"',
         "",
         "[calendar]",
         f"workdays = [{', '.join(_quoted(WEEKDAYS[day]) for day in sorted(calendar.workdays))}]",
-        f"holidays = {_dates(calendar.holidays)}",
-        f"extra_workdays = {_dates(calendar.extra_workdays)}",
+        f"holidays = {_list(sorted(calendar.holidays))}",
+        f"extra_workdays = {_list(sorted(calendar.extra_workdays))}",
         f'day_starts = "{draft.operation.day_starts:%H:%M}"',
         f"hours_per_day = {draft.operation.hours_per_day}",
         f"steps_per_day = {zone.steps_per_day}",
@@ -146,6 +162,9 @@ def _quoted(text: str) -> str:
     return json.dumps(text, ensure_ascii=False)
 
 
-def _dates(dates: Iterable[dt.date]) -> str:
-    listed = textwrap.fill(", ".join(map(str, sorted(dates))), 100, break_on_hyphens=False)
-    return f"[\n{textwrap.indent(listed, '    ')},\n]" if listed else "[]"
+def _list(values: Iterable[object]) -> str:
+    lines = [""]
+    for value in values:
+        lines += [""] * (len(lines[-1]) > 80)
+        lines[-1] += f" {value},"
+    return "[\n" + "".join(f"   {line}\n" for line in lines) + "]" if lines[0] else "[]"

@@ -11,7 +11,6 @@ from floorcycle.files.importers.crews import Crew, resources_of
 from floorcycle.files.importers.repeats import Repeats
 from floorcycle.files.importers.work import Source, Work, activity, site
 from floorcycle.files.programme.notes import Topic, figure
-from floorcycle.tower.model.floor_ranges import floors_text
 from floorcycle.tower.model.project import Activity, Link, Zone, natural_key
 
 
@@ -60,7 +59,7 @@ class _Folding:
 
         for (kind, row), floors in special.items():
             how = self._difference(kind, row, floors[0], typical.get(kind))
-            where = f"floor{'s' * (len(floors) > 1)} {floors_text(floors)}"
+            where = self._repeats.floor_names.labels(floors)
             notes.add(Topic.FLOOR_DIFFERS, f'{ids[kind]} "{self._repeats.names[kind]}" {how} on {where}')
         zone = site([written(*each) for each in typical.items()], resources_of(self._crews, notes), per_day)
         return replace(zone, special=tuple(written(*each, floors) for each, floors in special.items())), ids

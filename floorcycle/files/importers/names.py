@@ -42,10 +42,10 @@ def activity_ids(
 ) -> dict[str, str]:
     """By key: the planner's own `codes`, unless one of these lists of predecessors could then be read two ways."""
     wishes = list(map(_as_id, codes.values()))
-    ids = dict(zip(codes, _unique(wishes, str), strict=True))
+    ids = dict(zip(codes, unique(wishes, str), strict=True))
     if not _reads_back(ids, links, steps_per_day):
         plainer = (re.sub(r"(?i)(?:(?<=FS|SS|FF|SF)$|[^\w.])", "_", wish) for wish in wishes)
-        ids = dict(zip(ids, _unique(list(plainer), str.casefold), strict=True))
+        ids = dict(zip(ids, unique(list(plainer), str.casefold), strict=True))
     for key, code in codes.items():
         if ids[key] != code:
             notes.add(Topic.RENAMED, f'activity "{code}" is now "{ids[key]}"')
@@ -59,7 +59,7 @@ def activity_name(name: str) -> str:
 def resource_names(names: Sequence[str], notes: Notes) -> list[str]:
     """Each heads a column, so none may be taken for another, or for a standard column."""
     wishes = [cells.text(name)[:LONGEST_ID].strip() for name in names]
-    chosen = _unique(
+    chosen = unique(
         [f"{wish} crew".strip() if ACTIVITIES.heading(wish) or not fold(wish) else wish for wish in wishes], fold
     )
     for old, new in zip(names, chosen, strict=True):
@@ -74,7 +74,7 @@ def _as_id(code: str) -> str:
     return f"id_{name}" if passed_over or not name or cells.plain(name) != name else name
 
 
-def _unique(wishes: Sequence[str], likeness: Callable[[str], str]) -> list[str]:
+def unique(wishes: Sequence[str], likeness: Callable[[str], str]) -> list[str]:
     """The first to wish for a name has it. Later ones are numbered, with no number that is another's wish."""
     taken, last_number, chosen = set(map(likeness, wishes)), dict[str, int](), []
     for wish in wishes:

@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 from floorcycle.config import limits
 from floorcycle.files.importers import names
 from floorcycle.files.importers.crews import Crew, resources_of
-from floorcycle.files.importers.files import Draft
+from floorcycle.files.importers.files import Draft, Places
 from floorcycle.files.importers.fitting import fit, with_limits
-from floorcycle.files.importers.progress import Places
 from floorcycle.files.importers.work import Causes, Source, Work, activity, site
 from floorcycle.files.programme.notes import Topic
 from floorcycle.files.programme.records import refusal

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Mapping
 
 from floorcycle.config import limits
-from floorcycle.files.importers.files import Row, table_file
+from floorcycle.files.importers.files import Places, Row, table_file
 from floorcycle.files.importers.names import days_text
 from floorcycle.files.importers.rounding import rounded_up
 from floorcycle.files.importers.work import Source, Work
@@ -14,7 +14,6 @@ from floorcycle.files.readers.folder import INBOX
 from floorcycle.tower.model.stamps import Stamps
 
 COLUMNS = ("reported_on", "kind", "zone", "floor", "activity", "started", "finished", "remaining_days", "percent")
-Places = Mapping[str, tuple[int, str]]  # by a task's key, its floor and its activity's id
 
 
 def progress_files(
@@ -32,7 +31,10 @@ def progress_files(
         return {}
     writer = _Writer(source, work, facts, status_date)
     said = {task.key: cells for task in tasks if (cells := writer.cells(task))}
-    rows: list[Row] = [[str(writer.date), "progress", zone, *places[key], *cells] for key, cells in said.items()]
+    rows: list[Row] = [
+        [str(writer.date), "progress", zone, f"#{places[key][0]}", places[key][1], *cells]
+        for key, cells in said.items()
+    ]
     name, content = table_file(f"{INBOX}/progress", [COLUMNS, *rows], [places[key][1] for key in said], source.notes)
     finished = sum(bool(each.finished or each.is_done) for each in facts.values())
     states = f"{finished:,} finished, {len(facts) - finished:,} under way"

@@ -1,73 +1,95 @@
 """The floors that repeat in a branch, and which activity of one floor is which of the next."""
 
-import datetime as dt
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from floorcycle.errors import InputError
 from floorcycle.files.importers.branch import Tree
-from floorcycle.files.importers.floor_names import Label, floor_label, likeness
+from floorcycle.files.importers.names import LONGEST_ID, unique
+from floorcycle.files.importers.storeys import FloorFinder, Likeness
 from floorcycle.files.programme.model import Programme, Task
-from floorcycle.files.programme.notes import Topic, counted
+from floorcycle.files.programme.notes import Topic, counted, some
+from floorcycle.files.readers.formats.storeys import Label, floor_label
+from floorcycle.tower.model.floor_names import FloorNames
 
-HANDOVER = re.compile(r"Floor \d+ handed over")  # the site's end, in floorcycle's own export
-Likeness = tuple[str, int]  # a name without its floor, and which of those on one floor
+HANDOVER = " handed over"  # after a floor's name, the site's end in floorcycle's own export
+
+
+class NoTowerError(InputError):
+    """The floors repeat, but make no typical floor."""
 
 
 @dataclass(frozen=True)
 class Repeats:
-    """Floors count from 1, and `labels` are the file's names for them.
+    """Floors count from 1, in the order worked.
 
-    Each of `floors` gives its tasks' keys by their kind, which is the key of the lowest task that is alike.
-    `codes` and `names` are by kind. `ends` are the keys of the floors' handovers, if the file has those.
+    Each of `floors` gives its tasks' keys by their kind, which is the key of the lowest task that is alike. `typical`
+    are the kinds that most floors have, and `codes` and `names` are by kind. `ends` are the keys of the floors'
+    handovers, if the file has those. `remarks` say what a planner would not expect of the floors.
     """
 
-    labels: Sequence[str]
+    floor_names: FloorNames
     floors: Sequence[dict[str, str]]
+    typical: Sequence[str]
     codes: dict[str, str]
     names: dict[str, str]
     ends: Sequence[str] = ()
-
-    @property
-    def typical(self) -> list[str]:
-        """The kinds that most floors have."""
-        counts = Counter(kind for floor in self.floors for kind in floor)
-        return [kind for kind, count in counts.items() if 2 * count > len(self.floors)]
+    remarks: Sequence[str] = ()
 
     def __str__(self) -> str:
-        work = counted(len(self.typical), "activity", "activities")
-        return f'{len(self.floors):,} floors, "{self.labels[0]}" to "{self.labels[-1]}", repeat {work}'
+        work, name = counted(len(self.typical), "activity", "activities"), self.floor_names.title
+        return f'{len(self.floors):,} floors, "{name(1)}" to "{name(len(self.floors))}", repeat {work}'
 
 
-def find_repeats(tree: Tree, tasks: Sequence[Task]) -> Repeats | None:
-    """None unless at least two floors share most of their work."""
-    ends = [task for task in tasks if task.zone and not task.alias and HANDOVER.fullmatch(task.name)]
-    if ends:
-        tasks = [task for task in tasks if task.zone == ends[0].zone and task.alias]
-    labels = _labels(tree, tasks)
-    by_floor: defaultdict[int, list[Task]] = defaultdict(list)
-    for task in tasks:
-        if label := labels.get(task.key):
-            by_floor[label.number].append(task)
-    alike = {n: _by_likeness(tree, by_floor[n], n, bool(ends)) for n in sorted(by_floor)}
-    numbers = list(alike) if ends else _repeating(alike)
-    if len(numbers) < 2:
-        return None
-    if not ends:
-        numbers = _in_the_order_worked(alike, numbers)
+def find_repeats(programme: Programme, tree: Tree, tasks: Sequence[Task], with_ends: bool) -> Repeats | None:
+    """None unless at least two floors share most of their work. `with_ends` keeps first and last ones that do not."""
+    if ends := [task for task in tasks if task.zone and not task.alias and task.name.endswith(HANDOVER)]:
+        return _of_our_own_export(tree, ends)
+    finder = FloorFinder(programme, tree, tasks)
+    floors = finder.floors(with_ends)
     kinds: defaultdict[Likeness, list[Task]] = defaultdict(list)
-    for n in numbers:
-        for key, task in alike[n].items():
+    for floor in floors:
+        for key, task in floor.work.items():
             kinds[key].append(task)
+    counts = Counter(key for floor in floors if floor.repeats for key in floor.work)
+    typical = [kinds[key][0].key for key in counts if 2 * counts[key] > sum(floor.repeats for floor in floors)]
+    heights = [floor.storey.height for floor in floors if floor.storey.height]
+    kept = {floor.storey for floor in floors}
+    lost = {label.storey: label.text for label in finder.labels.values() if label.storey not in kept}
+    remarks = {
+        "they keep the order of the file's dates, which is not from the bottom up": heights != sorted(heights),
+        f"left out, as they share no cycle with these: {some(list(lost.values()))}": bool(lost),
+    }
     repeats = Repeats(
-        [labels[by_floor[n][0].key].text for n in numbers],
-        [{kinds[key][0].key: task.key for key, task in alike[n].items()} for n in numbers],
-        {each[0].key: each[0].alias if ends else _code(each) for each in kinds.values()},
-        {each[0].key: _name(each, labels[each[0].key]) for each in kinds.values()},
-        [task.key for task in ends] if len(ends) == len(numbers) else (),
+        FloorNames(tuple(unique([re.sub("[#,;]", "", floor.name)[:LONGEST_ID] for floor in floors], str.casefold))),
+        [{kinds[key][0].key: task.key for key, task in floor.work.items()} for floor in floors],
+        typical,
+        {each[0].key: _code(each) for each in kinds.values()},
+        {each[0].key: _name(each, finder.labels[each[0].key]) for each in kinds.values()},
+        remarks=[remark for remark, holds in remarks.items() if holds],
     )
-    return repeats if repeats.typical else None
+    return repeats if typical else None
+
+
+def _of_our_own_export(tree: Tree, ends: Sequence[Task]) -> Repeats | None:
+    """Each floor is a summary task, and each activity has its id in a field."""
+    work = [{task.alias: task for task in tree.work[end.group] if task.alias} for end in ends]
+    first = {alias: task for floor in reversed(work) for alias, task in floor.items()}
+    floors = [{first[alias].key: task.key for alias, task in floor.items()} for floor in work]
+    counts = Counter(kind for floor in floors for kind in floor)
+    titles = [end.name.removesuffix(HANDOVER) for end in ends]
+    are_numbers = all(title == f"Floor {n}" for n, title in enumerate(titles, 1))
+    repeats = Repeats(
+        FloorNames(() if are_numbers else tuple(titles)),
+        floors,
+        [kind for kind, count in counts.items() if 2 * count > len(floors)],
+        {task.key: alias for alias, task in first.items()},
+        {task.key: task.name for task in first.values()},
+        [end.key for end in ends],
+    )
+    return repeats if len(floors) > 1 and all(floors) and repeats.typical else None
 
 
 def leave_out_the_rest(programme: Programme, tasks: Sequence[Task], repeats: Repeats) -> None:
@@ -81,68 +103,17 @@ def leave_out_the_rest(programme: Programme, tasks: Sequence[Task], repeats: Rep
         programme.assets[key] = replace(asset, name=asset.name.removeprefix(f"{site} "))
 
 
-def _labels(tree: Tree, tasks: Sequence[Task]) -> dict[str, Label]:
-    """By the branches, the names or the ids: the first of these that tells floors apart, and then the others."""
-    of_groups: dict[str, Label | None] = {}
-    for key in {task.group for task in tasks}:
-        names = (name for group in tree.lineage(key) if group.parent for name in (group.name, group.code))
-        of_groups[key] = next(filter(None, map(floor_label, names)), None)
-    sources = [
-        {task.key: of_groups[task.group] for task in tasks},
-        {task.key: floor_label(task.name) for task in tasks},
-    ]
-    telling = [each for each in sources if len({label.number for label in each.values() if label}) > 1]
-    # An id such as F100 is seldom a floor, so it needs more to it, as L03-WALL has.
-    by_id = {task.key: label for task in tasks if (label := floor_label(task.code)) and label.rest}
-    return {key: label for each in reversed(telling) for key, label in each.items() if label} or by_id
-
-
-def _by_likeness(tree: Tree, tasks: Sequence[Task], floor: int, by_alias: bool) -> dict[Likeness, Task]:
-    """Tasks of one name are told apart by their branch, and then by their order."""
-    seen, places = Counter[str](), {}
-    paths = {key: "/".join(likeness(g.name, floor) for g in tree.lineage(key)) for key in {t.group for t in tasks}}
-    for task in sorted(tasks, key=lambda task: (paths[task.group], task.start or dt.datetime.max)):
-        label = floor_label(task.name)
-        name = task.alias if by_alias else likeness(label.rest if label and label.number == floor else task.name, floor)
-        places[task.key] = name, seen[name]
-        seen[name] += 1
-    return {places[task.key]: task for task in tasks}
-
-
-def _repeating(alike: dict[int, dict[Likeness, Task]]) -> list[int]:
-    """From the lowest to the highest floor that has half of the commonest work."""
-    counts = Counter(key for floor in alike.values() for key in floor)
-    most = max(counts.values(), default=0)
-    common = {key for key, count in counts.items() if count > 1 and 2 * count > most}
-    similar = [n for n, floor in alike.items() if common and 2 * len(common & floor.keys()) >= len(common)]
-    numbers = [n for n in alike if similar and similar[0] <= n <= similar[-1]]
-    return numbers if 2 * most > len(numbers) else []
-
-
-def _in_the_order_worked(alike: dict[int, dict[Likeness, Task]], numbers: list[int]) -> list[int]:
-    """Up the tower or down, as most work goes. Work that goes the other way cannot share a cycle, and is taken out."""
-    starts: defaultdict[Likeness, list[dt.datetime]] = defaultdict(list)
-    for n in numbers:
-        for key, task in alike[n].items():
-            starts[key] += filter(None, [task.start])
-    ways = {key: (at[-1] > at[0]) - (at[-1] < at[0]) for key, at in starts.items() if len(at) > 1}
-    way = -1 if sum(ways.values()) < 0 else 1
-    against = {key for key in ways if ways[key] == -way and 2 * len(starts[key]) > len(numbers)}
-    rest = {n: {key: task for key, task in alike[n].items() if key not in against} for n in numbers}
-    if all(rest.values()) and _repeating(rest):
-        alike.update(rest)
-    return numbers[::way]
-
-
 def _code(tasks: Sequence[Task]) -> str:
     """What the ids share, as WALL of L03-WALL and L04-WALL. Failing that, the id on the lowest floor."""
     rests = {label.rest if (label := floor_label(task.code)) else "" for task in tasks}
     return (rests.pop().replace(" ", "-") if len(rests) == 1 else "") or tasks[0].code
 
 
-def _name(tasks: Sequence[Task], floor: Label) -> str:
-    name, label = tasks[0].name, floor_label(tasks[0].name)
-    if not label or len({task.name for task in tasks}) == 1:
+def _name(tasks: Sequence[Task], own: Label) -> str:
+    """Without its own storey. Another storey in it is counted from that."""
+    name = tasks[0].name
+    if len({task.name for task in tasks}) == 1:
         return name
-    side = "" if label.number == floor.number else f" ({label.number - floor.number:+} floors)"
-    return (label.rest or name) + side
+    if own.rest == name and (other := floor_label(name)) and None not in (other.storey.number, own.storey.number):
+        return f"{other.rest} ({(other.storey.number or 0) - (own.storey.number or 0):+} floors)"
+    return own.rest or name

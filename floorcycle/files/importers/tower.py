@@ -8,19 +8,17 @@ from graphlib import CycleError
 from pathlib import Path
 
 from floorcycle.config import limits
-from floorcycle.errors import InputError, NoPlanError
+from floorcycle.errors import Fault, InputError, NoPlanError
 from floorcycle.files.importers.crews import Crew
-from floorcycle.files.importers.files import Draft, project_files
+from floorcycle.files.importers.files import Draft, Places, project_files
 from floorcycle.files.importers.finish import added
 from floorcycle.files.importers.fitting import with_limits
 from floorcycle.files.importers.folding import fold
 from floorcycle.files.importers.one_floor import OVERLOADED, Outcome
-from floorcycle.files.importers.progress import Places
-from floorcycle.files.importers.repeats import Repeats
+from floorcycle.files.importers.repeats import NoTowerError, Repeats
 from floorcycle.files.importers.rhythm import Rhythm, rhythm_of
 from floorcycle.files.importers.work import Causes, Source, Work, activity, site
 from floorcycle.files.programme.notes import Notes, Topic, counted, figure, some
-from floorcycle.files.programme.records import refusal
 from floorcycle.files.readers import read_project
 from floorcycle.files.readers.elapsed_lags import with_working_lags
 from floorcycle.tower.baselining import lay_out
@@ -29,7 +27,6 @@ from floorcycle.tower.baselining.fitting import EFFORT, MisfitError
 from floorcycle.tower.model.baseline import Baseline
 from floorcycle.tower.model.cycle import Cycle, FrontierPoint, StaticPlan, ZonePlan
 from floorcycle.tower.model.cycle import Outcome as Proof
-from floorcycle.tower.model.floor_ranges import floors_text
 from floorcycle.tower.model.plan import Place
 from floorcycle.tower.model.project import Project, Zone
 from floorcycle.tower.planning.network import Network
@@ -52,18 +49,26 @@ def tower(source: Source, work: Work, repeats: Repeats, crews: Sequence[Crew], r
         except (InputError, NoPlanError, CycleError) as error:
             failure = error.faults[0].cause if isinstance(error, InputError) else error.args[0]
             continue
-        draft = replace(_staffed(draft, work, crews, source.notes), special_floors=project.special_floors)
+        draft = _staffed(draft, work, crews, source.notes)
+        draft = replace(draft, special_floors=project.special_floors, floor_names=repeats.floor_names)
         places = {key: (n, ids[kind]) for n, floor in enumerate(repeats.floors, 1) for kind, key in floor.items()}
         _note_floors(source, repeats, draft, rhythm)
         if replan:
             rows = tuple(replace(row, planned_start=None) for row in draft.zone.activities)
             draft = replace(draft, zone=replace(draft.zone, activities=rows))
         else:
-            _note_moves(source, work, places, project, baseline, zone.steps(rhythm.lead_days))
+            _note_moves(
+                source,
+                work,
+                places,
+                replace(project, floor_names=repeats.floor_names),
+                baseline,
+                zone.steps(rhythm.lead_days),
+            )
         end = zone.whole_days(baseline.plan[Place(zone.id, draft.floors)].end)
         return Outcome(draft, places, end, _gap(work, places, project, baseline, rhythm), is_certain=not replan)
     cause = f"{repeats}, but they make no typical floor: {str(failure).rstrip('.')}"
-    raise refusal(source.file, f"{cause}. Choose one trade with --branch, or import without --floors")
+    raise NoTowerError([Fault(source.file, f"{cause}. Choose one trade with --branch, or import without --floors")])
 
 
 def _draft(zone: Zone, starts: list[int], rhythm: Rhythm, work: Work, floors: int, on_any_dates: bool) -> Draft:
@@ -151,7 +156,8 @@ def _gap(work: Work, places: Places, project: Project, baseline: Baseline, rhyth
 
 
 def _note_floors(source: Source, repeats: Repeats, draft: Draft, rhythm: Rhythm) -> None:
-    source.notes.add(Topic.FLOORS, f"{repeats}, and are floors 1 to {draft.floors} here")
+    for remark in (f"{repeats}, and are numbered 1 to {draft.floors} here", *repeats.remarks):
+        source.notes.add(Topic.FLOORS, remark)
     said = [f"cycle_days = {draft.cycle_days} with open_floors = {draft.zone.open_floors}"]
     if draft.cycle_days != rhythm.cycle_days:
         said.append(f"the file mostly takes {counted(rhythm.cycle_days, 'day')}, which the links do not always allow")
@@ -163,15 +169,17 @@ def _note_floors(source: Source, repeats: Repeats, draft: Draft, rhythm: Rhythm)
 
 def _special_cycles(draft: Draft) -> Iterator[str]:
     for days in dict.fromkeys(draft.special_floors.values()):
-        floors = floors_text(floor for floor, own in draft.special_floors.items() if own == days)
+        floors = draft.floor_names.labels(floor for floor, own in draft.special_floors.items() if own == days)
         yield f"{floors} at {counted(days, 'day')}"
 
 
 def _note_moves(source: Source, work: Work, places: Places, project: Project, baseline: Baseline, lead: int) -> None:
-    zone, time = project.typical.site, work.time
+    zone, time, names = project.typical.site, work.time, project.floor_names
     for key, (floor, id) in places.items():
         start = baseline.plan[Place(zone.id, floor)].starts[zone.on(floor).position[id]] - lead
         if shift := start - work.starts[key]:
             change = f"from {time.date(work.starts[key])} to {time.date(start)}"
             by = f"{'+' * (shift > 0)}{figure(shift / zone.steps_per_day)}"
-            source.notes.add(Topic.OUT_OF_RHYTHM, f"{source.programme.label(key)} on floor {floor}, {change} ({by})")
+            source.notes.add(
+                Topic.OUT_OF_RHYTHM, f"{source.programme.label(key)} on {names.label(floor)}, {change} ({by})"
+            )

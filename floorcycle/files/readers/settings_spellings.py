@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -18,9 +19,11 @@ from floorcycle.files.readers.formats.durations import USUAL_HOURS, Units
 from floorcycle.files.readers.formats.floors import floor_numbers
 from floorcycle.files.readers.settings_file import SettingsFile
 from floorcycle.files.readers.settings_text import Key
+from floorcycle.tower.model.floor_names import FloorNames
 
 SOME_DATE = dt.date(2000, 1, 1)  # in place of a faulty one
 UNTIL = re.compile(r"\.\.+|…|[~～至到]| (?:to|until|through|[-–—]) ")
+NAME_RANGE = re.compile(r"(\D*)(\d{1,3})(\D*?) ?(?:-|–|to|至) ?(?:\1)?(\d{1,3})(\D*)")
 WHOLE_DAYS = ("cycle_days", "notice_days", "max_early_days")
 MONEY = ("per_day", "overtime_per_day", "end_penalty")
 Entry = dict[str, Any]
@@ -40,14 +43,15 @@ def read_spellings(given: Entry, file: SettingsFile) -> None:
         if isinstance(entry, dict):
             _lengths(entry, key, given, file)
             _money(entry, key, file)
+    names = _floor_names(given, file)
     for key, entry in special:
         if "floors" in entry:
-            entry["floors"] = _floors(entry["floors"], (*key, "floors"), file)
+            entry["floors"] = _floors(entry["floors"], (*key, "floors"), names, file)
     for key, entry in milestones:
         if "date" in entry:
             entry["date"] = _date(entry["date"], (*key, "date"), dates, file)
         if isinstance(entry.get("floor"), str):
-            *others, entry["floor"] = _floors(entry["floor"], (*key, "floor"), file) or [1]
+            *others, entry["floor"] = _floors(entry["floor"], (*key, "floor"), names, file) or [1]
             if others:
                 file.fault((*key, "floor"), "names several floors. Give each a milestone of its own")
 
@@ -132,9 +136,39 @@ def _units(given: Entry) -> Units:
         return Units(hours_per_day=USUAL_HOURS)  # the model reports it
 
 
-def _floors(value: Any, key: Key, file: SettingsFile) -> list[int]:
+def _floor_names(given: Entry, file: SettingsFile) -> FloorNames:
+    """One name for each floor. Where there are too few, "L5-L12" stands for each of those."""
+    written, floors = given.get("floor_names", []), given.get("floors")
+    if isinstance(written, str):
+        written = written.split(",")
+    if not written or not isinstance(written, list) or not all(type(name) in (str, int) for name in written):
+        return FloorNames()  # the model reports any fault
+    names = [cells.text(str(name)) for name in written[: limits.FLOORS + 1]]
+    if len(names) != floors:
+        names = [each for name in names for each in _each_of(name)]
+    counts, cause = Counter(cells.plain(name).casefold() for name in names), None
+    if type(floors) is int and len(names) != floors:
+        cause = f"has {len(names):,} names, but floors = {floors}. Give one for each floor, from the bottom up"
+    elif twice := [name for name in names if counts[cells.plain(name).casefold()] > 1]:
+        cause = f"{quoted(twice[0])} names two floors"
+    elif odd := [name for name in names if not name or name.startswith("#")]:
+        cause = f"{quoted(odd[0])} cannot be a name: #4 always means the fourth floor from the bottom"
+    if cause:
+        file.fault(("floor_names",), cause)
+    given["floor_names"] = [] if cause else names
+    return FloorNames(tuple(given["floor_names"]))
+
+
+def _each_of(name: str) -> list[str]:
+    if not (found := NAME_RANGE.fullmatch(name)):
+        return [name]
+    before, first, after = found[1], found[2], found[3] or found[5]
+    return [f"{before}{n:0{len(first)}}{after}" for n in range(int(first), int(found[4]) + 1)] or [name]
+
+
+def _floors(value: Any, key: Key, names: FloorNames, file: SettingsFile) -> list[int]:
     try:
-        return list(floor_numbers(",".join(map(str, value)) if isinstance(value, list) else str(value)))
+        return list(floor_numbers(",".join(map(str, value)) if isinstance(value, list) else str(value), names))
     except ValueError as error:
         file.fault(key, str(error))
         return []
