@@ -23,7 +23,7 @@ from floorcycle.files.importers.slips import mend_slips
 from floorcycle.files.importers.source import read_programme
 from floorcycle.files.importers.work import Source, Work
 from floorcycle.files.programme.model import Group, Programme, Task
-from floorcycle.files.programme.notes import Notes, Topic, counted, figure
+from floorcycle.files.programme.notes import Notes, Topic, counted, figure, some
 from floorcycle.files.programme.records import refusal, tidy
 from floorcycle.files.readers.folder import printable_name
 
@@ -61,6 +61,8 @@ def _imported(
     tree = Tree(programme)
     group = tree.choose(file, branch)
     everything, project = tree.work[group.key], list(tree.lineage(group.key))[-1].key
+    if others := [programme.groups[key].code for key in programme.only_linked_to - {project} if tree.work[key]]:
+        notes.add(Topic.ASSUMED, f"the projects that the file only links to are left out: {some(sorted(others))}")
     join_night_shifts(file, programme, everything, project, start_date(programme, project, everything, Notes()))
     mend_slips(programme, [programme.tasks[task.key] for task in everything], project, notes)
     tree = Tree(programme)

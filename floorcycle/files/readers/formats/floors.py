@@ -13,9 +13,11 @@ from floorcycle.files.readers.formats.storeys import Storey, floor_label, storey
 from floorcycle.tower.model.floor_names import FloorNames
 from floorcycle.tower.model.floor_ranges import floors_text as floors_text
 
-UP_TO = re.compile(r"(?i) ?(?:-|~|〜|\.\.\.?|…|(?<![a-z])(?:to|thru|through)|至|到) ?")
+UP_TO = re.compile(r"(?i) ?(?:-|~|〜|\.\.\.?|…|to|thru|through|至|到) ?")
 BETWEEN = re.compile(r"(?i) ?(?:[,;、&+]|(?<![a-z])and\b|和|及) ?")
-NUMBER = re.compile(r"(?i)(#|f\.?|第|)( ?\d{1,9})(?:\.0)?(?:st|nd|rd|th)?")
+BEFORE = r"(floors?|levels?|storeys?|stor(?:y|ies)|lvl|lv|flr|fl|f|l|第|#|)\.? ?"
+NUMBER = re.compile(rf"(?i){BEFORE}(\d{{1,9}})(?:\.0)?(?:st|nd|rd|th)?( ?(?:floors?|fl|/?f|层|層|楼|樓)|)")
+SEVERAL = re.compile(r"\d\D+\d")
 LONGEST_FLOOR = 4  # words
 NO_NAMES = FloorNames()
 MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|mär|mrz|mai|okt|dez)[a-z]*\.?"
@@ -73,6 +75,8 @@ class _Reader:
     def __init__(self, names: FloorNames, in_report: bool) -> None:
         self._names, self._in_report = names, in_report
         self.by_name = {name.casefold(): n for n, name in enumerate(map(cells.plain, names.names), 1)}
+        # F3 is how a number is kept from Excel, unless the site names its floors so.
+        self._numbering = ("",) if any(re.fullmatch(r"f\d+", name) for name in self.by_name) else ("", "f")
         self._by_storey: defaultdict[Storey, list[int]] = defaultdict(list)
         for name, n in self.by_name.items():
             if storey := storey_named(name) or ((label := floor_label(name)) and label.storey):
@@ -99,30 +103,35 @@ class _Reader:
         for mark in UP_TO.finditer(text, 1, 300):
             ends = [text[: mark.start()], text[mark.end() :]]
             # In "Level 1-3" and "1-3层" the word is meant for both, and so is the sign in "#1-3".
-            if len(worded := [end for end in ends if not end.isdecimal()]) == 1 and re.search(r"\d", worded[0]):
-                ends = [re.sub(r"\d+[a-dmA-DM]?", end, worded[0]) if end.isdecimal() else end for end in ends]
+            if len(worded := [end for end in ends if not end.isdecimal()]) == 1:
+                word = "#" if worded[0].startswith("#") else "F" if re.match(r"(?i)f\d", worded[0]) else "Level "
+                ends = [word * end.isdecimal() + end for end in ends]
             with suppress(UnknownFloorError):
                 return _from_to(*map(self._floor, ends))
         raise UnknownFloorError
 
     def _floor(self, text: str) -> int:
-        if bare := NUMBER.fullmatch(text):
-            return self._bare(bare[1], int(bare[2]))
+        found = NUMBER.fullmatch(text)
+        if found and (not self.by_name or found[1] == "#"):
+            return int(found[2])
+        if found and not found[3] and found[1].lower() in self._numbering:
+            return self._bare(int(found[2]))
         if text.casefold() in self.by_name:
             return self.by_name[text.casefold()]
-        storey = storey_named(text)
-        if storey and not self.by_name and storey.number is not None and not storey.mark:
-            if storey.number > 0 or "0" in text:
-                return storey.number
-        elif storey and len(floors := self._by_storey.get(storey, [])) == 1:
+        if not found and SEVERAL.search(text):
+            raise UnknownFloorError
+        storey = Storey(int(found[2])) if found else storey_named(text)
+        if storey and not self.by_name and (storey.number or 0) > 0 and not storey.mark:
+            return storey.number or 0
+        if storey and len(floors := self._by_storey.get(storey, [])) == 1:
             return floors[0]
         raise UnknownFloorError
 
-    def _bare(self, sign: str, number: int) -> int:
+    def _bare(self, number: int) -> int:
         named = self._by_storey.get(Storey(number), [])
-        if sign == "#" or len(named) != 1:
+        if len(named) != 1:
             return number
-        if not 1 <= number <= len(self.by_name) or (sign and f"{sign}{number}".casefold() in self.by_name):
+        if not 1 <= number <= len(self.by_name):
             return named[0]
         if self._in_report and named[0] != number:
             name, other = self._names.label(named[0]), self._names.label(number)

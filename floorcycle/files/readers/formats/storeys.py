@@ -108,8 +108,8 @@ def floor_label(name: str) -> Label | None:
 
 def storey_named(text: str) -> Storey | None:
     """The storey of a text that says nothing else: "Level 3A", or only "3A" or "G"."""
-    labels = (label for name in (text, f"Level {text}") if (label := floor_label(name)) and not label.rest)
-    return next((label.storey for label in labels if not _UP_TO.search(text.lstrip("-").replace(" -", " "))), None)
+    names = (unicodedata.normalize("NFKC", name) for name in (text, f"Level {text}"))
+    return next((label.storey for name in names if (label := floor_label(name)) and label.text == name), None)
 
 
 def with_storeys(name: str, written: Callable[[Storey], str]) -> str:
