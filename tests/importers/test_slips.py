@@ -61,6 +61,12 @@ def test_a_data_date_that_was_never_moved_gives_way(tmp_path):
     assert "most actual dates lie after the file's data date" in result.notes
 
 
+def test_paused_work_says_when_it_goes_on(tmp_path):
+    more = {"resume_date": march(15, 8), "reend_date": march(16, 16), "expect_end_date": march(16, 16)}
+    [report] = imported(tmp_path, xer(p6_task("A", 40, act_start_date=march(1, 8), **more), PROJECT=UPDATED)).reports
+    assert (report.resume_on.day, report.remaining_days, report.expected_finish.day) == (15, 2, 16)
+
+
 def fixed_in_project(**how):
     first = task(1, 40, Start="2027-03-01T08:00:00", Finish="2027-03-05T16:00:00")
     return project_xml(first, task(2, 16, after(1), Start="2027-03-03T08:00:00", Finish="2027-03-04T16:00:00", **how))
@@ -146,3 +152,21 @@ def test_retained_logic_keeps_the_link_and_plans_what_is_left(tmp_path):
 def test_retained_logic_holds_past_work_that_finished_too_soon(tmp_path):
     result = imported(tmp_path, out_of_sequence("N", act_end_date=march(5, 16)))
     assert result.links == {"A>B FS-7", "B>C FS+0", "A>C FS+0"}
+
+
+@pytest.mark.parametrize(
+    ("content", "rule"),
+    [
+        (xer(p6_task("A")), "retain"),
+        (out_of_sequence("N"), "retain"),
+        (out_of_sequence("Y"), "override"),
+        *(
+            (pmxml(project(activity(1), element("ScheduleOptions", OutOfSequenceScheduleType=choice))), rule)
+            for choice, rule in (("Progress Override", "override"), ("Actual Dates", "retain"))
+        ),
+        (project_xml(task(1), SplitsInProgressTasks=1), "retain"),
+        (project_xml(task(1), SplitsInProgressTasks=0), "override"),
+    ],
+)
+def test_the_files_rule_for_work_out_of_sequence_is_kept(tmp_path, content, rule):
+    assert imported(tmp_path, content).project.operation.out_of_sequence == rule

@@ -23,9 +23,9 @@ def march(day):
     return dt.date(2027, 3, day)
 
 
-def read(content, name="week.csv", revision=MIXED):
+def read(content, name="week.csv", revision=MIXED, **more):
     units = Units(steps_per_day=revision.time.steps_per_day)
-    conventions = Conventions(Locale(None, None, "UTC"), Dates(year=2027), units, revision.baseline.floors)
+    conventions = Conventions(Locale(None, None, "UTC"), Dates(year=2027), units, revision.baseline.floors, **more)
     reader = ReportReader(conventions, revision.cycle.typical.zones)
     reader.add(name, content.encode() if isinstance(content, str) else content)
     return *reader.finish(), reader.findings.warnings
@@ -164,6 +164,8 @@ def test_the_project_export_gives_only_what_was_typed_into_it():
     assert ([(r.row, r.undated) for r in reports], rejected, warnings) == ([(3, True), (4, True), (5, True)], (), [])
     moved_on, _, _ = read(xml.replace("<StatusDate>2027-03-01", "<StatusDate>2027-03-05"), "plan.xml")
     assert {(r.reported_on, r.undated) for r in moved_on} == {(march(5), False)}
+    evening = re.sub("<StatusDate>[^<]*", "<StatusDate>2027-03-05T17:00:00", xml)
+    assert {r.day_is_over for r in read(evening, "plan.xml", day_ends=dt.time(17))[0]} == {True}
 
 
 @pytest.mark.parametrize(

@@ -87,7 +87,8 @@ def _imported(
 
     name = (group.name or group.code or file.rpartition(".")[0] or file)[: limits.ID_CHARACTERS]
     ids = {} if floors and repeats and repeats.ends else ids_file(programme, outcome.places)
-    files = project_files(file, name, replace(outcome.draft, ids_file=next(iter(ids), "")), notes) | ids
+    draft = replace(outcome.draft, ids_file=next(iter(ids), ""), retains_logic=given.retains_logic)
+    files = project_files(file, name, draft, notes) | ids
     files |= progress_files(given, work, outcome.draft.zone.id, outcome.places, programme.status_date_of.get(project))
     summary = "\n".join((*_counts(given, outcome.draft), *_finishes(given, everything, work, outcome)))
     report = f"Imported from {file}: {_origin(tree, group)}\n\n{summary}\n{notes.in_full()}"

@@ -43,6 +43,7 @@ class Draft:
     special_floors: Mapping[int, int] = field(default_factory=dict)
     floor_names: FloorNames = field(default_factory=FloorNames)
     ids_file: str = ""
+    retains_logic: bool = True
 
 
 def project_files(file: str, name: str, draft: Draft, notes: Notes) -> dict[str, bytes]:
@@ -134,6 +135,9 @@ def _settings_file(name: str, draft: Draft, activities: str) -> bytes:
         f"steps_per_day = {zone.steps_per_day}",
         "",
         *_special_floors(draft.special_floors),
+        "[reschedule]",
+        f'out_of_sequence = "{"retain" if draft.retains_logic else "override"}"  # as the file is scheduled',
+        "",
         "[costs]  # assumed",
         *(f"{key} = {value}" for key, value in standard["costs"].items()),
         "",

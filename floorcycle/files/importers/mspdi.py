@@ -57,7 +57,7 @@ MSPDI = Vocabulary(
     ActualStart ConstraintType ConstraintDate Deadline PredecessorUID CrossProject LinkLag LagFormat MaxUnits
     StandardRate IsCostResource AvailableFrom AvailableUnits TaskUID ResourceUID Units LevelingDelay Delay WorkContour
     IgnoreResourceCalendar ActualFinish RemainingDuration StatusDate FieldID Alias Value
-    SplitsInProgressTasks HonorConstraints""",
+    SplitsInProgressTasks HonorConstraints Stop Resume""",
     tool="Microsoft Project's",
     how_to_save=FROM_PROJECT,
 )
@@ -164,7 +164,10 @@ class _Reader:
         if done <= 0 and not row.moment("ActualStart"):
             return None
         share = whole._replace(days=whole.days * (100 - done) / 100)
-        return Progress(start, None, self._length(row, "RemainingDuration") if row.text("RemainingDuration") else share)
+        left = self._length(row, "RemainingDuration") if row.text("RemainingDuration") else share
+        # Project gives all begun work a Resume. It marks a pause only if it is days after the work stopped.
+        stop, resume = row.moment("Stop"), row.moment("Resume")
+        return Progress(start, None, left, resumes=resume if stop and resume and resume.date() > stop.date() else None)
 
     def _length(self, row: Record, column: str = "") -> Length:
         """Durations are stored in hours, whatever their format."""

@@ -27,6 +27,7 @@ def join_night_shifts(file: str, programme: Programme, tasks: Sequence[Task], pr
     for key, task in programme.tasks.items():
         if progress := task.progress:
             progress = progress._replace(started=back(progress.started), finished=back(progress.finished))
+            progress = progress._replace(resumes=back(progress.resumes), expected=back(progress.expected))
         programme.tasks[key] = replace(task, start=back(task.start), finish=back(task.finish), progress=progress)
     # A data date is often a bare date, which means that none of that date's shift has been worked.
     if status := programme.status_date_of.get(project):

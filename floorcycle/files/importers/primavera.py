@@ -157,7 +157,8 @@ class _Reader:
         if status != "TK_Active" and not row.moment("act_start_date"):
             return None
         hours = row.number("remain_drtn_hr_cnt")
-        return Progress(start, None, None if hours is None else self._length(hours, calendar, project))
+        left = None if hours is None else self._length(hours, calendar, project)
+        return Progress(start, None, left, False, row.moment("resume_date"), row.moment("expect_end_date"))
 
     def _relations(self) -> Iterator[Relation]:
         options = self._option("sched_calendar_on_relationship_lag")

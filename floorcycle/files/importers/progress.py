@@ -14,6 +14,7 @@ from floorcycle.files.readers.folder import INBOX
 from floorcycle.tower.model.stamps import Stamps
 
 COLUMNS = ("reported_on", "kind", "zone", "floor", "activity", "started", "finished", "remaining_days", "percent")
+FORECASTS = ("resume_on", "expected_finish")
 
 
 def progress_files(
@@ -35,7 +36,10 @@ def progress_files(
         [str(writer.date), "progress", zone, f"#{places[key][0]}", places[key][1], *cells]
         for key, cells in said.items()
     ]
-    name, content = table_file(f"{INBOX}/progress", [COLUMNS, *rows], [places[key][1] for key in said], source.notes)
+    header: Row = COLUMNS
+    if any(map(any, forecasts := [writer.forecasts(key) for key in said])):
+        header, rows = (*COLUMNS, *FORECASTS), [[*row, *more] for row, more in zip(rows, forecasts, strict=True)]
+    name, content = table_file(f"{INBOX}/progress", [header, *rows], [places[key][1] for key in said], source.notes)
     finished = sum(bool(each.finished or each.is_done) for each in facts.values())
     states = f"{finished:,} finished, {len(facts) - finished:,} under way"
     states += f", {len(said) - len(facts):,} due but not begun" * (len(said) > len(facts))
@@ -76,11 +80,21 @@ class _Writer:
             return [started, finished, "", ""]
         if progress.is_done:
             return [started, "", "", "100%"]
+        today = self._work.step(progress.resumes) if progress.resumes and self.forecasts(task.key)[0] else today
         left = self._work.finish(task.key) - today if self._work.starts else 0
         left = self._work.durations[task.key] if task.key in self._work.resumed else left
         if left <= 0 and progress.remaining:
             left = rounded_up(self._source.days(progress.remaining) * self._time.steps_per_day)
         return [started, "", days_text(left, self._time.steps_per_day) * (left > 0), ""]
+
+    def forecasts(self, key: str) -> tuple[str, str]:
+        """When paused work goes on, and the finish that was typed in, if the file's own dates agree with them."""
+        progress, finish = self._facts.get(key), self._source.programme.tasks[key].finish
+        if not progress or not finish or key in self._work.resumed:
+            return "", ""
+        resumes, expected = (at.date() if at else dt.date.min for at in (progress.resumes, progress.expected))
+        is_paused = self._time.date(self._time.step_on(self.date)) < resumes <= finish.date()
+        return str(resumes) * is_paused, str(expected) * (self.date <= expected == finish.date())
 
     def _moments(self, progress: Progress) -> tuple[dt.datetime | None, dt.datetime | None]:
         """The start and the finish. A finished milestone needs no start."""

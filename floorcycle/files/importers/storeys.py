@@ -120,8 +120,9 @@ class FloorFinder:
         return bool(below and above and not below & above)
 
     def _linked(self, floor: Floor, floors: Sequence[Floor], links: Mapping[str, list[str]]) -> set[Floor]:
-        keys = {key for task in floor.work.values() for key in links.get(task.key, ())}
-        return {other for other in floors if any(task.key in keys for task in other.work.values())}
+        keys = (key for task in floor.work.values() for key in links.get(task.key, ()))
+        storeys = {self.labels[key].storey for key in keys if key in self.labels}
+        return {other for other in floors if other.storey in storeys}
 
     def _in_order(self, floors: list[Floor]) -> list[Floor]:
         """By the dates where they tell, and else by height, or as the file lists them."""

@@ -50,12 +50,17 @@ class Group:
 
 
 class Progress(NamedTuple):
-    """Of work that has begun. A date that the file does not give is None. Work that `is_done` may lack its finish."""
+    """Of work that has begun. A date that the file does not give is None. Work that `is_done` may lack its finish.
+
+    Paused work `resumes`, and `expected` is a finish that the planner has typed in.
+    """
 
     started: dt.datetime | None
     finished: dt.datetime | None
     remaining: Length | None = None
     is_done: bool = False
+    resumes: dt.datetime | None = None
+    expected: dt.datetime | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -68,7 +68,7 @@ def read_activities(
         "planned_start": numbers.days("planned_start"),
         "risk": numbers.share("risk"),
         "risk_days": numbers.days("risk_days", whole=False),
-        "floors": floor_numbers,
+        "floors": lambda cell: floor_numbers(cell, conventions.floor_names),
         "needed_by": lambda cell: None if cells.is_blank(cell) else cells.identifier(cell),
         "pieces": numbers.whole,
         "volume_m3": numbers.real,

@@ -1,12 +1,14 @@
 """What a project's settings say about how its files are written."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from floorcycle.config.settings import Settings
 from floorcycle.files.readers.formats.dates import Dates
 from floorcycle.files.readers.formats.durations import Units
 from floorcycle.files.readers.formats.encoding import Locale
+from floorcycle.files.readers.imported_ids import ImportedIds
+from floorcycle.tower.model.floor_names import FloorNames
 from floorcycle.tower.model.project import Operation
 
 
@@ -17,6 +19,8 @@ class Conventions:
     units: Units
     floors: int = 0
     day_ends: dt.time = dt.time.max
+    floor_names: FloorNames = field(default_factory=FloorNames)
+    imported_ids: ImportedIds = field(default_factory=ImportedIds)
 
     @classmethod
     def of(cls, settings: Settings) -> "Conventions":
@@ -29,4 +33,5 @@ class Conventions:
             Units.of(calendar),
             settings.floors,
             ends.time() if ends.date() == dt.date.min else dt.time.max,
+            FloorNames(tuple(settings.floor_names)),
         )

@@ -74,6 +74,7 @@ REPORTS = TableSpec(
         "kind": "report type, delay type, type, 延误类型, 类型, 类别",
         "zone": "zone id, 区域, 工区, 分区",
         "floor": "floor no, floor number, storey, level, 楼层, 层, 层号",
+        "floor_name": "level name, storey name, 楼层名称",
         "activity": "activity id, task id, activity code, task code, task, 作业代码, 作业编号, 工序编号, "
         "活动编号, 任务编号, 工序, 活动, 作业, 任务",
         "days": "delay days, days late, delay, 延误天数, 延期天数, 天数",
@@ -103,6 +104,7 @@ PROGRESS_SHEET = TableSpec(
     "progress",
     {
         "name": ACTIVITIES.aliases["name"],
+        "unique_id": "uid, 唯一标识号",
         "wbs": "wbs name, wbs path, wbs code, location, 部位",
         "firm": "supplier, factory, 供应商, 工厂",
         "summary": "摘要",

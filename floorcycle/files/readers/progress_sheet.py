@@ -14,7 +14,8 @@ from floorcycle.files.readers.formats.grid import Grid
 from floorcycle.files.readers.formats.table_spec import fold
 from floorcycle.files.readers.formats.tables import Table, header_of
 from floorcycle.files.readers.headings import PROGRESS_SHEET, REPORTS
-from floorcycle.files.readers.progress_places import FLOOR_WITHIN, Found, Places, floor_within
+from floorcycle.files.readers.imported_ids import ImportedWork
+from floorcycle.files.readers.progress_places import Found, Places
 from floorcycle.files.readers.report_cells import FORECASTS, KINDS, PROGRESS
 
 NOT_BEGUN = {"notstarted", "notbegun", "notyetstarted", "notyet", "futuretask", "未开始", "未開始"}
@@ -23,7 +24,7 @@ YES = {"yes", "true", "1", "是"}
 ROW_NUMBERS = {"id", "编号"}
 DATA_DATE = re.compile(r"(?i)(?:data date|status date|as of|数据日期|状态日期)[:：]? *(.*)")
 # The rows that the Project export adds to the activities.
-OWN_MILESTONE = re.compile(r"Floor \d+ (handed over|complete|ready to dispatch|(.+ )?(delivered|dispatched))")
+OWN_MILESTONE = re.compile(r"(.+?) (handed over|complete|ready to dispatch|(\S+ )?(delivered|dispatched))")
 
 
 def has_progress(grid: Grid) -> bool:
@@ -33,14 +34,14 @@ def has_progress(grid: Grid) -> bool:
     found = (spec.heading(cell) for cell in header.cells for spec in (REPORTS, PROGRESS_SHEET))
     columns = {heading.column for heading in found if heading}
     is_marked = {"start", "finish"} & columns and any(_is_actual(cell) for row in grid.rows for cell in row.cells)
-    return bool({"activity", "report_id", "name"} & columns and (columns & set(PROGRESS) or is_marked))
+    return bool({"activity", "report_id", "name", "unique_id"} & columns and (columns & set(PROGRESS) or is_marked))
 
 
 def part_headings(grid: Grid, places: Places) -> tuple[Grid, list[tuple[int, str]]]:
     """The sheet without the lone cells that name a floor or a zone for the rows below, and those by row number."""
     header = header_of(grid, REPORTS)
     lone = ((row.number, [cell for cell in row.cells if cell]) for row in grid.rows if not row.fault)
-    named = {n: own[0] for n, own in lone if len(own) == 1 and (floor_within(own[0]) or places.zone(own[0]))}
+    named = {n: own[0] for n, own in lone if len(own) == 1 and (places.floor_within(own[0]) or places.zone(own[0]))}
     named = {n: text for n, text in named.items() if not places.by_id(text, "") and not places.by_name(text, "")}
     below = [row for row in grid.rows if row.number not in named or (header and row.number <= header.number)]
     return replace(grid, rows=below), list(named.items())
@@ -72,12 +73,18 @@ class ProgressSheet:
             table.columns.pop(unused, None)
         for name in ("zone", "floor", "activity", *PROGRESS, *FORECASTS):
             table.columns[name] = table.column(name)
-        zone, floor = self._places.zone(sheet), floor_within(sheet)
+        zone, floor = self._places.zone(sheet), self._places.floor_within(sheet)
         is_complete, pending = all(table.columns["remaining_days"]), headings[::-1]
-        dropped, unknown = set(), 0
+        dropped, unknown, left_out = self._places.settle_floor_names(table, are_ours="issued" in self._more), 0, []
         for n, row in enumerate(table.rows):
             while pending and pending[-1][0] < row:
                 zone, floor = self._below(pending.pop()[1], zone, floor)
+            if work := self._imported_work(n, zone):
+                heading = self._places.floor_within(self._cell("wbs", n)) or floor
+                if not work.activity or not self._places.use_imported(table, n, work, self._cell("name", n), heading):
+                    left_out += [work.id] * (not work.activity and not cells.is_blank(table.columns["started"][n]))
+                    dropped.add(n)
+                    continue
             if not (found := self._activity(n, zone)):
                 zone, floor = self._below(self._written(n), zone, floor)
             self._settle_progress(n, found, is_complete)
@@ -91,6 +98,8 @@ class ProgressSheet:
                 dropped.add(n)
         if unknown:
             table.warn(f"work that has not begun, and is not in the plan, is not read: {unknown:,} of its rows")
+        if left_out:
+            table.warn(f"the progress of work that the import left out is not read: {listed(left_out)}")
         table.drop(dropped)
 
     @property
@@ -150,7 +159,16 @@ class ProgressSheet:
     def _below(self, heading: str, zone: str, floor: str) -> tuple[str, str]:
         """The zone and the floor that hold below a heading."""
         named = self._places.zone(heading)
-        return named or zone, floor if named else floor_within(heading) or floor
+        return named or zone, floor if named else self._places.floor_within(heading) or floor
+
+    def _imported_work(self, n: int, zone: str) -> ImportedWork | None:
+        """Digits under a bare "ID" may only number the rows, so there a name that fits goes first."""
+        written, number = self._table.columns["activity"][n], self._cell("number", n)
+        if fold(self._cell("summary", n)) in YES:
+            return None
+        if not written and not (number.isdecimal() and self._places.by_name(self._cell("name", n), "")):
+            written = number
+        return self._places.imported(written, self._table.columns["zone"][n] or zone, self._cell("unique_id", n))
 
     def _activity(self, n: int, zone: str) -> list[Found]:
         columns = self._table.columns
@@ -176,8 +194,9 @@ class ProgressSheet:
         is_band = (
             "name" in self._more and columns["activity"][n] and not self._cell("name", n) and not columns["floor"][n]
         )
-        names_place = self._places.zone(text) or FLOOR_WITHIN.fullmatch(cells.plain(text))
-        return bool(is_band or names_place or OWN_MILESTONE.fullmatch(text) or fold(self._cell("summary", n)) in YES)
+        is_event = (own := OWN_MILESTONE.fullmatch(text)) and self._places.floor_within(own[1])
+        names_place = self._places.zone(text) or self._places.floor_within(text) == cells.plain(text) != ""
+        return bool(is_band or names_place or is_event or fold(self._cell("summary", n)) in YES)
 
     def _settle_progress(self, n: int, found: list[Found], is_complete: bool) -> None:
         """Work that has not begun gets 0%, however the sheet says so."""
@@ -227,8 +246,14 @@ class ProgressSheet:
         one = found[0] if len(found) == 1 else None
         columns["activity"][n] = one.activity.id if one else written
         columns["zone"][n] = columns["zone"][n] or (found[0].zone if found else zone or self._places.site)
-        only = "1" if self._conventions.floors == 1 else ""
-        named = (one and one.floor) or floor_within(self._cell("wbs", n)) or floor_within(self._cell("name", n))
+        only = "#1" if self._conventions.floors == 1 else ""
+        named = (
+            (one and one.floor)
+            or self._places.floor_within(self._cell("wbs", n))
+            or self._places.floor_within(self._cell("name", n))
+        )
+        # A project of one floor may be a whole tower, whose activities have storeys in their names.
+        named = only if only and one and not one.floor else named
         columns["floor"][n] = columns["floor"][n] or named or floor or only
         if not columns["floor"][n]:
             table.fault(f"nothing says which floor {quoted(written)} is on. Add a column Floor", table.rows[n])

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from floorcycle.config import limits
@@ -22,6 +23,8 @@ from floorcycle.files.readers.folder import (
     read_bytes,
 )
 from floorcycle.files.readers.formats import cells
+from floorcycle.files.readers.formats.tables import one_table, read_grids
+from floorcycle.files.readers.imported_ids import IMPORTED_IDS, read_imported_ids
 from floorcycle.files.readers.reports import ARCHIVE, ReportReader
 from floorcycle.files.readers.settings import read_settings
 from floorcycle.files.readers.settings_file import SettingsFile
@@ -37,7 +40,7 @@ def read_project(folder: Path, settled: Settled | None = None) -> Inputs:
     source, findings = Folder(folder), Findings()
     settings, file = _settings(source, findings)
     project = _project(source, settings, file)
-    reader = ReportReader(Conventions.of(settings), project.typical.zones)
+    reader = ReportReader(_report_conventions(source, settings, findings), project.typical.zones)
     names = _load_inbox(source, reader.findings)
     settled = (settled or Settled()).unchanged(source.files)
     for name in (name for name in names if name not in settled.files):
@@ -72,12 +75,27 @@ def report_readers(folder: Path) -> Callable[[], ReportReader]:
     source = Folder(folder)
     settings, file = _sound_settings(source)
     zones = ZoneReader(source, settings, file, read_calendar(settings, file), {}).read()
-    return lambda: ReportReader(Conventions.of(settings), zones)
+    conventions = _report_conventions(source, settings, Findings())
+    return lambda: ReportReader(conventions, zones)
 
 
 def read_date(text: str, folder: Path) -> dt.date:
     """A typed date, in any spelling that the project's files may use. Raises ValueError with the cause."""
     return Conventions.of(_sound_settings(Folder(folder))[0]).dates.read(text)
+
+
+def _report_conventions(folder: Folder, settings: Settings, findings: Findings) -> Conventions:
+    conventions = Conventions.of(settings)
+    if not (name := settings.imported_ids):
+        return conventions
+    try:
+        grids = read_grids(name, folder.read(name), IMPORTED_IDS, conventions.locale)
+        ids = read_imported_ids(one_table(name, grids, IMPORTED_IDS, findings), conventions.floor_names)
+    except UnreadableError as error:
+        raise InputError([Fault(name, error.cause, error.row)]) from None
+    if findings.faults:
+        raise InputError(findings.in_order())
+    return replace(conventions, imported_ids=ids)
 
 
 def _settings(folder: Folder, findings: Findings) -> tuple[Settings, SettingsFile]:
@@ -143,6 +161,7 @@ def _project(folder: Folder, settings: Settings, file: SettingsFile) -> Project:
         milestones,
         overtime,
         frozenset(cells.plain(supplier.id) for supplier in settings.suppliers if supplier.may_hire),
+        floor_names=Conventions.of(settings).floor_names,
     )
 
 

@@ -46,11 +46,14 @@ def read_cells(table: Table, conventions: Conventions) -> list[Record]:
     def moment(cell: str) -> tuple[dt.date, dt.time | None] | None:
         return None if cells.is_blank(cell) else (dates.read(cell), dates.time_of_day(cell))
 
+    def floors(cell: str) -> tuple[int, ...] | None:
+        return None if cells.is_blank(cell) else floor_numbers(cell, conventions.floor_names, in_report=True)
+
     parsers: dict[str, Parser] = {
         "report_id": cells.plain,
         **dict.fromkeys(("zone", "activity", "resource", "needed_by"), cells.identifier),
         **dict.fromkeys(FORECASTS, date),
-        **{"reported_on": moment, "date": moment, "days": numbers.days("days"), "kind": _kind, "floor": _floors},
+        **{"reported_on": moment, "date": moment, "days": numbers.days("days"), "kind": _kind, "floor": floors},
         **{"amount": numbers.whole, "wait_days": numbers.days("wait_days"), "started": moment, "finished": moment},
         "remaining_days": _remaining(table, numbers, conventions),
         "percent": _percent(table, numbers),
@@ -88,10 +91,6 @@ def _kind(cell: str) -> str | None:
     if fold(cell) not in KINDS:
         raise ValueError(f"must be one of {', '.join(KIND_NAMES)}, not {quoted(cell)}{did_you_mean(cell, KIND_NAMES)}")
     return KINDS[fold(cell)]
-
-
-def _floors(cell: str) -> tuple[int, ...] | None:
-    return None if cells.is_blank(cell) else floor_numbers(cell)
 
 
 def _remaining(table: Table, numbers: Numbers, conventions: Conventions) -> Parser:

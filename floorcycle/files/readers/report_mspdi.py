@@ -39,13 +39,13 @@ def mspdi_grid(content: bytes) -> Grid:
             rows.append(Row(int(number) if re.fullmatch(r"[0-9]{1,9}", number) else len(rows) + 1, cells))
     date = _status_date(root, rows)
     dated = (Row(row.number, [*row.cells, date]) for row in rows)
-    return Grid(within_limits([Row(0, [*HEADER, "Status Date"]), *dated]))
+    return Grid(within_limits([Row(0, [*HEADER, "Unique ID", "Status Date"]), *dated]))
 
 
 def _task(task: Record, fields: dict[str, str], root: Record) -> list[str]:
     """No cells for a task without progress: Project gives every task 0%, whether anyone looked at it or not."""
     if task.flag("Summary"):
-        return ["", "", "", task.text("Name"), "", "", "", "", "Yes"]
+        return ["", "", "", task.text("Name"), "", "", "", "", "Yes", ""]
     started, finished, percent = map(task.text, ("ActualStart", "ActualFinish", "PercentComplete"))
     whole, left = (_days(task.text(name), root) for name in ("Duration", "RemainingDuration"))
     # Until work is booked on a task, what remains is only its duration again.
@@ -55,7 +55,10 @@ def _task(task: Record, fields: dict[str, str], root: Record) -> list[str]:
     if not any(progress) or not task.flag("Active", default=True):
         return []
     values = {each.text("FieldID"): each.text("Value") for each in task.all("ExtendedAttribute")}
-    return [*(values.get(fields.get(name, "none"), "") for name in OWN_FIELDS), task.text("Name"), *progress, "No"]
+    id, zone, floor = (values.get(fields.get(name, "none"), "") for name in OWN_FIELDS)
+    # Only our own export has a zone. Its floors are numbers, and its UIDs are not those of any imported file.
+    floor, unique_id = (f"#{floor}" * bool(floor), "") if zone else (floor, task.text("UID"))
+    return [id, zone, floor, task.text("Name"), *progress, "No", unique_id]
 
 
 def _days(duration: str, root: Record) -> str:
@@ -69,9 +72,9 @@ def _days(duration: str, root: Record) -> str:
 
 def _status_date(root: Record, rows: list[Row]) -> str:
     """Empty where it was not moved on: it is that of the export, or lies before an actual date."""
-    date = root.text("StatusDate")[:10]
+    date = (written := root.text("StatusDate"))[:10]
     latest = max((cell[:10] for row in rows for cell in row.cells[4:6] if cell[:1].isdigit()), default="")
     with suppress(ValueError):
         if date >= latest and not root.text("Subject").endswith(f" as of {date}"):
-            return str(dt.date.fromisoformat(date))
+            return str(dt.datetime.fromisoformat(written[:19])).removesuffix(" 00:00:00")
     return ""

@@ -53,7 +53,7 @@ class ReportReader:
         self._zones = Ids(self._activities)
         self._site = self._activities[zones[0].id] if zones else None
         self._one_load = {zone.id for zone in zones if not zone.names_deliveries}
-        self._places = Places(zones)
+        self._places = Places(zones, conventions)
         self._records: list[Record] = []
 
     def add(self, name: str, content: bytes) -> None:
@@ -94,7 +94,7 @@ class ReportReader:
         """Each with the date on which it was issued, if it is an update workbook."""
         suffix, locale = PurePosixPath(name).suffix.lower(), self._conventions.locale
         if suffix == ".json":
-            return [(json_table(name, decode(content, locale), self.findings), None)]
+            return [(self._places.in_reports(json_table(name, decode(content, locale), self.findings)), None)]
         grids = [mspdi_grid(content)] if suffix == ".xml" else read_grids(name, content, REPORTS, locale)
         grids = [grid for grid in grids if grid.rows]
         found = [g for g in grids if fits(g, REPORTS) or has_progress(g) or _resembles_reports(header_of(g, REPORTS))]
@@ -104,11 +104,11 @@ class ReportReader:
 
     def _table(self, name: str, grid: Grid, name_sheet: bool) -> tuple[Table, dt.date | None]:
         if not has_progress(grid):
-            return read_table(name, grid, REPORTS, self.findings, name_sheet), None
+            return self._places.in_reports(read_table(name, grid, REPORTS, self.findings, name_sheet)), None
         rest, headings = part_headings(grid, self._places)
         table = read_table(name, rest, REPORTS, self.findings, name_sheet)
         if not is_progress_sheet(table):
-            return table, None
+            return self._places.in_reports(table), None
         sheet = ProgressSheet(table, self._places, self._conventions)
         sheet.adapt(grid.sheet or "", headings)
         return table, sheet.issued

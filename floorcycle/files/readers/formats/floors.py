@@ -99,7 +99,7 @@ class _Reader:
 
     def _range(self, text: str) -> range:
         with suppress(UnknownFloorError):
-            return _from_to(floor := self._floor(text), floor)
+            return self._from_to(floor := self._floor(text), floor)
         for mark in UP_TO.finditer(text, 1, 300):
             ends = [text[: mark.start()], text[mark.end() :]]
             # In "Level 1-3" and "1-3层" the word is meant for both, and so is the sign in "#1-3".
@@ -107,7 +107,7 @@ class _Reader:
                 word = "#" if worded[0].startswith("#") else "F" if re.match(r"(?i)f\d", worded[0]) else "Level "
                 ends = [word * end.isdecimal() + end for end in ends]
             with suppress(UnknownFloorError):
-                return _from_to(*map(self._floor, ends))
+                return self._from_to(*map(self._floor, ends))
         raise UnknownFloorError
 
     def _floor(self, text: str) -> int:
@@ -141,13 +141,13 @@ class _Reader:
             )
         return number
 
+    def _from_to(self, first: int, last: int) -> range:
+        if first > last:
+            low, high = self._names.name(last), self._names.name(first)
+            raise ValueError(f"the range {high}-{low} runs downwards. Write {low}-{high}")
+        if first < 1 or last > limits.FLOORS:
+            raise ValueError(f"a floor must be from 1 to {limits.FLOORS:,}, not {quoted(first if first < 1 else last)}")
+        return range(first, last + 1)
+
 
 _reader = lru_cache(8)(_Reader)
-
-
-def _from_to(first: int, last: int) -> range:
-    if first > last:
-        raise ValueError("the range runs downwards. Begin it with the lower floor")
-    if first < 1 or last > limits.FLOORS:
-        raise ValueError(f"a floor must be from 1 to {limits.FLOORS:,}, not {quoted(first if first < 1 else last)}")
-    return range(first, last + 1)

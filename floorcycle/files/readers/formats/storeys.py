@@ -51,6 +51,7 @@ _STOREY = re.compile(
 _PART = re.compile(r"(?i)(?:(?P<basement>basement|(?<![a-z])b|地下|负|負)|(?P<podium>podium|parking)) ?$")
 _UP_TO = re.compile(rf"(?i) ?(?:[-–~至到]|to) ?(?:{WORD} ?|[lf])?(\d{{1,3}})(?:/?f|[层層])?{_ENDS}")
 _FROM = re.compile(r"(\d{1,3}) ?[-–~至到] ?$")
+_SHORT = re.compile(r"(?i)[-bp]?\d+[a-dm]?|[lu]?g|m")
 SEPARATORS = " -–—_:,./|"
 
 
@@ -108,7 +109,7 @@ def floor_label(name: str) -> Label | None:
 
 def storey_named(text: str) -> Storey | None:
     """The storey of a text that says nothing else: "Level 3A", or only "3A" or "G"."""
-    names = (unicodedata.normalize("NFKC", name) for name in (text, f"Level {text}"))
+    names = (unicodedata.normalize("NFKC", name) for name in (text, f"Level {text}" * bool(_SHORT.fullmatch(text))))
     return next((label.storey for name in names if (label := floor_label(name)) and label.text == name), None)
 
 
