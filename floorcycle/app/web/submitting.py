@@ -16,6 +16,7 @@ from floorcycle.app.web.ownership import Versions, as_filed_by
 from floorcycle.app.web.project import WebProject
 from floorcycle.app.workflow.filing import Draft, draft_reports
 from floorcycle.errors import Fault, InputError
+from floorcycle.files.readers.report_json import json_count
 from floorcycle.tower.model.reports import Report
 from floorcycle.tower.records.revision import Revision
 
@@ -39,8 +40,9 @@ class Receipt(NamedTuple):
 def submit_json(project: WebProject, sender: Sender, content: bytes) -> tuple[list[Receipt], list[str]]:
     """File the reports in a request's body. Returns a receipt for each, and the reader's warnings."""
     reader = project.report_readers()()
-    reader.add(BODY, content)
-    if reader.row_count > limits.REPORTS:
+    if (count := json_count(content)) <= limits.REPORTS:
+        reader.add(BODY, content)
+    if max(count, reader.row_count) > limits.REPORTS:
         raise HTTPException(413, f"This is more than the limit of {limits.REPORTS} reports in one request.")
     reports, faults = reader.finish()
     if not reports and not faults:

@@ -18,7 +18,7 @@ from floorcycle.files.readers.project import read_project, report_readers
 from floorcycle.files.readers.reports import ReportReader
 from floorcycle.files.store import durable
 from floorcycle.files.store.folder import Store
-from floorcycle.tower.model.floor_ranges import floors_text
+from floorcycle.tower.model.floor_names import floors_cell
 from floorcycle.tower.model.reports import Report
 from floorcycle.tower.records.inputs import Inputs
 from floorcycle.tower.records.revision import Revision
@@ -156,9 +156,8 @@ def cells_of(report: Report) -> dict[str, object]:
     row = {name: getattr(report, name) for name in (*COLUMNS, *MORE_COLUMNS)}
     if report.more_zones:
         row["zone"] = ",".join((row["zone"], *report.more_zones))
-    if report.more_floors:
-        # Excel would make a date of 1-3, were the file opened and saved.
-        row["floor"] = re.sub(r"\d+", r"F\g<0>", floors_text((row["floor"], *report.more_floors)))
+    if report.floor:
+        row["floor"] = floors_cell((report.floor, *report.more_floors))
     for name, time in (
         ("started", report.started_time),
         ("finished", report.finished_time),

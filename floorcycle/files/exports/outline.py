@@ -63,7 +63,7 @@ class Outline:
     """
 
     def __init__(self, revision: Revision) -> None:
-        self._revision = revision
+        self._revision, self._title = revision, revision.project.floor_names.title
         self.zones: Mapping[str, list[ZoneFloor]] = floors_by_zone(revision.tower)
         # A plan drops the links into facts, but a planner wants to see them.
         self._problem, self._finishes = revision.rules, revision.problem.finishes(revision.schedule.starts)
@@ -88,7 +88,7 @@ class Outline:
             whole, agreed = map(Span.over, zip(*spans, strict=True))
             yield self._summary(self._first_work[floors[0].place] - 2, (z,), zone, zone, None, whole, agreed)
             for f, floor in enumerate(floors, start=1):
-                number, name = self._first_work[floor.place] - 1, f"Floor {floor.place.floor}"
+                number, name = self._first_work[floor.place] - 1, self._title(floor.place.floor)
                 yield self._summary(number, (z, f), name, *floor.place, *self._spans[floor.place])
                 yield from self._work(self._tasks[floor.place].work, work_of(self._revision, floor), (z, f))
                 yield from self._milestones(floor, (z, f))
@@ -136,7 +136,7 @@ class Outline:
         tasks, sent, first = self._tasks[floor.place], _sent(floor), self._first_work[floor.place]
 
         def row(number: int, what: str, spans: tuple[Span, Span], links: tuple[Predecessor, ...], task: int = 0) -> Row:
-            name, is_end = f"Floor {floor.place.floor} {what}", task == tasks.end
+            name, is_end = f"{self._title(floor.place.floor)} {what}", task == tasks.end
             lags = self._problem.tasks[task].lags if task else ()
             return Row(
                 *(number, (*path, number - first + 1), name, *floor.place, *spans),

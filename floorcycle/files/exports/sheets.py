@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, Literal, NamedTuple
 
 from floorcycle.files.exports.text import UniqueNames, clipped, legal
+from floorcycle.tower.model.floor_names import FloorNames
 from floorcycle.tower.model.stamps import Stamp
 
 Fact = str | int | float | dt.date | None
@@ -37,14 +38,20 @@ class Column(NamedTuple):
     is_entry: bool = False
 
 
+FLOOR = Column("Floor", "number")
+
+
 class Sheets:
     """Adds sheets to an XlsxWriter workbook. Every page is printed under `heading`.
 
-    Unless it `shows_times`, a column of times holds their dates alone.
+    Unless it `shows_times`, a column of times holds their dates alone. Where `floors` have names, a column of
+    those follows each `FLOOR`.
     """
 
-    def __init__(self, book: Any, heading: str, own_names: Sequence[str], shows_times: bool) -> None:
-        self._book, self._shows_times = book, shows_times
+    def __init__(
+        self, book: Any, heading: str, own_names: Sequence[str], shows_times: bool, floors: FloorNames
+    ) -> None:
+        self._book, self._shows_times, self._floors = book, shows_times, floors
         self._heading = clipped(heading, 100).replace("&", "&&")  # in a page header, & starts a code
         self._names = UniqueNames(NAME_LENGTH, "History", *own_names)  # Excel keeps "History" for itself
         self._formats = {kind: book.add_format({"num_format": code}) for kind, code in NUMBER_FORMATS.items()}
@@ -82,6 +89,10 @@ class Sheets:
     def table(self, name: str, columns: Sequence[Column], rows: Iterable[Sequence[Cell]], frozen: int) -> None:
         """`frozen` columns stay in view, as the header does. Rows past Excel's last go on to a further sheet."""
         rows = iter(rows)
+        if self._floors.names and FLOOR in columns:
+            at, name_of = columns.index(FLOOR) + 1, self._floors.name
+            columns, frozen = [*columns[:at], Column("Floor name"), *columns[at:]], frozen + (at <= frozen)
+            rows = ((*r[:at], name_of(n) if isinstance(n := r[at - 1], int) else None, *r[at:]) for r in rows)
         columns = [c._replace(kind="date") if c.kind == "time" and not self._shows_times else c for c in columns]
         while self._fill(self._add(name), columns, rows, frozen) == SHEET_ROWS - 1:
             name = self._names.take(name)

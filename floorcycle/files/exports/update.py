@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import xlsxwriter
 
-from floorcycle.files.exports.sheets import Cell, Column, Sheets
+from floorcycle.files.exports.sheets import FLOOR, Cell, Column, Sheets
 from floorcycle.files.exports.text import UniqueNames, clipped
 from floorcycle.files.listings.work import PlannedWork, rework_of, work_of
 from floorcycle.tower.model.plan import ZoneFloor, floors_by_zone
@@ -18,7 +18,7 @@ UPDATE, HELP = "Update", "How to fill in"
 FILE_NAME_LENGTH = 60
 COLUMNS = (
     Column("Zone"),
-    Column("Floor", "number"),
+    FLOOR,
     Column("Activity ID"),
     Column("Activity Name"),
     Column("Planned Start", "time"),
@@ -60,7 +60,7 @@ def _workbook(revision: Revision, floors: list[ZoneFloor], issued: dt.date) -> b
     title = f"{revision.project.name}: update of {floors[0].place.zone}, {issued}"
     with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
         book.set_properties({"title": clipped(title, 255)})
-        sheets = Sheets(book, title, (UPDATE, HELP), shows_times=revision.time.steps_per_day > 1)
+        sheets = Sheets(book, title, (UPDATE, HELP), revision.time.steps_per_day > 1, revision.project.floor_names)
         sheets.table(UPDATE, COLUMNS, (_row(work, issued) for work in _due(revision, floors, issued)), 4)
         sheets.facts(HELP, title, HOW_TO)
     return file.getvalue()

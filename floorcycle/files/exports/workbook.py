@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 import xlsxwriter
 
-from floorcycle.files.exports.sheets import Cell, Column, Fact, Sheets
+from floorcycle.files.exports.sheets import FLOOR, Cell, Column, Fact, Sheets
 from floorcycle.files.exports.text import clipped
 from floorcycle.files.listings import wording
 from floorcycle.files.listings.advice import what_to_do
@@ -20,7 +20,6 @@ Row = tuple[Cell, ...]
 
 SUMMARY, CALL_OFFS, FLOORS, BOOKINGS, REPORTS = "Summary", "Call-offs", "Floors", "Bookings", "Delay reports"
 MILESTONES = "Milestones"
-FLOOR = Column("Floor", "number")
 SHIFT = Column("Shift (days)", "shift")
 WORK_COLUMNS = (
     FLOOR,
@@ -95,7 +94,7 @@ def workbook(revision: Revision) -> bytes:
     with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
         book.set_properties({"title": clipped(title, 255)})
         own_names = SUMMARY, CALL_OFFS, FLOORS, MILESTONES, BOOKINGS, REPORTS
-        sheets = Sheets(book, title, own_names, shows_times=revision.time.steps_per_day > 1)
+        sheets = Sheets(book, title, own_names, revision.time.steps_per_day > 1, revision.project.floor_names)
         names = {zone: sheets.name_for(zone) for zone in zones}
         sheets.facts(SUMMARY, title, _summary(revision, zones, names))
         for zone, floors in zones.items():
@@ -116,6 +115,7 @@ def workbook(revision: Revision) -> bytes:
 def _summary(
     revision: Revision, zones: Mapping[str, list[ZoneFloor]], sheets: Mapping[str, str]
 ) -> Iterator[tuple[str, Fact]]:
+    names = revision.project.floor_names
     yield "Kind", revision.kind
     yield "As of", revision.as_of
     yield "Why this plan", revision.reason
@@ -131,11 +131,16 @@ def _summary(
         yield "In the first baseline", revision.first_baseline_finish_date
         yield "Days behind the first baseline", slip
     if any(revision.plan[place].end != floor.baseline.end for place, floor in revision.tower.items() if floor.is_site):
-        yield "On the baseline from floor", recovered_by_floor(revision.tower, revision.plan) or "not within the tower"
+        back = recovered_by_floor(revision.tower, revision.plan)
+        yield (
+            "On the baseline from floor",
+            (names.name(back) if names.names else back) if back else "not within the tower",
+        )
     for zone, floors in zones.items():
         first, last = floors[0].place, floors[-1].place
         begins = floors[0].time.date(min(revision.plan[first].starts))
-        span = f"Floors {first.floor} to {last.floor}, {begins} to {revision.time.date(revision.plan[last].end - 1)}"
+        span = f"{'Floors ' * (not names.names)}{names.name(first.floor)} to {names.name(last.floor)}, "
+        span += f"{begins} to {revision.time.date(revision.plan[last].end - 1)}"
         if wording.has_own_calendar(floors[0]):
             span += f", on its own calendar ({wording.week(floors[0].time.calendar)})"
         yield f"{'Site' if floors[0].is_site else 'Supplier'} {zone}", f'{span}. See sheet "{sheets[zone]}".'

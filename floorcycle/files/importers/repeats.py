@@ -82,7 +82,7 @@ def _of_our_own_export(tree: Tree, ends: Sequence[Task]) -> Repeats | None:
     titles = [end.name.removesuffix(HANDOVER) for end in ends]
     are_numbers = all(title == f"Floor {n}" for n, title in enumerate(titles, 1))
     repeats = Repeats(
-        FloorNames(() if are_numbers else tuple(titles)),
+        FloorNames(() if are_numbers else tuple(unique(titles, str.casefold))),
         floors,
         [kind for kind, count in counts.items() if 2 * count > len(floors)],
         {task.key: alias for alias, task in first.items()},
