@@ -30,6 +30,9 @@ def _table(row: str, key: list[str] | None, /, *checks: pa.Check, **columns: pa.
         "project": _column(TEXT, "The project's name."),
         "revision": _column(WHOLE, "The revision's number, from 0.", least=0),
     }
+    if "floor" in columns:
+        meaning = "What the site calls that floor. Without `floor_names`, its number."
+        columns["floor_name"] = _column(TEXT, meaning, null=columns["floor"].nullable)
     return pa.DataFrameSchema(every | columns, list(checks), strict=True, ordered=True, unique=key, description=row)
 
 

@@ -1,8 +1,18 @@
 """An imported programme takes reports by its own ids."""
 
+import datetime as dt
+
+import pandas as pd
 import pytest
 
+import floorcycle
+from floorcycle.app.workflow.filing import draft_report, file_report
+from floorcycle.files.exports.mspdi import mspdi
+from floorcycle.files.exports.update import update_workbooks
 from floorcycle.files.readers import read_project
+from floorcycle.files.readers.formats.workbook import read_workbook
+from floorcycle.files.readers.project import read_reports
+from floorcycle.files.store.folder import Store
 from tests.importers.programmes import imported, project_xml, task
 from tests.importers.test_storeys import chain
 
@@ -50,3 +60,28 @@ def test_project_is_followed_by_its_unique_ids(tmp_path):
     tasks = [task(n, Name=f"{work} L{(n + 1) // 2}") for n, work in enumerate(["Walls", "Slabs"] * 3, 1)]
     later = task(4, ID=5, Name="Slabs, east", ActualStart="2027-03-04T08:00:00")
     assert update(tmp_path, project_xml(later), project_xml(*tasks), "week.xml") == ([(2, "2")], "")
+
+
+@pytest.mark.usefixtures("clock")
+def test_the_names_reach_the_tables_and_the_exports_and_come_back(tmp_path):
+    update(tmp_path, "Activity ID,Actual Start,Remaining Duration\nA160,2027-03-15,4\n")
+    floorcycle.reschedule(tmp_path, as_of=dt.date(2027, 3, 17), engine="exact")
+    revision = Store(tmp_path / "out").newest()
+    schedule = pd.read_parquet(tmp_path / "out/latest/schedule.parquet")
+    [walls] = schedule[schedule.state == "started"].itertuples()
+    assert (walls.floor, walls.floor_name, walls.finish_date.day) == (3, "Level 2", 22)
+
+    book = update_workbooks(revision, revision.as_of)["site"]
+    assert [row.cells[1:3] for row in read_workbook(book)[0].rows[:2]] == [["Floor", "Floor name"], ["3", "Level 2"]]
+    xml = mspdi(revision).replace(b"<ActualStart>2027-03-15T08:00:00", b"<ActualStart>2027-03-16T08:00:00")
+    xml = xml.replace(b"<ActualStart>2027-03-16", b"<PercentComplete>50</PercentComplete><ActualStart>2027-03-16")
+    reports, rejected = read_reports("plan.xml", xml, tmp_path)
+    assert ([(r.floor, r.activity) for r in reports if r.percent], rejected) == ([(3, "A100")], ())
+    (tmp_path / "again").mkdir()
+    assert (
+        imported(tmp_path / "again", mspdi(revision), floors=True).project.floor_names == revision.project.floor_names
+    )
+
+    draft = draft_report(tmp_path, tmp_path / "out", {"zone": "site", "floor": "L3", "activity": "A110", "days": 1})
+    path = file_report(tmp_path, draft)
+    assert [report.floor for report in read_reports(path.name, path.read_bytes(), tmp_path)[0]] == [4]

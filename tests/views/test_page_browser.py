@@ -1,5 +1,6 @@
 """The page in headless Chromium. Every test also fails on a console error, a dialog or a network request."""
 
+import re
 from dataclasses import replace
 from decimal import Decimal
 
@@ -8,6 +9,7 @@ import pytest
 from floorcycle.app.views.page import render
 from floorcycle.errors import Fault
 from floorcycle.files.listings.work import work_of
+from floorcycle.tower.model.floor_names import FloorNames
 from floorcycle.tower.records.advice import Advice, Choice, CrewSize, Target
 from tests.exports.revisions import SITE, mixed_and_delayed, rebaselined, reported
 from tests.views.page_cases import forecast_of, one_long_floor, rescheduled, run_of, tall_tower
@@ -162,3 +164,13 @@ def test_a_long_floor_with_no_supplier_or_resource_can_be_searched(show):
     assert labels(page) == ["Z (site)", "1999 Work 1999", "Floor ends"]
     page.fill("#find", "no such work")
     assert page.is_visible("#no-rows")
+
+
+def test_floors_go_by_their_names(show):
+    revision = rescheduled()
+    revision = replace(revision, project=replace(revision.project, floor_names=FloorNames(("G", NAMES[2]))))
+    page = show(run_of(revision, forecast=forecast_of(revision)))
+    assert page.locator("#floor-picker option").all_text_contents()[1] == NAMES[2]
+    assert page.inner_text("#floor-title") == "Floor G"
+    assert page.locator("#flowline .ytick").all_text_contents() == ["G", NAMES[2]]
+    assert not re.search(r"(?i)floor [12]\b", page.text_content("main"))

@@ -32,7 +32,7 @@ def report(
     project: shared.ProjectFolder,
     kind: Annotated[ReportKind | None, typer.Option(help="[default: overrun, or progress with its flags]")] = None,
     zone: Annotated[str | None, typer.Option(metavar="ID", help="The site's or a supplier's id, A,B or all.")] = None,
-    floor: Annotated[str | None, typer.Option(metavar="N", help="One floor, or several: 3-5.")] = None,
+    floor: Annotated[str | None, typer.Option(metavar="N", help="One floor, or several: 3-5. Or its name.")] = None,
     activity: Annotated[str | None, typer.Option(metavar="ID", help="The activity, or a late delivery.")] = None,
     days: Annotated[str | None, typer.Option(metavar="N", help="Working days: 2, 0.5, 4h. 0 withdraws.")] = None,
     date: Annotated[
@@ -93,7 +93,8 @@ def report(
         verb = "Corrected" if draft.corrects and draft.corrects != draft.report else "Filed"
         say(
             console(),
-            f"{verb} {draft.report.report_id or 'progress'}: {what_happened(draft.report)}. It is in {path}",
+            f"{verb} {draft.report.report_id or 'progress'}: {what_happened(draft.report, draft.floor_names)}. "
+            f"It is in {path}",
             "bold",
         )
         if signal_report(draft.project):

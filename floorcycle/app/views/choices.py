@@ -6,6 +6,7 @@ from itertools import groupby
 
 from floorcycle.app.views.page_risk import chance
 from floorcycle.files.listings.wording import count, figure, money
+from floorcycle.tower.model.floor_names import FloorNames
 from floorcycle.tower.records.advice import Advice, Choice, CrewSize
 
 
@@ -31,10 +32,10 @@ def verdict(advice: Advice) -> str:
     )
 
 
-def scope(advice: Advice) -> str:
+def scope(advice: Advice, names: FloorNames) -> str:
     if advice.first_floor is None:
         return "Every floor has begun, so no other cycle or crew can be planned."
-    floors = f" They change the site from floor {advice.first_floor} on." * (advice.first_floor > 1)
+    floors = f" They change the site from {names.label(advice.first_floor)} on." * (advice.first_floor > 1)
     hurried = " Time ran out first, so a longer --time-limit may find a better one." * advice.is_cut_short
     return f"These are the best of {count(advice.tried, 'plan')} tried.{floors}{hurried}"
 

@@ -40,6 +40,7 @@ def render(run: Run) -> str:
     advised = run.advice if run.advice and run.advice.revision == revision.number else None
     context = {
         "revision": revision,
+        "floors": revision.project.floor_names,
         "warnings": run.warnings,
         "rejected": run.rejected,
         "waiting": run.waiting,

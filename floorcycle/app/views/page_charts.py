@@ -40,7 +40,7 @@ def chart_data(revision: Revision, today: Today | None, risk: Sequence[FloorRow]
         }
         for firm, floors in firms.items()
     ]
-    operation = revision.project.operation
+    operation, names = revision.project.operation, revision.project.floor_names
     return {
         "stepsPerDay": revision.time.steps_per_day,
         "dayStarts": 60 * operation.day_starts.hour + operation.day_starts.minute,
@@ -55,6 +55,7 @@ def chart_data(revision: Revision, today: Today | None, risk: Sequence[FloorRow]
         "today": {"day": today.day, "date": str(today.date)} if today else None,
         "hasFacts": bool(revision.facts),
         "floors": revision.baseline.floors,
+        "floorNames": [[names.name(n), names.label(n)] for n in range(1, len(names.names) + 1)],
         "currentFloor": _current_floor(revision, today),
         "firms": drawn,
         "cycles": list(shapes.cycles.values()),

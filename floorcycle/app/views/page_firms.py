@@ -59,7 +59,7 @@ def activity_name(revision: Revision, zone: str | None, floor: int | None, activ
 
 
 def what_happened(revision: Revision, report: Report) -> str:
-    text = wording.what_happened(report)
+    text = wording.what_happened(report, revision.project.floor_names)
     for date in filter(None, (report.date, report.started, report.finished, report.reported_on)):
         text = text.replace(str(date), long_date(date))
     name = activity_name(revision, report.zone, report.floor, report.activity)
@@ -96,7 +96,7 @@ def look_aheads(revision: Revision, today: Today | None) -> Iterator[LookAhead]:
         jobs += [job for floor in floors for job in _events(revision, floor, site_steps)]
         jobs.sort(key=lambda job: (job.start.at, job.floor))
         notices = [
-            f"Extra crew{f' on floor {h.floor}' * bool(h.floor)}: {h.crew}, "
+            f"Extra crew{f' on {revision.project.floor_names.label(h.floor)}' if h.floor else ''}: {h.crew}, "
             f"{long_date(h.first)} to {long_date(h.last)}."
             for h in hired
             if h.zone == firm and h.first <= last and h.last >= first

@@ -52,8 +52,9 @@ def _headline(run: Run) -> str:
 def _facts(run: Run) -> Iterator[tuple[str, str]]:
     revision = run.revision
     typical, static = revision.cycle.typical, revision.cycle.static
+    label = revision.project.floor_names.label
     yield "Finish", wording.finish(revision)
-    dates = [f"{due.name}, floor {due.floor} by {due.date}: {due.verdict}" for due in contract_dates(revision)]
+    dates = [f"{due.name}, {label(due.floor)} by {due.date}: {due.verdict}" for due in contract_dates(revision)]
     yield from _labelled("Dates", dates)
     if revision.kind != "baseline":
         cost = f"cost of the delays Q = {money(revision.outcome.objective)} ({wording.proof(revision.outcome)})"
@@ -89,13 +90,14 @@ def _facts(run: Run) -> Iterator[tuple[str, str]]:
 def _extra_crew(revision: Revision) -> Iterator[str]:
     for hired in extra_crews(revision):
         if not revision.as_of or hired.last >= revision.as_of:
-            floor = f" floor {hired.floor}" * (hired.floor is not None)
+            floor = f" {revision.project.floor_names.label(hired.floor)}" if hired.floor else ""
             yield f"{hired.zone}{floor}: {hired.crew}, {hired.first} to {hired.last}"
 
 
 def _options(revision: Revision) -> Table:
+    names = revision.project.floor_names
     rows = [
-        (marked(o.option, o.chosen), money(o.cost), o.status, revision.finish_date_of(o), wording.recovery(o))
+        (marked(o.option, o.chosen), money(o.cost), o.status, revision.finish_date_of(o), wording.recovery(o, names))
         for o in revision.options
     ]
     return table("Options (* chosen)", ["option", "cost of delays", "status", "finish", "back on the baseline"], rows)

@@ -14,7 +14,7 @@ def show_advice(console: Console, run: Run, advice: Advice) -> None:
     project, chosen = run.revision.project, advice.chosen
     say(console, f"{project.name}: advice on revision {advice.revision} as of {advice.as_of}", "bold")
     say(console, f"  {choices.verdict(advice)}", "" if chosen else "red")
-    say(console, f"  {choices.scope(advice)}")
+    say(console, f"  {choices.scope(advice, run.revision.project.floor_names)}")
     say(console, f"  Each has {count(advice.runs, 'run')}, and assumes push. No plan was changed.")
     rows = [
         (

@@ -6,9 +6,8 @@ from collections.abc import Iterator
 from rich.console import Console
 
 from floorcycle.core.calendar import Calendar
-from floorcycle.files.listings.printing import SHORT_LIST, say, shortened, show_notes
+from floorcycle.files.listings.printing import LONG_LIST, SHORT_LIST, say, shortened, show_notes
 from floorcycle.files.listings.wording import count, figure, money
-from floorcycle.tower.model.floor_ranges import floors_text
 from floorcycle.tower.model.project import Project, Zone
 from floorcycle.tower.records.inputs import Inputs
 
@@ -27,7 +26,7 @@ def show_check(console: Console, inputs: Inputs) -> None:
         agreed += f"; {zone.open_floors} floors open" * (zone.open_floors > 1)
         work = f"{count(len(zone.activities), 'activity', 'activities')}, {count(len(zone.all_arcs), 'link')}"
         say(console, f"  {'site' if zone is typical.site else 'supplier'} {zone.id}: {work}; {resources}{agreed}")
-        for line in (*_rows(zone), *_supply(project, zone), *_ways_out(project, zone)):
+        for line in (*_rows(project, zone), *_supply(project, zone), *_ways_out(project, zone)):
             say(console, f"    {line}")
     say(console, f"  inbox: {count(len(inputs.reports), 'usable report row')}")
     show_notes(console, inputs.warnings, inputs.rejected)
@@ -37,13 +36,15 @@ def _tower(project: Project) -> Iterator[str]:
     operation, steps = project.operation, project.typical.steps_per_day
     day = f"{count(float(operation.hours_per_day), 'hour')} from {operation.day_starts:%H:%M}"
     yield f"calendar: {_days_worked(project.calendar)}; a day is {day}" + f", in {steps} steps" * (steps > 1)
+    if names := project.floor_names.names:
+        yield f"floors 1 to {project.floors} are called {', '.join(shortened(list(names), LONG_LIST))}"
     by_cycle = defaultdict(list)
     for floor, days in project.special_floors.items():
         by_cycle[days].append(floor)
-    if cycles := [f"{count(days, 'day')} on {_floors(floors)}" for days, floors in by_cycle.items()]:
+    if cycles := [f"{count(days, 'day')} on {project.floor_names.labels(floors)}" for days, floors in by_cycle.items()]:
         yield f"special cycles: {'; '.join(shortened(cycles, SHORT_LIST))}"
     milestones = [
-        f"milestone {each.name}: floor {each.floor} by {each.date}, or {money(each.per_day)} a day"
+        f"milestone {each.name}: {project.floor_names.label(each.floor)} by {each.date}, or {money(each.per_day)} a day"
         for each in project.milestones
     ]
     yield from shortened(milestones, SHORT_LIST)
@@ -58,7 +59,7 @@ def _days_worked(calendar: Calendar) -> str:
     return ", ".join(said)
 
 
-def _rows(zone: Zone) -> Iterator[str]:
+def _rows(project: Project, zone: Zone) -> Iterator[str]:
     links = [link for row in zone.activities for link in row.links]
     said = []
     if across := sum(bool(link.floors_up) for link in links):
@@ -68,7 +69,7 @@ def _rows(zone: Zone) -> Iterator[str]:
         said.append(f"{count(len(elapsed), 'elapsed lag')} of {lengths} day{'s' * (lengths != '1')}")
     if zone.special:
         floors = list({floor for row in zone.special for floor in row.floors})
-        said.append(f"{count(len(zone.special), 'row')} only on {_floors(floors)}")
+        said.append(f"{count(len(zone.special), 'row')} only on {project.floor_names.labels(floors)}")
     if said:
         yield "; ".join(said)
 
@@ -93,7 +94,3 @@ def _ways_out(project: Project, zone: Zone) -> Iterator[str]:
         offers.append(f"work days off at {money(project.overtime_per_day[zone.id])} each")
     if offers:
         yield f"after a delay it may {', or '.join(offers)}"
-
-
-def _floors(floors: list[int]) -> str:
-    return f"floor{'s' * (len(floors) > 1)} {floors_text(floors)}"

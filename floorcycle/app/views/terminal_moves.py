@@ -31,7 +31,8 @@ def show_moves(console: Console, run: Run) -> None:
             steps = 0 if was is None else now - before.calendars.of(calendar).convert(was, time)
             shift = f"{wording.shift(time.days(steps))}, " if steps else ""
             change = f"{shift}was {old.date}{wording.clock(revision, old)}" if old else "new"
-            line = f"{new.date}{wording.clock(revision, new)}  floor {place.floor}, {what}: {change}"
+            floor = revision.project.floor_names.label(place.floor)
+            line = f"{new.date}{wording.clock(revision, new)}  {floor}, {what}: {change}"
             moves[place.zone].append((new.at, line))
     in_all = f" ({count(len(revision.changes), 'start')} moved in all)" if revision.changes else ""
     if not moves:

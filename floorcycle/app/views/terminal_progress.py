@@ -21,7 +21,8 @@ def applied(run: Run) -> list[str]:
     rows = Counter(_says(entry.report) for entry in entries if entry.report.kind == "progress")
     is_counted = rows.total() > MOST_NAMED
     lines = [
-        f"{entry.report.report_id}: {wording.what_happened(entry.report)}{' (absorbed)' if entry.absorbed else ''}"
+        f"{entry.report.report_id}: {wording.what_happened(entry.report, run.revision.project.floor_names)}"
+        + " (absorbed)" * bool(entry.absorbed)
         for entry in entries
         if not is_counted or entry.report.kind != "progress"
     ]
@@ -54,7 +55,8 @@ def progress_lines(run: Run) -> Iterator[tuple[str, str]]:
         yield "Due", f"{len(due):,} unconfirmed{', of which the latest' if len(due) > MOST_NAMED else ''}:"
     for work in due[:MOST_NAMED]:
         when = f"finish on {work.finishes.date}" if work.is_fact else f"start on {work.starts.date}"
-        yield "", f"{work.floor.place.zone} floor {work.floor.place.floor}, {work.label}: was to {when}"
+        zone, floor = work.floor.place
+        yield "", f"{zone} {revision.project.floor_names.label(floor)}, {work.label}: was to {when}"
     for n, week in enumerate(progress.weeks(revision, run.planned_weeks)[-WEEKS_SHOWN:]):
         silent = f", {week.unreported:,} with no report" if week.unreported else ""
         done = f"{chance(week.share)} of the planned work done ({week.done:,} of {week.planned:,}{silent})"

@@ -23,9 +23,9 @@ def show_forecast(console: Console, run: Run, forecast: Forecast) -> None:
         below = f", which is below {chance(forecast.confidence)}" * milestone.at_risk
         text = f'  The chance of "{milestone.name}" by {milestone.date} is {chance(milestone.chance)}{below}.'
         say(console, text, "yellow" * milestone.at_risk)
-    step = -(-len(floors) // 12)
+    step, name = -(-len(floors) // 12), revision.project.floor_names.name
     rows = [
-        (f.floor, *map(revision.end_date, (f.p50_day, f.p80_day, f.p95_day)), f"{f.on_time:.0%}")
+        (name(f.floor), *map(revision.end_date, (f.p50_day, f.p80_day, f.p95_day)), f"{f.on_time:.0%}")
         for f in floors[::-1][::step][::-1]
     ]
     console.print(table("When the site ends each floor", ["floor", "P50", "P80", "P95", "on time"], rows))

@@ -40,16 +40,16 @@ def spoken(id: str) -> str:
 def described(revision: Revision | None, report: Report, reader: str | None) -> str:
     """Say what a report says."""
     work = _work_name(revision, report, report.zone, report.activity, reader)
+    floors = revision.project.floor_names if revision else FloorNames()
     if report.withdraws:
         zone = report.zone if report.zone != reader else None
-        floors = revision.project.floor_names if revision else FloorNames()
         return ", ".join(filter(None, [zone, floors.label(report.floor) if report.floor else "", work])) or "a report"
     if reader not in (None, report.zone):  # the site, of a supplier's load
         work = None
     site = revision.project.typical.site.id if revision else None
     waits = _work_name(revision, report, site, report.needed_by, reader)
     crew = spoken(report.resource) if reader and report.resource else report.resource
-    text = wording.what_happened(replace(report, activity=work, needed_by=waits, resource=crew))
+    text = wording.what_happened(replace(report, activity=work, needed_by=waits, resource=crew), floors)
     text = _with_long_dates(text.replace(f"activity {work}", f"{work}", 1))
     if report.floor and text.startswith(f"{reader} "):
         text = text.removeprefix(f"{reader} ")

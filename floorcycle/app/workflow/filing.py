@@ -18,7 +18,8 @@ from floorcycle.files.readers.project import read_project, report_readers
 from floorcycle.files.readers.reports import ReportReader
 from floorcycle.files.store import durable
 from floorcycle.files.store.folder import Store
-from floorcycle.tower.model.floor_names import floors_cell
+from floorcycle.tower.model.floor_names import NO_NAMES, FloorNames, floors_cell
+from floorcycle.tower.model.floor_ranges import floors_text
 from floorcycle.tower.model.reports import Report
 from floorcycle.tower.records.inputs import Inputs
 from floorcycle.tower.records.revision import Revision
@@ -49,6 +50,7 @@ class Draft:
     report: Report
     corrects: Report | None
     due: dt.date | None
+    floor_names: FloorNames = NO_NAMES
 
 
 def draft_report(folder: Path, out: Path, fields: Mapping[str, object]) -> Draft:
@@ -72,7 +74,8 @@ def compose_report(
     if corrects:
         if given.get("kind", corrects.kind) == corrects.kind:
             stale = {*["days"] * corrects.withdraws, *(HOW_FAR if HOW_FAR & given.keys() else ())}
-            row |= {name: value for name, value in cells_of(corrects).items() if name not in stale}
+            known = cells_of(corrects, inputs.project.floor_names)
+            row |= {name: value for name, value in known.items() if name not in stale}
         row["reported_on"] = today
         if corrects.reported_on > today:  # an earlier date would count as the older version
             row["reported_on"] = max(corrects.reported_on, (current and current.as_of) or today)
@@ -98,7 +101,7 @@ def draft_reports(reports: Sequence[Report], inputs: Inputs, current: Revision |
         else:
             inbox.append(report)
             due = report.reported_on if report.reported_on > as_of else None
-            drafts.append(Draft(project.name, report, corrects, due))
+            drafts.append(Draft(project.name, report, corrects, due, project.floor_names))
     ids = {draft.report.report_id for draft in drafts} - {""}
     others = [other for other in inputs.reports if other.report_id not in ids]
     for fault in refusals([*others, *(draft.report for draft in drafts)], project, current):
@@ -117,7 +120,9 @@ def file_report(folder: Path, draft: Draft) -> Path:
 def file_reports(folder: Path, drafts: Sequence[Draft]) -> list[Path]:
     """File all of these reports or none, each whole. Filing the same draft again changes nothing."""
     inbox = inbox_of(folder)
-    files = {inbox / Path(draft.report.file).name: _as_csv(cells_of(draft.report)) for draft in drafts}
+    files = {
+        inbox / Path(draft.report.file).name: _as_csv(cells_of(draft.report, draft.floor_names)) for draft in drafts
+    }
     inbox.mkdir(exist_ok=True)
     durable.write_files(files)
     return list(files)
@@ -151,13 +156,16 @@ def _new_id(given: Mapping[str, object], moment: dt.datetime) -> str:
     return f"R{moment:%y%m%d}-{uuid.uuid4().hex[:6]}"
 
 
-def cells_of(report: Report) -> dict[str, object]:
+def cells_of(report: Report, names: FloorNames = NO_NAMES) -> dict[str, object]:
     """The row that reads as this report."""
     row = {name: getattr(report, name) for name in (*COLUMNS, *MORE_COLUMNS)}
     if report.more_zones:
         row["zone"] = ",".join((row["zone"], *report.more_zones))
-    if report.floor:
+    if report.floor and names.names:
         row["floor"] = floors_cell((report.floor, *report.more_floors))
+    elif report.more_floors:
+        # Excel would make a date of 1-3, were the file opened and saved.
+        row["floor"] = re.sub(r"\d+", r"F\g<0>", floors_text((row["floor"], *report.more_floors)))
     for name, time in (
         ("started", report.started_time),
         ("finished", report.finished_time),

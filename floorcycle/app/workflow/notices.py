@@ -67,7 +67,8 @@ def _missed_pins(revision: Revision) -> Iterator[str]:
         if pin.steps(starts) > 0:
             task, (zone, floor) = problem.tasks[pin.owner], problem.floor_of(pin.owner).place
             yield (
-                f'{zone} floor {floor}: "{task.id}" is pinned to {task.time.date(pin.offset)}, but no plan was found '
+                f'{zone} {revision.project.floor_names.label(floor)}: "{task.id}" is pinned to '
+                f"{task.time.date(pin.offset)}, but no plan was found "
                 f"that allows it. It starts on {task.time.date(starts[pin.owner])}."
             )
 
@@ -77,7 +78,7 @@ def _crew_still_booked(revision: Revision) -> Iterator[str]:
         time = revision.calendars.of
         floors = (p for p, t in revision.plan.items() if any(t.extra) and time(p.zone).date(min(t.starts)) >= as_of)
         dates = (date for booking in revision.bookings if (date := time(booking.zone).date(booking.first)) >= as_of)
-        for since in [*(f"floor {place.floor}" for place in floors), *dates][:1]:
+        for since in [*(revision.project.floor_names.label(place.floor) for place in floors), *dates][:1]:
             yield (
                 f"Extra crew published earlier stays booked, and paid for, from {since}. "
                 "`floorcycle reschedule --option recover` releases what has not begun."
@@ -99,7 +100,8 @@ def _missed_milestones(revision: Revision) -> Iterator[str]:
             if floor.baseline.end > floor.due(milestone):
                 ends = revision.end_date(revision.time.day_up(floor.baseline.end))
                 yield (
-                    f'The baseline misses "{milestone.name}": it ends floor {milestone.floor} on '
+                    f'The baseline misses "{milestone.name}": it ends '
+                    f"{revision.project.floor_names.label(milestone.floor)} on "
                     f"{ends}, and the contract date is {milestone.date}."
                 )
 
@@ -113,14 +115,15 @@ def _too_early(revision: Revision) -> Iterator[str]:
             early.setdefault(problem.floor_of(task).place.zone, []).append(problem.floor_of(task).place.floor)
     for zone, floors in early.items():
         yield (
-            f"{zone} delivers {_floors(floors)} earlier than max_early_days allows. "
+            f"{zone} delivers {_floors(revision, floors)} earlier than max_early_days allows. "
             "Holding it back would hold up the very work that it waits for."
         )
 
 
-def _floors(floors: list[int]) -> str:
-    count = len(set(floors))
-    return f"floor {floors[0]}" if count == 1 else f"{count} floors from {floors[0]} to {floors[-1]}"
+def _floors(revision: Revision, floors: list[int]) -> str:
+    count, names = len(set(floors)), revision.project.floor_names
+    span = f"from {names.name(floors[0])} to {names.name(floors[-1])}"
+    return names.label(floors[0]) if count == 1 else f"{count} floors {span}"
 
 
 def _pile_ups(revision: Revision) -> Iterator[str]:
@@ -135,7 +138,7 @@ def _pile_ups(revision: Revision) -> Iterator[str]:
         last[delivery.supplier.zone, delivery.id] = delivery
     for zone, floors in piled.items():
         yield (
-            f"Pieces pile up on site: {zone} delivers {_floors(floors)} before the delivery below is used. "
+            f"Pieces pile up on site: {zone} delivers {_floors(revision, floors)} before the delivery below is used. "
             "A low max_early_days has the factory hold them back, on floors that no zone has begun."
         )
 

@@ -191,7 +191,7 @@ def _reports(revision: Revision) -> Iterator[Row]:
         for r in entry.report.parts:
             yield (
                 *(r.report_id, r.reported_on, r.kind, r.zone, r.floor, r.activity, r.days, r.date, r.cause),
-                *("yes" if entry.absorbed else "no", wording.what_happened(r)),
+                *("yes" if entry.absorbed else "no", wording.what_happened(r, revision.project.floor_names)),
             )
 
 

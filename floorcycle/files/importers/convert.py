@@ -89,7 +89,7 @@ def _imported(
     ids = {} if floors and repeats and repeats.ends else ids_file(programme, outcome.places)
     draft = replace(outcome.draft, ids_file=next(iter(ids), ""), retains_logic=given.retains_logic)
     files = project_files(file, name, draft, notes) | ids
-    files |= progress_files(given, work, outcome.draft.zone.id, outcome.places, programme.status_date_of.get(project))
+    files |= progress_files(given, work, draft, outcome.places, programme.status_date_of.get(project))
     summary = "\n".join((*_counts(given, outcome.draft), *_finishes(given, everything, work, outcome)))
     report = f"Imported from {file}: {_origin(tree, group)}\n\n{summary}\n{notes.in_full()}"
     files[NOTES_FILE] = (b"" if report.isascii() else codecs.BOM_UTF8) + report.encode()

@@ -17,7 +17,7 @@ from floorcycle.files.programme.model import Programme
 from floorcycle.files.programme.notes import Notes, Topic
 from floorcycle.files.programme.records import refusal
 from floorcycle.files.readers.folder import SETTINGS
-from floorcycle.tower.model.floor_names import FloorNames
+from floorcycle.tower.model.floor_names import NO_NAMES, FloorNames
 from floorcycle.tower.model.floor_ranges import floors_text
 from floorcycle.tower.model.project import Operation, Zone
 
@@ -41,7 +41,7 @@ class Draft:
     cycle_days: int
     floors: int = 1
     special_floors: Mapping[int, int] = field(default_factory=dict)
-    floor_names: FloorNames = field(default_factory=FloorNames)
+    floor_names: FloorNames = NO_NAMES
     ids_file: str = ""
     retains_logic: bool = True
 

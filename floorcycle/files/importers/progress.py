@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Mapping
 
 from floorcycle.config import limits
-from floorcycle.files.importers.files import Places, Row, table_file
+from floorcycle.files.importers.files import Draft, Places, Row, table_file
 from floorcycle.files.importers.names import days_text
 from floorcycle.files.importers.rounding import rounded_up
 from floorcycle.files.importers.work import Source, Work
@@ -18,7 +18,7 @@ FORECASTS = ("resume_on", "expected_finish")
 
 
 def progress_files(
-    source: Source, work: Work, zone: str, places: Places, status_date: dt.datetime | None
+    source: Source, work: Work, draft: Draft, places: Places, status_date: dt.datetime | None
 ) -> dict[str, bytes]:
     """Nothing, if no work has begun. `status_date` is the moment up to which the file has been updated."""
     tasks = [task for task in source.tasks if task.kind != "effort" and task.key in places]
@@ -31,9 +31,10 @@ def progress_files(
     if not facts:
         return {}
     writer = _Writer(source, work, facts, status_date)
+    zone, sign = draft.zone.id, "#" * bool(draft.floor_names.names)
     said = {task.key: cells for task in tasks if (cells := writer.cells(task))}
     rows: list[Row] = [
-        [str(writer.date), "progress", zone, f"#{places[key][0]}", places[key][1], *cells]
+        [str(writer.date), "progress", zone, f"{sign}{places[key][0]}", places[key][1], *cells]
         for key, cells in said.items()
     ]
     header: Row = COLUMNS

@@ -1,11 +1,12 @@
 """Phrases that every view says the same way."""
 
 import datetime as dt
+import re
 from decimal import Decimal
 
 from floorcycle.core.calendar import Calendar
 from floorcycle.tower.model.cycle import Outcome
-from floorcycle.tower.model.floor_ranges import floors_text
+from floorcycle.tower.model.floor_names import NO_NAMES, FloorNames
 from floorcycle.tower.model.plan import Delivery, ZoneFloor
 from floorcycle.tower.model.reports import ALL_ZONES, Report
 from floorcycle.tower.model.stamps import Stamp
@@ -60,10 +61,11 @@ def special_floors(revision: Revision) -> str:
     by_days: dict[int, list[int]] = {}
     for floor, days in sorted(revision.project.special_floors.items()):
         by_days.setdefault(days, []).append(floor)
-    texts = (
-        (floors_text(floors).replace(",", ", "), len(floors), count(days, "day")) for days, floors in by_days.items()
+    labels = revision.project.floor_names.labels
+    return "; ".join(
+        f"{re.sub(', ?', ', ', labels(floors))} take{'s' * (len(floors) == 1)} {count(days, 'day')}"
+        for days, floors in by_days.items()
     )
-    return "; ".join(f"floors {text} take {days}" if n > 1 else f"floor {text} takes {days}" for text, n, days in texts)
 
 
 def proof(outcome: Outcome | PricedOption) -> str:
@@ -95,11 +97,11 @@ def distance(days: int) -> str:
     return f"{count(abs(days), 'working day')} {'after' if days > 0 else 'before'}" if days else "on"
 
 
-def recovery(option: PricedOption) -> str:
+def recovery(option: PricedOption, names: FloorNames = NO_NAMES) -> str:
     """When the site is back on the baseline."""
     if option.recovered_by_floor is None:
         return "never"
-    return "never off it" if option.recovered_by_floor == 1 else f"end of floor {option.recovered_by_floor}"
+    return "never off it" if option.recovered_by_floor == 1 else f"end of {names.label(option.recovered_by_floor)}"
 
 
 def cycle(revision: Revision) -> str:
@@ -108,12 +110,12 @@ def cycle(revision: Revision) -> str:
     return f"{count(typical.cycle_days, 'day')} a floor, {revision.cycle.static.work_days} of them work{overlap}"
 
 
-def what_happened(report: Report) -> str:
+def what_happened(report: Report, names: FloorNames = NO_NAMES) -> str:
     if report.withdraws:
         return "withdrawn"
     zones, days = ", ".join(map(str, (report.zone, *report.more_zones))), report.days or 0
     zones, s = "every zone" if zones == ALL_ZONES else zones, "" if report.more_zones else "s"
-    where = f"{zones} floor{'s' * bool(report.more_floors)} {floors_text((report.floor or 0, *report.more_floors))}"
+    where = f"{zones} {names.labels((report.floor or 0, *report.more_floors))}"
     work = f"{where}, activity {report.activity}"
     match report.kind:
         case "overrun":

@@ -8,7 +8,7 @@ from floorcycle.files.readers.formats.dates import Dates
 from floorcycle.files.readers.formats.durations import Units
 from floorcycle.files.readers.formats.encoding import Locale
 from floorcycle.files.readers.imported_ids import ImportedIds
-from floorcycle.tower.model.floor_names import FloorNames
+from floorcycle.tower.model.floor_names import NO_NAMES, FloorNames
 from floorcycle.tower.model.project import Operation
 
 
@@ -19,7 +19,7 @@ class Conventions:
     units: Units
     floors: int = 0
     day_ends: dt.time = dt.time.max
-    floor_names: FloorNames = field(default_factory=FloorNames)
+    floor_names: FloorNames = NO_NAMES
     imported_ids: ImportedIds = field(default_factory=ImportedIds)
 
     @classmethod

@@ -1,6 +1,7 @@
 """Rows to validated Parquet."""
 
 from collections.abc import Iterable
+from functools import cache
 from itertools import islice
 from typing import Any
 
@@ -28,6 +29,9 @@ def _table(schema: pyarrow.Schema, revision: Revision, rows: Iterable[tuple[Any,
     batches, rest = [], iter(rows)
     while some := list(islice(rest, ROWS_AT_ONCE)):
         columns = [revision.project.name] * len(some), [revision.number] * len(some), *zip(*some, strict=True)
+        if "floor_name" in schema.names:
+            floors, name = columns[schema.get_field_index("floor")], cache(revision.project.floor_names.name)
+            columns = *columns, [None if floor is None else name(floor) for floor in floors]
         arrays = [pyarrow.array(values, field.type) for values, field in zip(columns, schema, strict=True)]
         batches.append(pyarrow.RecordBatch.from_arrays(arrays, schema=schema))
     return pyarrow.Table.from_batches(batches, schema)

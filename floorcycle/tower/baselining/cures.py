@@ -24,26 +24,30 @@ def lay_out_or_explain(project: Project, cycle: Cycle, search: Search, kept: Kep
     try:
         return lay_out(project, cycle, kept)
     except MisfitError as misfit:
-        lines = ["The baseline cannot be laid out.", _what_fails(misfit), *_cures(project, cycle, search, kept, misfit)]
+        lines = [
+            "The baseline cannot be laid out.",
+            _what_fails(project, misfit),
+            *_cures(project, cycle, search, kept, misfit),
+        ]
         raise NoPlanError("\n".join(lines)) from None
 
 
-def _what_fails(misfit: MisfitError) -> str:
+def _what_fails(project: Project, misfit: MisfitError) -> str:
     tower, plan, places = misfit.tower, misfit.plan, misfit.places
-    floor = tower[places[0]]
+    floor, label = tower[places[0]], project.floor_names.label
     begins, ends = floor.time.date(min(plan[floor.place].starts)), floor.site_time.date(plan[floor.place].end - 1)
-    text = f"{floor.place.zone}: to end floor {floor.place.floor} on {ends}, it would have to begin it on {begins}"
+    text = f"{floor.place.zone}: to end {label(floor.place.floor)} on {ends}, it would have to begin it on {begins}"
     if floor.opens_after:
         opens = floor.site_time.date(plan[floor.opens_after].end)
         text += (
             f". With open_floors = {floor.zone.open_floors} it cannot begin before {opens}, "
-            f"when floor {floor.opens_after.floor} has ended."
+            f"when {label(floor.opens_after.floor)} has ended."
         )
     else:
         text += ", which is too early."
     if len(places) > 1:
         last = floor.site_time.date(plan[places[-1]].end - 1)
-        text += f" The same holds for {len(places) - 1} more, up to floor {places[-1].floor}, which ends on {last}."
+        text += f" The same holds for {len(places) - 1} more, up to {label(places[-1].floor)}, which ends on {last}."
     return text if misfit.is_proven else f"{text} No other order of its work was found, though one may exist."
 
 

@@ -39,6 +39,9 @@ class FloorNames:
         return ", ".join(" to ".join(map(self.label, dict.fromkeys((run[0], run[-1])))) for run in runs)
 
 
+NO_NAMES = FloorNames()
+
+
 def floors_cell(floors: Iterable[int]) -> str:
     """Floors by number, as a report's cell that no name can be taken for: "#1-#3,#20"."""
     return re.sub(r"\d+", r"#\g<0>", floors_text(floors))

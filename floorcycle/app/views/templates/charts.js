@@ -140,6 +140,18 @@ function wholeAxis(span, ticks, title) {
   return { tick0: 0, dtick, tickformat: "d", fixedrange: true, title: { text: title, standoff: 6 } };
 }
 
+const floorName = (floor) => plan.floorNames[floor - 1]?.[0] ?? String(floor);
+const floorLabel = (floor) => plan.floorNames[floor - 1]?.[1] ?? `floor ${floor}`;
+const floorTitle = (floor) => floorLabel(floor).replace(/^./, (first) => first.toUpperCase());
+
+/** An axis of floors, which shows their names if they have some. Along the foot, a name needs more room. */
+function floorAxis(span, ticks, isLevel = false) {
+  if (!plan.floorNames.length) return wholeAxis(span, ticks, "Floor");
+  const axis = wholeAxis(span, isLevel ? ticks / 2 : ticks, "");
+  const tickvals = plan.floorNames.map((_, n) => n + 1).filter((floor) => (floor - 1) % axis.dtick === 0);
+  return { ...axis, tickmode: "array", tickvals, ticktext: tickvals.map((n) => literal(floorName(n))), automargin: true };
+}
+
 /** Today's line and its entry in the legend, if it falls between two times. */
 function todayLine(from, to) {
   if (!plan.today || todayTime < from || todayTime > to) return [];

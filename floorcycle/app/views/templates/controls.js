@@ -34,8 +34,8 @@ function drawFloor() {
     rows = view.pages[page]?.rows ?? [];
   const part = view.pages.length > 1 && `part ${page + 1} of ${view.pages.length}`;
   const special = plan.specialFloors[floor] ? ` (a cycle of ${count(plan.specialFloors[floor], "day")})` : "";
-  byId("floor-title").textContent = [`Floor ${floor}${special}`, firm && firm.name, part].filter(Boolean).join(", ");
-  byId("load-title").textContent = `Crew load on floor ${floor}`;
+  byId("floor-title").textContent = [floorTitle(floor) + special, firm && firm.name, part].filter(Boolean).join(", ");
+  byId("load-title").textContent = `Crew load on ${floorLabel(floor)}`;
   drawGantt(rows);
   drawLoads(rows);
 }
@@ -81,7 +81,7 @@ function fillPickers() {
   const isToday = (floor) => floor === plan.currentFloor && plan.today?.day >= 0 && plan.today.day * PER_DAY < finish;
   offer(
     "floor-picker",
-    floors.map((floor) => [floor, isToday(floor) ? `${floor} (today)` : floor]),
+    floors.map((floor) => [floor, floorName(floor) + (isToday(floor) ? " (today)" : "")]),
     plan.currentFloor,
   );
   byId("floor-up").parentElement.hidden = plan.floors === 1;

@@ -51,7 +51,7 @@ function floorPoint(firm, floor) {
   const lines = [`Begins ${startText(begins(floor))}`, ends, against(floor.end - floor.baselineEnd)];
   if (special) lines.push(`A special floor, with a cycle of ${count(special, "day")}`);
   return {
-    tip: tip(`${firm.name}, floor ${floor.floor}`, ...lines),
+    tip: tip(`${firm.name}, ${floorLabel(floor.floor)}`, ...lines),
     place: [floor.floor, plan.firms.indexOf(firm)],
   };
 }
@@ -133,7 +133,7 @@ function drawFlowline() {
   draw(element, traces, {
     height: Math.min(240 + 30 * (high - low), view.printing ? 340 : width < NARROW_WIDTH ? 400 : 460),
     xaxis: dateAxis(from - pad, to + pad, width),
-    yaxis: { ...wholeAxis(high - low, 12, "Floor"), range: [low - 0.6, high + 0.8], fixedrange: false },
+    yaxis: { ...floorAxis(high - low, 12), range: [low - 0.6, high + 0.8], fixedrange: false },
     shapes: todayLine(from - pad, to + pad),
   });
 }
@@ -155,7 +155,7 @@ function drawSlip() {
     {
       height: view.printing ? 160 : 210,
       xaxis: {
-        ...wholeAxis(plan.floors, widthOf(element) / 40, "Floor"),
+        ...floorAxis(plan.floors, widthOf(element) / 40, true),
         range: [0.5, plan.floors + 0.5],
         showgrid: false,
       },

@@ -130,7 +130,7 @@ function markWork(marks, row, y, thick) {
 
 function markEnd(marks, { firm, floor }, y) {
   const late = floor.end - floor.baselineEnd;
-  const text = tip(`${firm.name} ends floor ${floor.floor}`, finishText(duskBefore(floor.end)), against(late));
+  const text = tip(`${firm.name} ends ${floorLabel(floor.floor)}`, finishText(duskBefore(floor.end)), against(late));
   marks.point("baselineEnd", y, duskBefore(floor.baselineEnd), text);
   marks.point("milestone", y, duskBefore(floor.end), text);
   marks.note(y, duskBefore(Math.max(floor.end, floor.baselineEnd)), late && ` ${signed(days(late))}`);

@@ -34,7 +34,7 @@ function drawRisk() {
     { name: "P95", color: RED, symbol: "triangle-up", dash: "2px,2px" },
   ];
   const hovertext = plan.risk.map((floor) =>
-    tip(`Floor ${floor.floor}`, ...looks.map(({ name }, k) => `${name}: ${dateText(Date.parse(floor.dates[k]))}`)),
+    tip(floorTitle(floor.floor), ...looks.map(({ name }, k) => `${name}: ${dateText(Date.parse(floor.dates[k]))}`)),
   );
   const width = widthOf(element),
     size = width / plan.risk.length < 12 ? 4 : 7;
@@ -49,7 +49,7 @@ function drawRisk() {
   draw(element, traces, {
     height: 290,
     xaxis: {
-      ...wholeAxis(plan.risk.length, width / 40, "Floor"),
+      ...floorAxis(plan.risk.length, width / 40, true),
       range: [0.5, plan.risk.length + 0.5],
       showgrid: false,
     },

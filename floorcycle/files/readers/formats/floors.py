@@ -10,7 +10,7 @@ from floorcycle.config import limits
 from floorcycle.files.readers.findings import quoted
 from floorcycle.files.readers.formats import cells
 from floorcycle.files.readers.formats.storeys import Storey, floor_label, storey_named
-from floorcycle.tower.model.floor_names import FloorNames
+from floorcycle.tower.model.floor_names import NO_NAMES, FloorNames
 from floorcycle.tower.model.floor_ranges import floors_text as floors_text
 
 UP_TO = re.compile(r"(?i) ?(?:-|~|〜|\.\.\.?|…|to|thru|through|至|到) ?")
@@ -19,7 +19,6 @@ BEFORE = r"(floors?|levels?|storeys?|stor(?:y|ies)|lvl|lv|flr|fl|f|l|第|#|)\.? 
 NUMBER = re.compile(rf"(?i){BEFORE}(\d{{1,9}})(?:\.0)?(?:st|nd|rd|th)?( ?(?:floors?|fl|/?f|层|層|楼|樓)|)")
 SEVERAL = re.compile(r"\d\D+\d")
 LONGEST_FLOOR = 4  # words
-NO_NAMES = FloorNames()
 MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|mär|mrz|mai|okt|dez)[a-z]*\.?"
 DATE = re.compile(
     rf"\d{{1,4}}[-/.]\d\d?[-/.]\d{{1,4}}(?:[T ][\d:]+)?|\d+[-. ]+{MONTH}(?:[- ]\d+)?|{MONTH}[- ]\d+"
