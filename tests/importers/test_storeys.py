@@ -4,8 +4,10 @@ import tomllib
 
 import pytest
 
+from floorcycle.errors import NoPlanError
+from floorcycle.tower.baselining import lay_out
 from tests.importers.programmes import imported, p6_link, p6_task, p6_wbs, xer
-from tests.importers.test_floors import DAYS
+from tests.importers.test_floors import DAYS, programme
 
 TYPICAL = {"Walls": 2, "Slabs": 2, "Pour": 1}
 
@@ -69,6 +71,15 @@ def test_a_storey_that_does_not_repeat_is_a_special_floor(tmp_path, at, name):
     assert keeps_its_dates(result)
 
 
+def test_a_podium_keeps_the_dates_of_a_tower_whose_trades_trail_the_frame(tmp_path):
+    trades = {"Ducts": (5, [("Slab", 0)]), "Boards": (5, [("Ducts", 0)]), "Tiles": (5, [("Boards", 0)])}
+    podium = {"Walls": None, "Strike": None, "Slab": (12, [("Slab", 1)])}
+    own = {1: podium, 2: podium} | dict.fromkeys(range(3, 10), trades)
+    result = imported(tmp_path, programme(range(9), own=own), floors=True)
+    assert (result.project.floors, result.project.special_floors) == (9, {1: 12, 2: 12})
+    assert keeps_its_dates(result)
+
+
 def test_work_that_links_two_storeys_stays_between_them(tmp_path):
     result = imported(tmp_path, chain("L1", "L2", ("", {"Raise the crane": 2}), "L3", "L4", "L5"), floors=True)
     assert [(a.name, a.floors) for a in result.site.special] == [("Walls", (3,)), ("Raise the crane", (2,))]
@@ -85,3 +96,15 @@ def test_work_that_only_sounds_like_a_storey_is_none(tmp_path):
 def test_letters_that_every_storey_has_are_its_wings(tmp_path):
     result = imported(tmp_path, chain(*(f"Level {n}{wing}" for n in (1, 2, 3) for wing in "AB")), floors=True)
     assert (names(result), len(result.site.activities)) == (["Level 1", "Level 2", "Level 3"], 6)
+
+
+def test_end_storeys_that_fit_no_cycle_are_left_out_and_named(tmp_path, monkeypatch):
+    def lay_out_four(project, *args, **more):
+        if project.floors > 4:
+            raise NoPlanError("no room")
+        return lay_out(project, *args, **more)
+
+    monkeypatch.setattr("floorcycle.files.importers.tower.lay_out", lay_out_four)
+    result = imported(tmp_path, chain(("Ground floor", {"Raft": 9}), "L1", "L2", "L3", "L4"), floors=True)
+    assert names(result) == ["L1", "L2", "L3", "L4"]
+    assert "share no cycle with these: Ground floor" in result.notes

@@ -25,7 +25,7 @@ class NoTowerError(InputError):
 class Repeats:
     """Floors count from 1, in the order worked.
 
-    Each of `floors` gives its tasks' keys by their kind, which is the key of the lowest task that is alike. `typical`
+    Each of `floors` gives its tasks' keys by their kind, which is the key of one task that is alike. `typical`
     are the kinds that most floors have, and `codes` and `names` are by kind. `ends` are the keys of the floors'
     handovers, if the file has those. `remarks` say what a planner would not expect of the floors.
     """
@@ -50,7 +50,7 @@ def find_repeats(programme: Programme, tree: Tree, tasks: Sequence[Task], with_e
     finder = FloorFinder(programme, tree, tasks)
     floors = finder.floors(with_ends)
     kinds: defaultdict[Likeness, list[Task]] = defaultdict(list)
-    for floor in floors:
+    for floor in sorted(floors, key=lambda floor: not floor.repeats):
         for key, task in floor.work.items():
             kinds[key].append(task)
     counts = Counter(key for floor in floors if floor.repeats for key in floor.work)

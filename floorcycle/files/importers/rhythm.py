@@ -25,6 +25,7 @@ def rhythm_of(work: Work, repeats: Repeats) -> Rhythm:
     time = work.time
     begins = [time.day(min(work.starts[key] for key in floor.values())) for floor in repeats.floors]
     done = [time.day_up(max(map(work.finish, floor.values()))) for floor in repeats.floors]
+    done = _with_the_usual_tail(repeats, begins, done)
     if _commonest([b - a for a, b in pairwise(done)]) <= 0:
         # Nothing in the file keeps the floors apart, so they are put one after another.
         days = [max(last - first, 1) for first, last in zip(begins, done, strict=True)]
@@ -57,6 +58,22 @@ def rhythm_of(work: Work, repeats: Repeats) -> Rhythm:
         {kind: step + span * time.steps_per_day for kind, step in shape},
         lead,
     )
+
+
+def _with_the_usual_tail(repeats: Repeats, begins: list[int], done: list[int]) -> list[int]:
+    """Where trades trail the frame, a storey that has none of them stays open as long as if it had.
+
+    Floors end in order, so otherwise the next typical floor would be given the whole tail as a cycle of its own.
+    """
+    typical = set(repeats.typical)
+    usual = [n for n, floor in enumerate(repeats.floors) if 2 * len(typical & floor.keys()) >= len(typical)]
+    paces = [begins[above] - begins[below] for below, above in pairwise(usual) if above == below + 1]
+    if repeats.ends or not paces or (pace := _commonest(paces)) <= 0:
+        return done
+    tail, done = max(statistics.median_low(done[n] - begins[n] for n in usual) - pace, 0), list(done)
+    for n in sorted(set(range(usual[-1])).difference(usual), reverse=True):
+        done[n] = max(done[n], min(done[n] + tail, done[n + 1] - 1))
+    return done
 
 
 def _ends(begins: list[int], done: list[int]) -> list[int]:
