@@ -68,6 +68,8 @@ def shape(result):
         ("Level seventeen", 17, ""),
         ("一百一十二层", 112, ""),
         ("Refuge floor, Level 20", 20, "Refuge floor"),
+        ("Block B Level 4", 4, "Block B"),
+        ("Tower 2 Lvl.4", 4, "Tower 2"),
         ("G/F walls", 0, "walls"),
         ("Walls Level 3A", 3, "Walls"),
         ("Mezzanine slab", None, "slab"),

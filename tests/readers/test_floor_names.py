@@ -62,6 +62,14 @@ def test_a_sheet_of_progress_names_floors_in_headings_names_and_ids(tmp_path):
     assert inbox(tmp_path, table) == ([(6,), (7,), (4,), (8,), (1,)], "")
 
 
+@pytest.mark.parametrize(
+    "wbs", ["T.L2.3", "L2-5", "Block B Level 2", "Podium Level 2", "L 2 mezzanine steel", "T.2/F.1"]
+)
+def test_a_code_gives_its_floor(tmp_path, wbs):
+    table = f"Activity ID,WBS,Actual Start\n1,{wbs},2027-03-01\n"
+    assert [inbox(tmp_path, table, settings) for settings in (SETTINGS, TOP + SITE)] == [([(4,)], ""), ([(2,)], "")]
+
+
 def test_a_column_of_names_settles_the_number_beside_it(tmp_path):
     table = "Floor,Floor name,Activity ID,Actual Start\n3,Level 1,1,2027-03-01\n,2,1,2027-03-01\n9,G,1,2027-03-01\n"
     floors, rejected = inbox(tmp_path, table)

@@ -19,7 +19,9 @@ from floorcycle.tower.model.floor_names import floors_cell
 from floorcycle.tower.model.project import Activity, Zone
 
 GAP = re.compile(r"[-_.:,/|() ]+")
-LOOSE = re.compile(r"(?i)(?<![a-z0-9])([lf])[. ](?=\d)|\.(?<=\d\.)(?=\d)")  # "L 12", and the dot in "L12.3"
+# The gap in "L 12", and the mark before the item's number in a code such as "L12.3" or "L12-3".
+LOOSE = re.compile(r"(?i)(?<![a-z0-9])(?<!\d/)([lf])[. ](?=\d)|(?<=[\df层楼])(?<![^\d/]f)[.-](?=\d)")
+MEZZANINE = re.compile(r"(?i) mezz\w*$")
 LONGEST_TEXT, LONGEST_FLOOR = 300, 30
 
 
@@ -77,6 +79,7 @@ class Places:
         """Each floor that a text names, after the rest of that text. A word that is no floor here is only a word."""
         text = LOOSE.sub(lambda found: found[1] or " ", text[:LONGEST_TEXT])
         found = [(k.rest, k.text) for k in floor_labels(text) if k.storey.number is not None or self._possible(k.text)]
+        found = [(rest, floor if self._possible(floor) else MEZZANINE.sub("", floor)) for rest, floor in found]
         numbered = [each for each in found if (storey := storey_named(each[1])) and storey.number is not None]
         own = (
             (f"{text[: m.start()]} {text[m.end() :]}".strip(SEPARATORS), m[0]) for m in self._own_names.finditer(text)

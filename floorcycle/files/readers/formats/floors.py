@@ -120,6 +120,8 @@ class _Reader:
         if not found and SEVERAL.search(text):
             raise UnknownFloorError
         storey = Storey(int(found[2])) if found else storey_named(text)
+        if storey and storey.mark == "podium" and storey not in self._by_storey and len(text) > len("P10"):
+            storey = Storey(storey.number)  # "Podium Level 2" is "Level 2" where there is no other
         if storey and not self.by_name and (storey.number or 0) > 0 and not storey.mark:
             return storey.number or 0
         if storey and len(floors := self._by_storey.get(storey, [])) == 1:

@@ -27,7 +27,8 @@ def _spelt(ones: str, others: str) -> str:
 WORD = r"(?:levels?|floors?|storeys?|stor(?:y|ies)|lvl|lev|lv|flr|fl|[eé]tage|ebene|piso|nivel|planta|andar|этаж)"
 _BEGINS, _ENDS, _ONE_FLOOR = r"(?<![a-zа-я0-9])", r"(?![a-zа-я0-9])", "[ -](?:floor|storey|level)"
 _DIGITS, _BEFORE = r"\d{1,4}[a-dm]?", rf"{WORD}\.?(?: - |[ _]?(?:no\.? ?|#|-(?=\d))?)"
-_AFTER = rf"(?:(?:st|nd|rd|th|\.)?[ -]?(?:{WORD}|og)(?<!s)(?! ?\d)|/?f)"
+_NO_NUMBER = r"(?![ ._-]?\d)"  # in "Tower 2 Level 4" the word belongs to the 4
+_AFTER = rf"(?:(?:st|nd|rd|th)[ -]?{WORD}(?<!s)(?! ?\d)|\.?[ -]?(?:{WORD}|og)(?<!s){_NO_NUMBER}|/?f)"
 _CARDINAL, _ORDINAL = _spelt(_ONES, f"{_TEENS} {_TENS}"), _spelt(_FIRSTS, f"{_TEENTHS} {_TENTHS} hundredth")
 _MEZZANINE, _USES = "mezz(?:anine)?", "refuge|transfer|plant|roof|technical|mechanical|service|amenity|podium"
 # Each has one group: a number as it is written, or a word.
@@ -39,7 +40,7 @@ _STOREY = re.compile(
             rf"{_BEGINS}(?<!\d\.)([bp]\d(?=/?f)|{_DIGITS}){_AFTER}{_ENDS}",
             rf"{_BEGINS}(basement[ -]?\d){_ENDS}(?! ?{WORD})",
             rf"{_BEGINS}{WORD} ([bp]\d|[lu]?g|m|{_CARDINAL}){_ENDS}",
-            rf"{_BEGINS}({_ORDINAL}|ground|{_USES}){_ONE_FLOOR}{_ENDS}(?! ?\d)",
+            rf"{_BEGINS}({_ORDINAL}|ground|{_USES}){_ONE_FLOOR}{_ENDS}{_NO_NUMBER}",
             rf"{_BEGINS}((?:lower|upper) ground|{_MEZZANINE}|penthouse|erdgeschoss)(?:{_ONE_FLOOR}(?! ?\d))?{_ENDS}",
             rf"{_BEGINS}([lu]?g(?=/?f)|m(?=/f))/?f{_ENDS}",
             rf"第?(?<![\d#])(b\d|{_DIGITS}|[零一二三四五六七八九十百]{{1,5}}|首) ?(?:[层層階]|[楼樓](?![层層]))",
@@ -48,7 +49,7 @@ _STOREY = re.compile(
     ),
     re.IGNORECASE,
 )
-_PART = re.compile(r"(?i)(?:(?P<basement>basement|(?<![a-z])b|地下|负|負)|(?P<podium>podium|parking)) ?$")
+_PART = re.compile(r"(?i)(?:(?P<basement>basement|地下|负|負)|(?P<podium>podium|parking)) ?$")
 _UP_TO = re.compile(rf"(?i) ?(?:[-–~至到]|to) ?(?:{WORD} ?|[lf])?(\d{{1,3}})(?:/?f|[层層])?{_ENDS}")
 _FROM = re.compile(r"(\d{1,3}) ?[-–~至到] ?$")
 _SHORT = re.compile(r"(?i)[-bp]?\d+[a-dm]?|[lu]?g|m")
@@ -92,7 +93,8 @@ def floor_labels(name: str) -> Iterator[Label]:
         if storey.number and (part := _PART.search(name, 0, begins)):
             storey = Storey(-abs(storey.number)) if part["basement"] else storey._replace(mark="podium")
             begins, text = part.start(), part[0] + text
-        if upper := _UP_TO.match(name, ends) if storey.number is not None else None:
+        upper = _UP_TO.match(name, ends)
+        if upper := upper if upper and storey.number is not None and int(upper[1]) >= storey.number else None:
             ends = upper.end()
         if lower := _FROM.search(name, 0, begins) if text[0].isdigit() else None:
             begins = lower.start()
