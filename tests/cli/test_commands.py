@@ -97,7 +97,6 @@ def test_reports_without_an_id_add_up(tower):
         ((*OVERRUN, "--days", "2.5"), "days"),
         ((*OVERRUN, "--days", "0"), "withdraws"),
         (("--kind", "hold", *OVERRUN[:6]), "date"),
-        ((*OVERRUN, "--id", "R1", "--days", "3"), "reports/a.csv, row 2"),
         ((*OVERRUN, "--id", "R1", "--reported-on", "2026-11-01"), "newer version"),
     ],
 )

@@ -57,6 +57,7 @@ def test_the_planner_tries_a_what_if_and_publishes_one_option(open_link, folder,
     assert table(folder / "out", "runs")[0]["revision"] == before
 
     tap(page, "Publish push")
+    tap(page, "Publish, this time only")
     see(page, f"Published revision {before + 1}")
     [run], [report] = table(folder / "out", "runs"), table(folder / "out", "reports")
     assert (run["option"], run["objective"]) == ("push", float(priced.replace(",", "")))

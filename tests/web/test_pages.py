@@ -1,9 +1,7 @@
-"""What the pages show and file. The tests named `browser` click through them."""
+"""What a firm's page shows and files. The tests named `browser` click through them."""
 
-import html
 import re
 import shutil
-import time
 from pathlib import Path
 from typing import get_args
 
@@ -11,28 +9,12 @@ import pytest
 from fastapi.testclient import TestClient
 
 from floorcycle.app.web.forms import KINDS
-from floorcycle.files.listings.wording import money
 from floorcycle.files.store.folder import Store
 from floorcycle.tower.model.reports import ReportKind
-from tests.projects import HEADER, edit, file_rows, revisions
-from tests.web.support import TODAY, Web, overrun, token_command, words
+from tests.projects import file_rows
+from tests.web.support import BAD, DELAY, GOOD, PROJECT, TODAY, Web, overrun, token_command, words
 
 FORMAT_1 = Path(__file__).parents[1] / "store/versions/1"
-PROJECT = "/projects/north"
-DELAY = {"kind": "overrun", "zone": "Z", "floor": "2", "activity": "set", "days": "3"}
-GOOD, BAD = f"S1,{TODAY},overrun,Z,2,set,1,,\n", f"S2,{TODAY},overrun,Z,99,set,1,,\n"
-
-
-def when_done(planner):
-    deadline = time.monotonic() + 120
-    while "<progress" in (answer := planner.get(PROJECT)).text:
-        assert time.monotonic() < deadline
-        time.sleep(0.1)
-    return answer
-
-
-def publish_button(answer, option):
-    return html.unescape(re.search(f'data-address="([^"]*option={option})"', answer.text)[1])
 
 
 def test_the_form_has_every_kind():
@@ -137,54 +119,6 @@ def test_a_firm_withdraws_progress_of_a_sheet_that_has_no_ids(web):
     assert "started on 30 Nov 2026 In the plan" in words(site.get("/"), "reports")
     assert site.post(f"{PROJECT}/reports?zone=Z", json={"report_id": report_id, "days": "0"}).json()["message"]
     assert (web.in_force(), "It no longer counts" in words(site.get("/"), "reports")) == ({}, True)
-
-
-def test_a_sheet_with_bad_rows_or_a_taken_name_waits_to_be_confirmed(web):
-    planner = web.client(None)
-
-    def upload(rows, name="week.csv", **query):
-        return planner.post(f"{PROJECT}/sheets", params={"file": name, **query}, content=HEADER + rows).json()
-
-    assert "week.csv, row 3, floor: there is no floor 99" in upload(GOOD + BAD)["problems"][1]
-    assert not web.inbox()
-    assert upload(GOOD + BAD, confirmed=True)["message"] == "Filed week.csv, with 1 good row."
-    assert "1 rejected row reports/week.csv, row 3" in words(planner.get(PROJECT))
-    assert upload(GOOD)["confirm"].startswith("Replace it")
-    assert "confirm" not in upload(BAD, confirmed=True)
-    assert "is not a report file" in upload(GOOD, "week.pdf")["problems"][0]
-    upload(GOOD, "../../.hidden.csv")
-    assert web.inbox() == {"week.csv": (HEADER + GOOD + BAD).encode(), "hidden.csv": (HEADER + GOOD).encode()}
-
-
-def test_a_what_if_files_nothing_until_it_is_published_and_only_on_the_plan_it_was_priced_on(web):
-    planner = web.client(None)
-    planner.post(f"{PROJECT}/what-if", json=DELAY)
-    first = publish_button(when_done(planner), "push")
-    planner.post(f"{PROJECT}/what-if?adds=1", json=DELAY | {"floor": "4"})
-    second = publish_button(when_done(planner), "push")
-    assert (web.inbox(), revisions(web.folder)) == ({}, ["000000"])
-    assert "no longer the newest" in planner.post(first).json()["problems"][0]
-
-    web.client("A").post("/api/projects/north/reports", json=overrun("MEANWHILE"))
-    assert "has changed since" in planner.post(second).json()["problems"][0]
-    planner.post(f"{PROJECT}/what-if?adds=1", json={})
-    priced = when_done(planner)
-    assert planner.post(publish_button(priced, "push")).json() == {}
-    assert "Published revision 1" in words(when_done(planner))
-    assert "problems" in planner.post(publish_button(priced, "push")).json()
-    revision = web.run().revision
-    assert (revision.number, revision.chosen.option, len(revision.in_force)) == (1, "push", 3)
-    assert f"let it slip. Cost of the delays {money(revision.chosen.cost)} " in words(priced)
-
-
-def test_each_option_is_published_at_its_price_though_overtime_was_booked_before(web):
-    edit(web.folder / "project.toml", 'id = "Z"', 'id = "Z"\novertime_per_day = 5')
-    file_rows(web.folder, "late.csv", f"R1,{TODAY},overrun,Z,2,set,4,,")
-    assert web.run("overtime").revision.days_off
-    assert "Overtime is booked on Sat" in words(web.client("Z").get("/"), "changes")
-    prices = {each.option: each.cost for each in web.runners[0].price([], lambda _: None).options}
-    for option in ("overtime", "recover"):
-        assert money(web.run(option).revision.chosen.cost) == prices[option]
 
 
 def test_started_and_finished_show_on_the_item(web):

@@ -6,7 +6,7 @@ from typing import Annotated, cast
 
 import typer
 
-from floorcycle.app.cli import files, planning, starting, token, unattended, verify
+from floorcycle.app.cli import files, notify, planning, starting, token, unattended, verify
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -41,6 +41,7 @@ app.command()(files.export)
 app.command()(unattended.run)
 app.command()(unattended.serve)
 app.command()(token.token)
+app.command()(notify.notify)
 app.command()(verify.verify)
 app.command("compile")(planning.compile_now)
 

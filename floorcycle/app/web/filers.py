@@ -14,7 +14,7 @@ class Filers:
 
     def __init__(self, project_folder: Path) -> None:
         self._path = project_folder / FOLDER / "filed.jsonl"
-        self.by_file: dict[str, str] = {}
+        self.by_file: dict[str, list[str]] = {}
         self.sendings: set[str] = set()
         with suppress(OSError):
             for line in self._path.read_bytes().splitlines():
@@ -31,5 +31,6 @@ class Filers:
             os.fsync(log.fileno())
 
     def _take(self, by: str, files: list[str], sending: str) -> None:
-        self.by_file |= dict.fromkeys(files, by)
+        for file in files:
+            self.by_file.setdefault(file, []).append(by)
         self.sendings |= {sending} - {""}

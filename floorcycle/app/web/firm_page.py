@@ -36,9 +36,9 @@ def firm_page(caller: Calling, name: str, zone: str, since: int | None = None, e
             note_seen(project.folder, grant, zone, number, number)
     start = next(each for each in (since, seen.last, number) if each is not None)
     changes = moves_since(project, published, zone, start, today)
-    inbox = None
+    inbox, can_file = read_inbox(project, zone), False
     with suppress(ProjectFilesError):  # the plan stands all the same
-        inbox = read_inbox(project, zone)
+        can_file = bool(project.inputs())
     days = (today + dt.timedelta(n) for n in DAYS_KNOWN)
     return page(
         "firm.html",
@@ -55,6 +55,7 @@ def firm_page(caller: Calling, name: str, zone: str, since: int | None = None, e
         changes=changes,
         moved={move.now: move for move in changes or ()},
         inbox=inbox,
+        can_file=can_file,
         said=_by_item(inbox),
         shows_all=every,
         form=form_data(revision.project, zone),
@@ -79,10 +80,10 @@ def moves_since(project: WebProject, newest: Published, zone: str, number: int, 
     return None
 
 
-def _by_item(inbox: Inbox | None) -> dict[tuple[bool, str | None, int | None, str], list[Outcome]]:
+def _by_item(inbox: Inbox) -> dict[tuple[bool, str | None, int | None, str], list[Outcome]]:
     """The reports that count, by whether they are about a load, and their zone, floor and activity."""
     found = defaultdict(list)
-    for outcome in inbox.outcomes if inbox else ():
+    for outcome in inbox.outcomes:
         if outcome.status != "withdrawn":
             for part in outcome.report.parts:
                 found[part.kind in ABOUT_LOADS, part.zone, part.floor, part.activity or ""].append(outcome)

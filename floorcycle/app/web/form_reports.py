@@ -17,13 +17,13 @@ from floorcycle.app.web.project import WebProject
 from floorcycle.app.web.questions import QuestionError, ask_if_in_doubt
 from floorcycle.app.web.responses import problems
 from floorcycle.app.web.submitting import Sender, submit
+from floorcycle.app.workflow.clock import as_of_date
 from floorcycle.app.workflow.filing import (
     HOW_FAR,
     SUBJECT,
     Draft,
     cells_of,
     compose_report,
-    has_own_file,
     newest_version,
 )
 from floorcycle.errors import Fault, InputError
@@ -85,17 +85,14 @@ def reports_of_form(project: WebProject, zone: str | None, fields: Mapping[str, 
     versions = Versions(inputs, project.revision())
     if zone is not None and not versions.may_use(fields.get("report_id", ""), zone):
         raise NotYoursError([taken_id(SUBJECT, None, zone)])
-    date = _made_on(fields, project.today())
-    if known and known.reported_on >= date:
-        # A row of someone's sheet cannot be written over, and only a later date counts as its correction.
-        date = known.reported_on + dt.timedelta(known in inputs.reports and not has_own_file(known))
+    # A correction takes the date of the version that it replaces, if that is later, so that it counts just as soon.
+    date = max(_made_on(fields, project.today()), known.reported_on if known else dt.date.min)
     if fields.get("kind") == "progress" and not any(fields.get(name) for name in ("started", *HOW_FAR, "days")):
         raise InputError([Fault(SUBJECT, "Give a start, a finish, the days left or the percent done.")])
     given: dict[str, object] = {"zone": zone, **fields, "reported_on": date}
-    if (percent := fields.get("percent")) and not percent.endswith("%"):
-        given["percent"] = f"{percent}%"  # in a sheet, a lone 0.5 would be a half
     if fields.get("kind") != "late_load":
-        return [_composed(project, given, known)]
+        report = _composed(project, given, known)
+        return _withdrawals(project, report, versions) if report.withdraws and known else [report]
     # The form has no date for it. A correction of the same load keeps the date that it has.
     report = _composed(project, given | {"date": (known and cells_of(known)["date"]) or date}, known)
     if report.withdraws or (known and _subject(known) == _subject(report)):
@@ -116,6 +113,15 @@ def _composed(project: WebProject, given: Mapping[str, object], known: Report | 
         causes = {fault: what_to_type(fault, str(given.get(fault.column or "") or ""), steps) for fault in error.faults}
         raise InputError(replace(fault, cause=cause) for fault, cause in causes.items()) from None
     return report
+
+
+def _withdrawals(project: WebProject, withdrawal: Report, versions: Versions) -> list[Report]:
+    """One for each version that is dated ahead, latest first, and one for whatever counts already."""
+    as_of = as_of_date(project.inputs().project, project.revision(), None)
+    dates = {version.reported_on for version in versions.of(withdrawal.report_id)}
+    due = [date for date in dates if date <= as_of]
+    dates = {*dates.difference(due), *[max([project.today(), *due])] * bool(due)}
+    return [replace(withdrawal, reported_on=date) for date in sorted(dates, reverse=True)]
 
 
 def _subject(report: Report) -> list[tuple[object, ...]]:

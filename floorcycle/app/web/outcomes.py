@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal, NamedTuple
 
 from floorcycle.app.web.ownership import Versions, is_own
 from floorcycle.app.web.project import WebProject
 from floorcycle.app.workflow.checking import floor_data
 from floorcycle.app.workflow.clock import as_of_date
+from floorcycle.app.workflow.removed_sheets import with_forgotten
 from floorcycle.config import limits
 from floorcycle.errors import Fault
 from floorcycle.files.listings.dates import long_date
@@ -33,6 +35,7 @@ class Outcome:
     revision: int | None = None
     is_withdrawn: bool = False
     is_absorbed: bool = False
+    versions: tuple[Report, ...] = ()
 
     @property
     def in_short(self) -> str:
@@ -54,7 +57,10 @@ class Outcome:
 
 
 class Inbox(NamedTuple):
-    """`outcomes` are newest first, after those that need attention. `correctable` are the ids open to the caller."""
+    """`outcomes` are newest first, after those that need attention and before those that wait.
+
+    `correctable` are the ids open to the caller.
+    """
 
     outcomes: list[Outcome]
     rejected: list[Fault]
@@ -68,11 +74,14 @@ class Inbox(NamedTuple):
 
 def read_inbox(project: WebProject, zone: str | None) -> Inbox:
     """Return a firm's own reports, or with None all. A row that cannot be read is of no firm."""
-    inputs, current = project.unsettled_inputs(), project.revision()
+    inputs, standing = project.unsettled_inputs(), project.revision()
+    current = project.revision_to_follow(inputs.reports)
     ledger, as_of = current.ledger if current else (), as_of_date(inputs.project, current, None)
     floors, calendars = floor_data(inputs.project, current), inputs.project.calendars
     dates = DateLimits.of(inputs.project, current)
     news = take_in(ledger, inputs.reports, floors, as_of, NOT_YET, limits.TOTAL_DELAY_DAYS, calendars, dates)
+    if standing and current is not standing:
+        news = with_forgotten(news, standing.ledger)
     versions, found = Versions(inputs, current), _outcomes(inputs, current, news)
     outcomes = [each for each in found if zone is None or is_own(each.report, zone, versions.site)]
     outcomes.sort(key=_order, reverse=True)
@@ -86,20 +95,35 @@ def _outcomes(inputs: Inputs, current: Revision | None, news: News) -> Iterator[
     fresh = {report.report_id for report in news.fresh}
     for entry in news.ledger:
         report, is_new = entry.report, entry.report.report_id in fresh
+        outcome = partial(Outcome, versions=(*entry.replaced, report))
         if report.withdraws:
             said = next((old for old in reversed(entry.replaced) if not old.withdraws), report)
             if is_new:
-                yield Outcome(said, "received", "Withdrawn. The plan is about to follow.", is_withdrawn=True)
+                yield outcome(said, "received", "Withdrawn. The plan is about to follow.", is_withdrawn=True)
             else:
-                yield Outcome(said, "withdrawn", "It no longer counts.", is_withdrawn=True)
+                yield outcome(said, "withdrawn", "It no longer counts.", is_withdrawn=True)
         elif is_new:
-            yield Outcome(report, "received", "The plan is about to follow.")
+            yield outcome(report, "received", "The plan is about to follow.")
         else:
             number = entry.revision if entry.revision != NOT_YET or not current else current.number
             effect = " No date had to move." * entry.absorbed
-            yield Outcome(report, "applied", f"Since revision {number}.{effect}", number, is_absorbed=entry.absorbed)
+            yield outcome(report, "applied", f"Since revision {number}.{effect}", number, is_absorbed=entry.absorbed)
+    listed = {entry.report.report_id for entry in news.ledger}
+    for report in news.fresh:
+        if report.report_id not in listed:
+            yield Outcome(report, "received", "Its sheet was removed. The plan is about to follow.", is_withdrawn=True)
+    withdrawn = {entry.report.report_id for entry in news.ledger if entry.report.withdraws}
     for report in news.waiting:
-        yield Outcome(report, "waiting", f"It counts from its date, {long_date(report.reported_on)}.")
+        if not report.withdraws:
+            yield Outcome(report, "waiting", f"It counts from its date, {long_date(report.reported_on)}.")
+        elif report.report_id in listed - withdrawn:
+            yield Outcome(
+                report, "waiting", f"It is withdrawn from {long_date(report.reported_on)}.", is_withdrawn=True
+            )
+        elif report.report_id not in listed:
+            listed, withdrawn = listed | {report.report_id}, withdrawn | {report.report_id}
+            versions = (row for row in inputs.reports if row.report_id == report.report_id and not row.withdraws)
+            yield Outcome(next(versions, report), "withdrawn", "It will not count.", is_withdrawn=True)
     rows = {(report.file, report.row): report for report in inputs.reports}
     for fault in news.rejected:
         if refused := rows.get((fault.file, fault.row)):
@@ -108,4 +132,11 @@ def _outcomes(inputs: Inputs, current: Revision | None, news: News) -> Iterator[
 
 def _order(outcome: Outcome) -> tuple[object, ...]:
     report, needs_attention = outcome.report, outcome.status in ("received", "rejected")
-    return needs_attention, report.reported_on, outcome.revision or 0, report.file, report.row or 0
+    return (
+        needs_attention,
+        outcome.status != "waiting",
+        report.reported_on,
+        outcome.revision or 0,
+        report.file,
+        report.row or 0,
+    )

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from floorcycle.app.web.outcomes import Inbox, read_inbox
 from floorcycle.app.web.project import WebProject
 from floorcycle.errors import FloorcycleError
+from floorcycle.files.listings.advice import money_booked
 from floorcycle.tower.records.revision import Revision
 
 
@@ -18,6 +19,12 @@ class Overview:
     inbox: Inbox | None = None
     p80: dt.date | None = None
     trouble: str = ""
+    can_file: bool = False
+
+    @property
+    def booked(self) -> str:
+        """What the newest run has booked by itself."""
+        return money_booked(self.revision) if self.revision else ""
 
     @property
     def is_busy(self) -> bool:
@@ -36,6 +43,8 @@ def overview_of(project: WebProject) -> Overview:
         if revision and (forecast := project.store.forecast()) and forecast.revision == revision.number:
             overview.p80 = revision.end_date(forecast.floors[-1].p80_day)
         overview.inbox = read_inbox(project, None)
+        project.inputs()
+        overview.can_file = True
     except (FloorcycleError, OSError) as error:
         overview.trouble = str(error)
     return overview

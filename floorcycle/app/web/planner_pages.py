@@ -1,6 +1,7 @@
 """The planner's pages: all projects, one project, its report, uploads and what-ifs."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, HTTPException, Request, Response
@@ -8,12 +9,14 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 
 from floorcycle.app.web import limits
 from floorcycle.app.web.access import Access, Calling
+from floorcycle.app.web.firms_told import firms_told
 from floorcycle.app.web.form_reports import Form, in_the_forms_words, reports_of_form
-from floorcycle.app.web.forms import form_data
+from floorcycle.app.web.forms import KINDS, form_data
+from floorcycle.app.web.inbox_search import InboxQuery, origin, search
 from floorcycle.app.web.overview import overview_of
 from floorcycle.app.web.responses import address_of, page, problems
-from floorcycle.app.web.sheets import upload_sheet
-from floorcycle.app.web.what_if import WhatIf
+from floorcycle.app.web.sheets import sheets_of, take_back_sheet, upload_sheet
+from floorcycle.app.web.what_if import LaterRuns, WhatIf
 from floorcycle.app.workflow.filing import SUBJECT
 from floorcycle.errors import FloorcycleError, InputError
 from floorcycle.files.listings.printing import LONG_LIST, shortened
@@ -22,6 +25,7 @@ from floorcycle.files.readers.folder import REPORT_SUFFIXES, most_bytes
 
 router = APIRouter(include_in_schema=False)
 REPORT = "report.html"
+REPLACES = "The inbox has another {}. If you replace it, its rows stop counting. Rename this one to keep both."
 
 
 async def _planner(caller: Calling, name: str) -> Access:
@@ -39,7 +43,8 @@ class Desk:
     """Where one planner's token keeps its what-if on one project, for as long as `serve` runs."""
 
     def __init__(self, request: Request, access: Planner) -> None:
-        self.project, self._key = access.project, (access.project, access.grant.hash)
+        self.project, self.grant = access
+        self._key = self.project, self.grant.hash
         self._all: dict[object, WhatIf] = request.app.state.what_ifs
 
     @property
@@ -64,16 +69,27 @@ def projects_page(caller: Calling) -> Response:
 
 
 @router.get("/projects/{name}")
-def project_page(desk: AtDesk, every: bool = False) -> Response:
-    overview = overview_of(desk.project)
+def project_page(desk: AtDesk, query: Annotated[InboxQuery, Depends()]) -> Response:
+    project = desk.project
+    overview, form, firms = overview_of(project), None, []
+    if overview.can_file:
+        form = form_data(project.inputs().project, None)
+    if overview.revision:
+        firms = firms_told(project)
     return page(
         "planner.html",
-        project=desk.project,
+        project=project,
+        grant=desk.grant,
+        clock=project.clock(),
         overview=overview,
+        firms=firms,
         what_if=desk.what_if,
-        form=form_data(desk.project.inputs().project, None) if overview.inbox else None,
-        shows_all=every,
-        clock=desk.project.clock(),
+        form=form,
+        query=query,
+        found=search(project, overview.inbox, query) if overview.inbox else None,
+        origin=partial(origin, project),
+        kinds=KINDS,
+        sheets=sheets_of(project) if overview.inbox else {},
         suffixes=REPORT_SUFFIXES,
     )
 
@@ -100,22 +116,28 @@ def file_sheet(
     access: Planner, content: Annotated[bytes, Depends(_sheet)], file: str, confirmed: bool = False
 ) -> dict[str, object]:
     try:
-        upload = upload_sheet(access.project, file, content, confirmed)
+        upload = upload_sheet(access.project, access.grant.holder, file, content, confirmed)
     except InputError as error:
         return {"problems": shortened([*map(str, error.faults)], LONG_LIST)}
     rows = count(upload.good_rows, "good row")
     if upload.is_filed:
         return {"message": f"Filed {upload.name}, with {rows}.", "notes": shortened(upload.warnings, LONG_LIST)}
-    found = [f"The inbox has another {upload.name}. Rename this one to keep both."] * upload.replaces
+    found = [REPLACES.format(upload.name)] * upload.replaces
     return {
         "problems": ["Nothing is filed yet.", *found, *shortened([*map(str, upload.faults)], LONG_LIST)],
         "confirm": f"{'Replace it' if upload.replaces else 'File it all the same'}, with its {rows}",
     }
 
 
+@router.post("/projects/{name}/sheets/remove")
+def remove_from_inbox(access: Planner, file: str) -> dict[str, object]:
+    was_there = take_back_sheet(access.project, file)
+    return {"message": f"Removed {file}. The plan is about to follow." if was_there else f"The inbox has no {file}."}
+
+
 @router.post("/projects/{name}/what-if")
-def price_what_if(desk: AtDesk, fields: Form, adds: bool = False) -> dict[str, object]:
-    """Price one report, or with `adds` that and those of the what-if before. An empty form is no report."""
+def price_what_if(desk: AtDesk, fields: Form, adds: bool = False, without: str = "") -> dict[str, object]:
+    """Price one report, or with `adds` also those of the what-if before, `without` one. An empty form is no report."""
     with desk.project.lock:
         before = desk.what_if
         if before and before.is_busy:
@@ -124,20 +146,21 @@ def price_what_if(desk: AtDesk, fields: Form, adds: bool = False) -> dict[str, o
         try:
             with in_the_forms_words(desk.project, None, fields):
                 new = reports_of_form(desk.project, None, fields) if fields else []
-            kept = [replace(r, file=SUBJECT, row=None) for r in kept if r.report_id not in {n.report_id for n in new}]
-            desk.what_if = WhatIf(desk.project, [*kept, *new])
+                gone = {without, *(report.report_id for report in new)}
+                kept = [replace(report, file=SUBJECT, row=None) for report in kept if report.report_id not in gone]
+                desk.what_if = WhatIf(desk.project, [*kept, *new])
         except InputError as error:
             return problems(error)
     return {}
 
 
 @router.post("/projects/{name}/publish")
-def publish_what_if(desk: AtDesk, what_if: str, option: str) -> dict[str, object]:
+def publish_what_if(desk: AtDesk, what_if: str, option: str, later_runs: LaterRuns = "as_before") -> dict[str, object]:
     """`what_if` is the id of the one on the page, since another window may have begun a new one."""
     try:
         if not desk.what_if or desk.what_if.id != what_if:
             raise FloorcycleError("This what-if is no longer the newest. Price it again.")
-        desk.what_if.publish(option)
+        desk.what_if.publish(option, later_runs, desk.grant.holder)
     except FloorcycleError as error:
         return problems(error)
     return {}

@@ -67,6 +67,6 @@ def _environment() -> jinja2.Environment:
     environment.globals.update(
         address_of=address_of, feed_address=feed_address, wording=wording, fields_of=fields_of, floor_field=floor_field
     )
-    environment.globals.update(described=described, plain_cause=plain_cause)
+    environment.globals.update(zip=zip, described=described, plain_cause=plain_cause)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}  # fields keep their order
     return environment

@@ -1,14 +1,18 @@
-"""A sheet of reports that the planner uploads. It goes into the inbox as it is, so that its rows keep their numbers."""
+"""The sheets that the planner uploads and removes. One goes into the inbox as it is, so its rows keep their numbers."""
 
 import re
+from collections import Counter
 from pathlib import Path, PureWindowsPath
 from typing import NamedTuple
 
 from floorcycle.app.web.project import WebProject
 from floorcycle.app.workflow.checking import refusals
+from floorcycle.app.workflow.filing import has_own_file
+from floorcycle.app.workflow.removed_sheets import remove_sheet
 from floorcycle.errors import Fault, InputError
-from floorcycle.files.readers.folder import INBOX, REPORT_SUFFIXES, inbox_of, is_report_file
+from floorcycle.files.readers.folder import INBOX, REPORT_SUFFIXES, inbox_of, is_report_file, printable_name
 from floorcycle.files.store import durable
+from floorcycle.tasks.inbox import stamps
 from floorcycle.tasks.names import WINDOWS_DEVICES
 
 STEM_CHARACTERS = 60
@@ -25,24 +29,45 @@ class Upload(NamedTuple):
     is_filed: bool
 
 
-def upload_sheet(project: WebProject, name: str, content: bytes, is_confirmed: bool) -> Upload:
+def upload_sheet(project: WebProject, planner: str, name: str, content: bytes, is_confirmed: bool) -> Upload:
     """File a sheet. One with bad rows, or that would replace a file, waits to be confirmed. Raises InputError."""
-    path = inbox_of(project.runner.info.folder) / _file_name(name)
+    path = inbox_of(project.folder) / _file_name(name)
     file, reader = f"{INBOX}/{path.name}", project.report_readers()()
     reader.add(file, content)
     reports, unread = reader.finish()
     with project.lock:
         inputs = project.unsettled_inputs(report.report_id for report in reports)
         inbox = [*(report for report in inputs.reports if report.file != file), *reports]
-        refused = [fault for fault in refusals(inbox, inputs.project, project.revision()) if fault.file == file]
+        replaces = path.exists() and path.read_bytes() != content
+        current = project.revision_to_follow(inbox, [file] * replaces)
+        refused = [fault for fault in refusals(inbox, inputs.project, current) if fault.file == file]
         faults, bad_rows = sorted([*unread, *refused], key=lambda fault: fault.row or 0), {f.row for f in refused}
         if not (good_rows := sum(report.row not in bad_rows for report in reports)):
             raise InputError(faults or [Fault(file, "there is no report in it.")])
-        replaces = path.exists() and path.read_bytes() != content
         if is_filed := is_confirmed or not (faults or replaces):
             path.parent.mkdir(exist_ok=True)
+            if replaces:
+                remove_sheet(path, project.today())
             durable.write_file(path, content, path.parent)
+            project.filers.note(planner, [file])
     return Upload(path.name, good_rows, faults, reader.findings.warnings, replaces, is_filed)
+
+
+def sheets_of(project: WebProject) -> dict[str, int]:
+    """Return the inbox's files, newest first, with their numbers of rows. A single report's own file is no sheet."""
+    reports, found = project.readable_inputs().reports, stamps(project.folder)
+    rows, own = Counter(report.file for report in reports), {report.file for report in reports if has_own_file(report)}
+    names = (printable_name(path.name) for path in sorted(found, key=lambda path: -found[path].modified_ns))
+    return {name: rows[f"{INBOX}/{name}"] for name in names if f"{INBOX}/{name}" not in own}
+
+
+def take_back_sheet(project: WebProject, name: str) -> bool:
+    """Tell whether the inbox had it."""
+    with project.lock:
+        paths = [path for path in stamps(project.folder) if printable_name(path.name) == name]
+        for path in paths:
+            remove_sheet(path, project.today())
+    return bool(paths)
 
 
 def _file_name(name: str) -> str:

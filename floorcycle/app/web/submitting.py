@@ -61,7 +61,8 @@ def submit(
     """`unread` are the request's rows that could not be read. `last_check` may raise, to keep a new report out."""
     zone = sender.zone
     with project.lock:
-        inputs, current, today = project.inputs(), project.revision(), project.today()
+        inputs, today = project.inputs(), project.today()
+        current = project.revision_to_follow(inputs.reports)
         versions = Versions(inputs, current)
         reports = [_dated(report, versions, today) for report in reports]
         if zone is not None:

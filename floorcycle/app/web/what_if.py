@@ -4,15 +4,21 @@ import threading
 import time
 import uuid
 from collections.abc import Callable, Sequence
-from typing import Literal
+from dataclasses import replace
+from typing import Literal, get_args
 
 from floorcycle.app.web.pricing import Prices
 from floorcycle.app.web.project import WebProject
+from floorcycle.app.workflow import priced_plans
 from floorcycle.app.workflow.filing import Draft, draft_reports
+from floorcycle.app.workflow.priced_plans import PricedPlan
 from floorcycle.errors import FloorcycleError
+from floorcycle.tower.model.project import Option
 from floorcycle.tower.model.reports import Report
 
 Stage = Literal["pricing", "priced", "publishing", "published", "failed"]
+# Which option later runs take: this one, what they took before, or what project.toml says.
+LaterRuns = Literal["keep", "as_before", "choose"]
 STALE = "The plan or the inbox has changed since these prices were found. Price it again."
 
 
@@ -28,6 +34,7 @@ class WhatIf:
         self.reports = [draft.report for draft in self._drafts(reports)]
         self.prices: Prices | None = None
         self._priced_on: object = None
+        self._chosen: tuple[str, LaterRuns] | None = None
         self._start("pricing", self._price)
 
     @property
@@ -42,14 +49,21 @@ class WhatIf:
     def seconds(self) -> int:
         return int(time.monotonic() - self._began)
 
-    def publish(self, option: str) -> None:
-        """Start filing the reports and publishing one of the priced options. Raises FloorcycleError."""
+    def publish(self, option: str, later_runs: LaterRuns, planner: str) -> None:
+        """Start publishing one of the priced plans, with the supposed reports. Raises FloorcycleError."""
         with self._project.lock:
-            if self.stage != "priced" or not self.prices or option not in [p.option for p in self.prices.options]:
+            if self.stage in ("publishing", "published") and self._chosen == (option, later_runs):
+                return  # the page has lost the answer, and asks again
+            plans = {price.option: price.plan for price in (self.prices.options if self.prices else ())}
+            if self.stage != "priced" or option not in plans:
                 raise FloorcycleError("This option is not on offer now. Price it again.")
             if self.is_stale:
                 raise FloorcycleError(STALE)
-            self._start("publishing", lambda: self._publish(option))
+            plan, self._chosen = plans[option], (option, later_runs)
+            if later_runs != "as_before":
+                standing = next((each for each in get_args(Option) if each == option and later_runs == "keep"), None)
+                plan = replace(plan, standing_option=standing)
+            self._start("publishing", lambda: self._publish(option, plan, planner))
 
     def _start(self, stage: Stage, work: Callable[[], tuple[Stage, str]]) -> None:
         def run() -> None:
@@ -72,17 +86,23 @@ class WhatIf:
         self.prices = self._project.runner.price(self.reports, self._tell)
         return "priced", ""
 
-    def _publish(self, option: str) -> tuple[Stage, str]:
+    def _publish(self, option: str, plan: PricedPlan, planner: str) -> tuple[Stage, str]:
         self._tell(f"Publishing {option}")
-        named = None if option == "keep" else option  # a plan that still holds is kept unless an option is named
-        result = self._project.runner.publish(named, self._file)
-        return "failed" if result.has_failed else "published", result.text
+        project = self._project
 
-    def _file(self) -> None:
-        with self._project.lock:
+        def choose() -> None:
             if self.is_stale:
                 raise FloorcycleError(STALE)
-            self._project.file(self._drafts(self.reports))
+            priced_plans.choose(project.store, plan)
+
+        try:
+            result = project.runner.publish(None, choose)
+        finally:  # so that no later run publishes it, long after the planner was told that it failed
+            priced_plans.settle(project.store, project.folder, plan)
+        if not plan.is_in(project.store):
+            return "failed", result.text if result.has_failed or not self.is_stale else STALE
+        project.filers.note(planner, plan.files)
+        return "published", result.text
 
     def _drafts(self, reports: Sequence[Report]) -> list[Draft]:
         return draft_reports(

@@ -36,10 +36,14 @@ def check_project(folder: Path, out: Path) -> Inputs:
 
 
 def refusals(inbox: Sequence[Report], project: Project, current: Revision | None) -> tuple[Fault, ...]:
-    """What a run would reject, of these rows and of those in force, once all are due."""
+    """What a run would reject, of these rows and of those in force: now, or once all are due."""
     ledger, floors = current.ledger if current else (), floor_data(project, current)
     most, dates = limits.TOTAL_DELAY_DAYS, DateLimits.of(project, current)
-    return take_in(ledger, inbox, floors, limits.LAST_DATE, 0, most, project.calendars, dates).rejected
+    # Progress with no date of its own cannot wait, so only today's run finds a date of it that is still to come.
+    today = as_of_date(project, current, None)
+    days = [today] * any(row.undated and row.reported_on > today for row in inbox) + [limits.LAST_DATE]
+    runs = (take_in(ledger, inbox, floors, as_of, 0, most, project.calendars, dates) for as_of in days)
+    return tuple({(fault.file, fault.row, fault.column): fault for run in runs for fault in run.rejected}.values())
 
 
 def floor_data(project: Project, current: Revision | None) -> Floors:

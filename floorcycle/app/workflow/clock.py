@@ -16,6 +16,12 @@ def _utc_now() -> dt.datetime:
     return dt.datetime.now(dt.UTC)
 
 
+def today_for(revision: Revision) -> dt.date:
+    """The date at the site, or the plan's as-of date if the planner has run ahead of the clock."""
+    is_ahead = revision.as_of and revision.as_of > as_of_date(revision.project, None, None)
+    return revision.as_of if revision.as_of and is_ahead else now(revision.project).date()
+
+
 def as_of_date(project: Project, current: Revision | None, named: dt.date | None) -> dt.date:
     """The named date, or else the first working day that has not begun. It never goes back."""
     last = current.as_of if current else None

@@ -22,6 +22,7 @@ from floorcycle.tower.model.floor_names import NO_NAMES, FloorNames, floors_cell
 from floorcycle.tower.model.floor_ranges import floors_text
 from floorcycle.tower.model.reports import Report
 from floorcycle.tower.records.inputs import Inputs
+from floorcycle.tower.records.ledger import CORRECTION, overrules
 from floorcycle.tower.records.revision import Revision
 
 COLUMNS = ("report_id", "reported_on", "kind", "zone", "floor", "activity", "days", "date", "cause")
@@ -67,6 +68,8 @@ def compose_report(
 ) -> Report:
     """`fields` go by column name. A known `report_id` makes a correction, which keeps the fields that it leaves out."""
     given = {name: value for name, value in fields.items() if value is not None}
+    if (percent := str(given.get("percent", "")).strip()) and not percent.endswith(("%", "％")):
+        given["percent"] = f"{percent}%"  # in a sheet, a lone 0.5 would be a half
     moment = now(inputs.project)
     today = moment.date()
     corrects = newest_version(str(given.get("report_id", "")), inputs.reports, current)
@@ -92,14 +95,16 @@ def draft_reports(reports: Sequence[Report], inputs: Inputs, current: Revision |
     drafts, faults, sources = [], [], dict[str, Report]()
     for number, given in enumerate(reports):
         corrects = newest_version(given.report_id, inbox, current)
-        report = replace(given, file=_file_for(given, corrects, moment + dt.timedelta(microseconds=number)), row=2)
+        report = replace(
+            given, file=_file_for(given, corrects, inbox, moment + dt.timedelta(microseconds=number)), row=2
+        )
         if (twin := sources.setdefault(report.file, given)) != given:
             cause = f'"{given.report_id}" of {given.reported_on} says something else in row {twin.row}.'
             faults.append(Fault(given.file, cause, given.row, "report_id"))
         elif fault := _clash(given, report.file, corrects, inbox):
             faults.append(fault)
         else:
-            inbox.append(report)
+            inbox = [*(other for other in inbox if other.file != report.file), report]
             due = report.reported_on if report.reported_on > as_of else None
             drafts.append(Draft(project.name, report, corrects, due, project.floor_names))
     ids = {draft.report.report_id for draft in drafts} - {""}
@@ -119,10 +124,17 @@ def file_report(folder: Path, draft: Draft) -> Path:
 
 def file_reports(folder: Path, drafts: Sequence[Draft]) -> list[Path]:
     """File all of these reports or none, each whole. Filing the same draft again changes nothing."""
+    return put_into_inbox(folder, dict(file_of(draft.report, draft.floor_names) for draft in drafts))
+
+
+def file_of(report: Report, names: FloorNames) -> tuple[str, bytes]:
+    """Return the name and the content of a drafted report's file."""
+    return report.file, _as_csv(cells_of(report, names))
+
+
+def put_into_inbox(folder: Path, contents: Mapping[str, bytes]) -> list[Path]:
     inbox = inbox_of(folder)
-    files = {
-        inbox / Path(draft.report.file).name: _as_csv(cells_of(draft.report, draft.floor_names)) for draft in drafts
-    }
+    files = {inbox / Path(name).name: content for name, content in contents.items()}
     inbox.mkdir(exist_ok=True)
     durable.write_files(files)
     return list(files)
@@ -131,19 +143,31 @@ def file_reports(folder: Path, drafts: Sequence[Draft]) -> list[Path]:
 def has_own_file(report: Report) -> bool:
     """Whether it was filed from here, so that a correction of the same date can take its place."""
     is_dated = report.file.startswith(f"{INBOX}/{report.reported_on}_")
-    return is_dated and report.file.endswith(f"_{_file_stem(report.report_id)}.csv")
+    return is_dated and report.file.endswith(
+        tuple(f"_{_file_stem(report.report_id)}{end}" for end in (".csv", CORRECTION))
+    )
 
 
-def _file_for(report: Report, corrects: Report | None, moment: dt.datetime) -> str:
-    """The progress of one date merges in the order of its files' names, so those begin with the time."""
-    if corrects and corrects.reported_on == report.reported_on and has_own_file(corrects):
-        return corrects.file
+def _file_for(report: Report, corrects: Report | None, inbox: Sequence[Report], moment: dt.datetime) -> str:
+    """The progress of one date merges in the order of its files' names, so those begin with the time.
+
+    A row of someone's sheet cannot be written over, so a correction of the same date has a name that overrules it.
+    """
+    rivals = [other for other in inbox if _is_rival(other, report)]
+    must_overrule = any(other != report and not has_own_file(other) for other in rivals)
+    own = [other for other in (*rivals, corrects) if other and _is_rival(other, report) and has_own_file(other)]
+    if own and (overrules(last := max(own, key=overrules)) or not must_overrule):
+        return last.file
     parts = [str(report.reported_on)]
     if report.kind == "progress" and not PROGRESS_ID.fullmatch(report.report_id):
         parts.append(_progress_id(moment))
     if report.report_id:
         parts.append(_file_stem(report.report_id))
-    return f"{INBOX}/{'_'.join(parts)}.csv"
+    return f"{INBOX}/{'_'.join(parts)}{CORRECTION if must_overrule else '.csv'}"
+
+
+def _is_rival(one: Report, other: Report) -> bool:
+    return bool(one.report_id) and (one.report_id, one.reported_on) == (other.report_id, other.reported_on)
 
 
 def _progress_id(moment: dt.datetime) -> str:
@@ -182,7 +206,7 @@ def newest_version(report_id: str, inbox: Sequence[Report], current: Revision | 
     """Return the version of a report that a further one would correct. Of one date, the inbox's is the newer."""
     applied = [entry.report for entry in current.ledger] if current else []
     versions = [report for report in (*inbox, *applied) if report_id and report.report_id == report_id]
-    return max(versions, key=lambda report: report.reported_on, default=None)
+    return max(versions, key=lambda report: (report.reported_on, overrules(report)), default=None)
 
 
 def _parsed(row: Mapping[str, object], reader: ReportReader) -> Report:
@@ -199,17 +223,12 @@ def _clash(report: Report, file: str, corrects: Report | None, inbox: Sequence[R
     """Why a report cannot go to this file, beside those that are filed."""
     if report.withdraws and report.report_id and not corrects:
         return Fault(report.file, "0 days withdraws a report, so name a filed one by its id.", report.row, "days")
-    if corrects and report.reported_on < corrects.reported_on:
+    if corrects and report.reported_on < corrects.reported_on and not (report.withdraws and corrects.withdraws):
         cause = f'"{report.report_id}" has a newer version, of {corrects.reported_on}, so this one would not count.'
         return Fault(report.file, cause, report.row, "reported_on")
     for other in inbox:
-        is_rival = other.report_id and (other.report_id, other.reported_on) == (report.report_id, report.reported_on)
-        where = f"{other.file}, row {other.row}"
-        if is_rival and other.file != file and other != report:
-            cause = f'"{other.report_id}" of {other.reported_on} is in {where}. Edit that row, or give a later date.'
-            return Fault(report.file, cause, report.row)
-        if not is_rival and other.file == file:
-            return Fault(report.file, f"{where} would be overwritten. Rename that file.", report.row)
+        if other.file == file and not _is_rival(other, report):
+            return Fault(report.file, f"{other.source} would be overwritten. Rename that file.", report.row)
     return None
 
 

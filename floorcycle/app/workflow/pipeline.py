@@ -4,12 +4,16 @@ import datetime as dt
 from collections.abc import Callable, Generator, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from floorcycle.app.workflow import steps
+from floorcycle.app.firms.addresses import AddressBook
+from floorcycle.app.workflow import priced_plans, steps
 from floorcycle.app.workflow.clock import as_of_date
 from floorcycle.app.workflow.losses import refuse_loss
 from floorcycle.app.workflow.notices import news_warnings, plan_warnings, starts_in_the_past
+from floorcycle.app.workflow.priced_plans import PricedPlan
+from floorcycle.app.workflow.removed_sheets import files_to_forget, forget, removed_sheets, with_forgotten
 from floorcycle.app.workflow.steps import Progress, Solver
 from floorcycle.config import defaults, limits
 from floorcycle.core.calendar import Calendars
@@ -32,7 +36,7 @@ from floorcycle.tower.records.revision import Revision
 from floorcycle.tower.records.run import Request, Run
 from floorcycle.tower.records.settled import Settled
 from floorcycle.tower.rescheduling.rebaseline import begun_floors, joined_calendars, kept_floors
-from floorcycle.tower.rescheduling.revise import RescheduleRequest, revise
+from floorcycle.tower.rescheduling.revise import RescheduleRequest, revise, revise_every_way
 from floorcycle.tower.rescheduling.undo import plan_to_go_on_from
 
 MOST_DRAWS = 50_000_000
@@ -57,6 +61,8 @@ def run_project(request: Request, search: Search, progress: Progress = lambda _:
         pipeline.present()
         if pipeline.has_mirror:
             pipeline.mirror()
+        if pipeline.has_addresses:
+            pipeline.notify()
         return pipeline.result
 
 
@@ -71,7 +77,7 @@ class Pipeline:
     _as_of: dt.date
     _static: StaticPlan
     _cycle: Cycle
-    _next: RescheduleRequest
+    _next: RescheduleRequest | Revision
 
     def __init__(self, request: Request, search: Search, progress: Progress, solver: Solver = steps.solve_here) -> None:
         self.store = Store(request.out)
@@ -85,6 +91,9 @@ class Pipeline:
         self._starts_afresh = self._rebaselines = False
         self._replay_dates: list[dt.date] = []
         self._due = self._reschedules()
+        self._priced: PricedPlan | None = None
+        self._removed: tuple[str, ...] = ()
+        self._alternatives: list[Revision] = []
         self._made: list[Revision] = []
         self._dropped: list[Fault] = []
         self._store_warnings: list[str] = []
@@ -95,7 +104,9 @@ class Pipeline:
 
     def __exit__(self, *_: object) -> None:
         self._due.close()
-        self._lock.close()
+        with self._lock:
+            if self._priced:  # one that could not be published must not hold up the next run
+                priced_plans.settle(self.store, self.request.folder, self._priced)
 
     def ingest(self, read: Callable[[Path, Settled], Inputs] = read_project) -> None:
         """Wait for the lock, read the project and the plan that stands, and see what has changed."""
@@ -110,11 +121,19 @@ class Pipeline:
         if not request.dry_run:
             store.mend()
         self._next_number, self._store_warnings = store.next_number(), store.warnings()
+        priced = None if request.dry_run else priced_plans.waiting(store, request.folder)
+        is_reading_reports = request.follow == "everything" or not self.current
+        self._removed = removed_sheets(request.folder) if is_reading_reports else self._standing.removed_sheets
+        # A settled file may say again what a removed one said.
+        settled = Settled() if files_to_forget(self.current, self._removed) else store.settled()
         # A run that waited its turn must see the files as they are now.
-        self._inputs = first_reading if first_reading and not self.current else read(request.folder, store.settled())
+        self._inputs = first_reading if first_reading and not self.current else read(request.folder, settled)
         self._replay_dates = self._unapplied_dates() if request.replay else []
         self._as_of = next(iter(self._replay_dates), None) or as_of_date(self._project, self.current, request.as_of)
-        self._compare_with_the_plan()
+        if priced and request.follow == "everything" and not (request.option or request.replay):
+            self._take_up(priced)
+        if not self._priced:
+            self._compare_with_the_plan()
 
     def plan(self) -> None:
         """Choose the typical floor's crews and working time."""
@@ -134,11 +153,18 @@ class Pipeline:
 
     def reschedule(self) -> None:
         """Price the options and draft the chosen one, unless it only repeats the plan that stands."""
-        due = self._next
+        if isinstance(due := self._next, Revision):  # it was priced before
+            self.draft = due
+            return
         prefix = "" if self._rebaselines else f"As of {due.as_of}: "
-        revision = self._solve(revise, due, self._search, progress=lambda text: self._progress(prefix + text))
+        solve = partial(self._solve, progress=lambda text: self._progress(prefix + text))
+        every_option = self.request.every_option
+        found = solve(revise_every_way, due, self._search) if every_option else [solve(revise, due, self._search)]
+        revision, *self._alternatives = (
+            replace(each, number=self._next_number, removed_sheets=self._removed) for each in found
+        )
         if self._rebaselines or due.news.fresh or self.request.dry_run or not _repeats(revision, due.previous):
-            self.draft = replace(revision, number=self._next_number)
+            self.draft = revision
 
     def publish(self) -> None:
         """Make the draft, if there is one, the revision that stands."""
@@ -146,7 +172,9 @@ class Pipeline:
             return
         if not self.request.dry_run:
             self._progress(f"Publishing revision {revision.number}")
-            steps.publish(self.store, revision, self._inputs.files)
+            steps.publish(self.store, revision, {**self._inputs.files, **(self._priced.files if self._priced else {})})
+            if self._priced and revision.kind != "baseline":
+                priced_plans.settle(self.store, self.request.folder, self._priced)
         self._made.append(revision)
         self.current, self.draft, self._next_number = revision, None, revision.number + 1
 
@@ -192,6 +220,17 @@ class Pipeline:
         self._note_unfinished(steps.mirror(self.store, self._project.operation.mirror, self.request.folder))
 
     @property
+    def has_addresses(self) -> bool:
+        return not self.request.dry_run and any(
+            each.is_for(self.store.out) for each in AddressBook(self.request.folder)
+        )
+
+    def notify(self) -> None:
+        """Tell the firms whose near dates have moved. A failure is only a warning."""
+        self._progress("Telling the firms")
+        self._note_unfinished(steps.notify(self.store, self.result))
+
+    @property
     def result(self) -> Run:
         """What the run did. Ask only after the last revision is published."""
         self._result = self._result or self._summarise()
@@ -218,6 +257,18 @@ class Pipeline:
     def _inbox(self) -> list[Report]:
         supposed = {report.report_id for report in self.request.supposed}
         return [*(r for r in self._inputs.reports if r.report_id not in supposed), *self.request.supposed]
+
+    @property
+    def _basis(self) -> str:
+        return priced_plans.basis_of(self.store, self._inputs.files, self._as_of, self._removed)
+
+    def _take_up(self, priced: PricedPlan) -> None:
+        """Publish the plan that the planner chose, in place of any search, if it still answers what was read."""
+        if priced.basis == self._basis:
+            self._priced, self._due = priced, (revision for revision in priced.revisions)
+        else:
+            priced_plans.settle(self.store, self.request.folder, priced)
+            self._store_warnings.append(priced_plans.OVERTAKEN)
 
     def _unapplied_dates(self) -> list[dt.date]:
         """The dates of the reports not yet applied. One that came in late is applied as of the last reschedule."""
@@ -252,7 +303,7 @@ class Pipeline:
         baseline = lay_out_or_explain(self._project, cycle, self._search)
         self.draft = Revision.of_baseline(self._project, baseline, self.current, self._next_number)
 
-    def _reschedules(self) -> Generator[RescheduleRequest, None, None]:
+    def _reschedules(self) -> Generator[RescheduleRequest | Revision, None, None]:
         """What to reschedule, in order. Each is worked out once the one before it has been published."""
         request = self.request
         if self._rebaselines:
@@ -297,7 +348,11 @@ class Pipeline:
     def _news(self, baseline: Baseline, as_of: dt.date, inbox: Sequence[Report]) -> News:
         ledger, most, calendars = self._standing.ledger, limits.TOTAL_DELAY_DAYS, self._project.calendars
         dates = DateLimits.of(self._project, self._standing)
-        return take_in(ledger, inbox, baseline.cycles, as_of, self._next_number, most, calendars, dates)
+        gone = files_to_forget(self._standing, self._removed)
+        news = take_in(
+            forget(ledger, gone, inbox), inbox, baseline.cycles, as_of, self._next_number, most, calendars, dates
+        )
+        return with_forgotten(news, ledger) if gone else news
 
     def _summarise(self) -> Run:
         current, as_of = self._standing, self._final_as_of
@@ -320,6 +375,8 @@ class Pipeline:
             forecast=self.store.forecast(),
             advice=self.store.advice(),
             planned_weeks=planned_weeks(self.store, current),
+            alternatives=tuple(self._alternatives),
+            basis=self._basis if self.request.dry_run else "",
         )
 
     def _note_unfinished(self, warnings: Sequence[str]) -> None:

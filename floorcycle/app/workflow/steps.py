@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
 from floorcycle.app.views.page import render
+from floorcycle.app.workflow.clock import today_for
 from floorcycle.errors import BrokenPlanError
 from floorcycle.files.readers.project import read_with_cycle
 from floorcycle.files.store.folder import Store
@@ -75,3 +76,11 @@ def mirror(store: Store, url: str, project_folder: Path) -> list[str]:
     from floorcycle.files.store.mirror import update_mirror  # loads fsspec, which most projects do not need
 
     return update_mirror(store, url if "://" in url else str(project_folder / url))
+
+
+def notify(store: Store, run: Run) -> list[str]:
+    """Tell the firms whose near dates have moved. Returns a warning for each message that is not sent yet."""
+    from floorcycle.app.firms.sending import tell_firms  # loads Apprise, which most projects do not need
+
+    before = run.before.number if run.before else None
+    return tell_firms(run.request.folder, store, before, today_for(run.revision))

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 
 from floorcycle.files.listings.dates import long_date
 from floorcycle.files.listings.printing import SHORT_LIST, shortened
-from floorcycle.files.listings.wording import count
+from floorcycle.files.listings.wording import count, money
 from floorcycle.tower.model.plan import DayOff
-from floorcycle.tower.records.revision import Hiring, PricedOption
+from floorcycle.tower.records.revision import Hiring, PricedOption, Revision
 
 MEANINGS = {
     "push": "Keep the order of the work, and let it slip.",
@@ -34,6 +34,15 @@ def what_to_do(option: PricedOption) -> str:
     if option.missed_days:
         parts.append(f"It misses the pins by {count(option.missed_days, 'day')}.")
     return " ".join(parts)
+
+
+def money_booked(revision: Revision) -> str:
+    """What a run has booked that nobody chose, if anything."""
+    if revision.was_named or not (option := revision.chosen) or not (option.hirings or option.days_off):
+        return ""
+    paid = sum(charge.amount for charge in revision.charges if charge.kind in ("extra_crew", "overtime"))
+    total = f"Extra crew and overtime now come to {money(paid)} in all."
+    return f"This run booked money without being asked. {what_to_do(option)} {total}"
 
 
 def days_worked(days: Iterable[DayOff]) -> list[str]:

@@ -30,11 +30,18 @@ TABLE_FILES = tuple(f"{name}.parquet" for name in rows.OF_A_REVISION)
 
 def to_files(revision: Revision, inputs: Mapping[str, bytes]) -> dict[str, bytes]:
     tables = {f"{name}.parquet": to_parquet(name, revision, of(revision)) for name, of in rows.OF_A_REVISION.items()}
+    return tables | {STATE: to_state(revision)} | {f"inputs/{name}": content for name, content in inputs.items()}
+
+
+def to_state(revision: Revision) -> bytes:
     bare = replace(revision, plan={}, changes=(), baseline=replace(revision.baseline, plan={}))
-    state = to_json(
+    return to_json(
         bare, plan=list(revision.plan.items()), baseline=list(revision.baseline.plan.items()), changes=revision.changes
     )
-    return tables | {STATE: state} | {f"inputs/{name}": content for name, content in inputs.items()}
+
+
+def from_state(state: bytes) -> Revision:
+    return _revision(json.loads(state))
 
 
 def from_folder(folder: Path) -> Revision:
@@ -44,10 +51,7 @@ def from_folder(folder: Path) -> Revision:
         if stored["format_version"] == 1:
             revision = cast(Revision, _adapter(Revision).validate_python(format1.upgraded_state(stored["content"])))
             return format1.completed(revision, partial(_read, folder))
-        revision = cast(Revision, _adapter(Revision).validate_python(stored["content"]))
-        baseline = replace(revision.baseline, plan=_plan(stored["baseline"]))
-        changes = tuple(Change(*row) for row in stored["changes"])
-        return replace(revision, baseline=baseline, plan=_plan(stored["plan"]), changes=changes)
+        return _revision(stored)
     except (FileNotFoundError, ValueError, LookupError, TypeError) as error:
         cause = str(error).splitlines()[0]
         raise StoreError(f"{folder} is damaged ({cause}). Restore it from a backup; nothing was changed.") from error
@@ -90,6 +94,13 @@ def _read(folder: Path, table: str, *columns: str) -> list[tuple[Any, ...]]:
     except OSError as error:  # Arrow's word for bytes that are not Parquet; the disk was read above
         raise ValueError(f"{table}.parquet: {error}") from error
     return list(zip(*(read[column].to_pylist() for column in columns), strict=True))
+
+
+def _revision(stored: Any) -> Revision:
+    revision = cast(Revision, _adapter(Revision).validate_python(stored["content"]))
+    baseline = replace(revision.baseline, plan=_plan(stored["baseline"]))
+    changes = tuple(Change(*row) for row in stored["changes"])
+    return replace(revision, baseline=baseline, plan=_plan(stored["plan"]), changes=changes)
 
 
 def _plan(stored: list[Any]) -> Plan:

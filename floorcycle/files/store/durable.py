@@ -39,6 +39,13 @@ def write_files(files: Mapping[Path, bytes]) -> None:
         undo.pop_all()
 
 
+def move_file(path: Path, target: Path) -> None:
+    """Rename one file on the same disk, so that a power cut cannot bring it back."""
+    _move(path, target)
+    for folder in (target.parent, path.parent):
+        _flush_folder(folder)
+
+
 def remove_file(path: Path) -> None:
     """Delete one file, so that a power cut cannot bring it back."""
     path.unlink(missing_ok=True)

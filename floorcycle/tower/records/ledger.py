@@ -14,6 +14,8 @@ from floorcycle.tower.records.progress_log import ProgressLog
 from floorcycle.tower.records.report_fit import Fit, Floors, is_for_good
 from floorcycle.tower.records.revision import Entry
 
+CORRECTION = ".correction.csv"
+
 
 @dataclass(frozen=True)
 class News:
@@ -45,7 +47,8 @@ def take_in(
     astray = {n: fault for n, row in enumerate(inbox) if (fault := fit.no_such_rework(row, rework))}
     inbox = [row for n, row in enumerate(inbox) if n not in astray]
     rows, unnamed, rejected = screen(inbox, Fit(floors, calendars, dates) if dates else fit)
-    waiting = [version for versions in rows.values() for version in versions if version.reported_on > as_of]
+    by_date = {(id, version.reported_on): version for id, versions in rows.items() for version in versions}
+    waiting = [version for version in by_date.values() if version.reported_on > as_of]
     waiting += [row for row in unnamed if row.reported_on > as_of and not row.undated]
     entries = {entry.report.report_id: entry for entry in ledger}
     due = [(report, id) for id in rows if (report := _successor(entries.get(id), rows[id], as_of))]
@@ -63,7 +66,8 @@ def take_in(
             continue
         days += added
         replaced = (*applied.replaced, applied.report) if applied else ()
-        earlier = [version for version in rows[report_id] if version.reported_on < report.reported_on]
+        earlier = [version for version in rows[report_id] if version.reported_on <= report.reported_on]
+        earlier.remove(report)
         entry = Entry(report, revision, False, tuple(dict.fromkeys([*replaced, *earlier])))
         if report.kind == "progress" and not report.withdraws:
             progress.append(entry)
@@ -79,6 +83,11 @@ def take_in(
     return News(tuple(in_order), (*fresh, *log.fresh, *back), tuple(waiting), tuple(dict.fromkeys(rejected)))
 
 
+def overrules(report: Report) -> bool:
+    """Whether it was filed to correct a row of the same date, in a sheet that floorcycle must not edit."""
+    return report.file.endswith(CORRECTION)
+
+
 def screen(inbox: Iterable[Report], fit: Fit) -> tuple[dict[str, list[Report]], list[Report], list[Fault]]:
     """Each id's usable versions, oldest first; the usable progress that has no id; and the rest with their reasons."""
     filed: defaultdict[tuple[dt.date, str], list[Report]] = defaultdict(list)
@@ -92,6 +101,10 @@ def screen(inbox: Iterable[Report], fit: Fit) -> tuple[dict[str, list[Report]], 
             unnamed += fitted.parts
     rows: defaultdict[str, list[Report]] = defaultdict(list)
     for (_, report_id), copies in sorted(filed.items()):
+        if corrections := [copy for copy in copies if overrules(copy)]:
+            overruled = (fit.of(copy) for copy in dict.fromkeys(copies) if copy not in corrections)
+            rows[report_id] += [copy for copy in overruled if isinstance(copy, Report)]
+            copies = corrections
         if len(set(copies)) > 1:
             rejected += [_rivalry(report, copies) for report in copies]
         elif isinstance(fitted := fit.of(copies[0]), Fault):

@@ -29,7 +29,7 @@ from floorcycle.tower.model.plan import (
     Tower,
     site_floors,
 )
-from floorcycle.tower.model.project import Project
+from floorcycle.tower.model.project import Option, Project
 from floorcycle.tower.model.reports import Report
 from floorcycle.tower.model.stamps import Stamps
 from floorcycle.tower.rules.begun import with_fixed_past
@@ -123,7 +123,9 @@ class Revision:
 
     So do `supplier_calendars`. `first_finish_date` is that of the project's first baseline.
     `ledger` holds withdrawn reports too, so that their older rows stay dead.
-    `reason` says in a sentence why this plan was the one published.
+    `reason` says in a sentence why this plan was the one published. Its option `was_named` if a person chose it.
+    `standing_option` is the planner's choice for later runs, which goes before the project's.
+    `removed_sheets` are those whose rows `ledger` has forgotten.
     `facts` and `passed` are what is known of the past, and `due` the earlier starts that `plan` no longer shows.
     All but the baseline counts steps with the overtime in them: that of the reports, and the booked `days_off`.
     """
@@ -149,6 +151,9 @@ class Revision:
     passed: tuple[Passed, ...] = ()
     due: tuple[Due, ...] = ()
     notices: tuple[Notice, ...] = ()
+    was_named: bool = False
+    standing_option: Option | None = None
+    removed_sheets: tuple[str, ...] = ()
 
     @classmethod
     def of_baseline(

@@ -21,6 +21,7 @@ class Request:
 
     `supposed` reports count as filed, in a dry run. Without `forecast_runs`, a forecast that is up to date is kept.
     With `finish_by`, advice is sought, at the project's confidence unless another is given.
+    With `every_option`, a dry run also gives the revision of each option.
     Without `accept_loss`, changed data are refused if they lack a zone, or work that has reports.
     """
 
@@ -37,6 +38,7 @@ class Request:
     finish_by: dt.date | None = None
     confidence: float | None = None
     accept_loss: bool = True
+    every_option: bool = False
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,7 @@ class Run:
 
     `needs_retry` says that the mirror, or a file in `latest/`, was left behind, and another run may catch it up.
     `planned_weeks` has, for each past Monday, the work that the plan of that day was to finish in its week.
+    A dry run's `alternatives` could each take the place of `revision`, while `basis`, a hash of its inputs, holds.
     """
 
     request: Request
@@ -58,6 +61,8 @@ class Run:
     needs_retry: bool = False
     planned_weeks: Mapping[dt.date, Sequence[Work]] = field(default_factory=dict)
     advice: Advice | None = None
+    alternatives: tuple[Revision, ...] = ()
+    basis: str = ""
 
     @property
     def exit_status(self) -> int:

@@ -45,6 +45,15 @@ class RescheduleRequest:
 
 def revise(request: RescheduleRequest, search: Search, progress: Callable[[str], None] = lambda _: None) -> Revision:
     """Price the options, and give the revision that publishes one of them."""
+    return next(_revisions(request, search, progress))
+
+
+def revise_every_way(request: RescheduleRequest, search: Search, progress: Callable[[str], None]) -> list[Revision]:
+    """Give what `revise` gives and then, from the same search, the revision that names each option."""
+    return list(_revisions(request, search, progress))
+
+
+def _revisions(request: RescheduleRequest, search: Search, progress: Callable[[str], None]) -> Iterator[Revision]:
     previous, draft, named = request.undone_to or request.previous, draft_of(request), request.named_option
     if named == "overtime" and not request.project.overtime_per_day:
         cause = "no zone has a price for a day off. Set one, such as overtime_per_day = 900 under [site]."
@@ -67,25 +76,33 @@ def revise(request: RescheduleRequest, search: Search, progress: Callable[[str],
         if request.undone_to:
             reason = f"What was taken back leaves no trace, so the plan of revision {previous.number} stands again."
     else:
-        chosen, reason = _choose(options, named, request.project.operation.policy)
+        chosen, reason = _choose(options, named, draft.standing_option or request.project.operation.policy)
     absorbed = {report.report_id for report in request.news.fresh}
     if not holds:
         absorbed = set() if draft.kind == "rebaseline" else absorbed_reports(previous, standing, request.news.fresh)
 
-    standing, published = standing_with(days.get(chosen, booked)), options[chosen].priced
-    revision = standing.with_schedule(options[chosen].situation.problem, options[chosen].schedule)
-    finish: dict[str, Any] = (
-        {} if revision.finished_at is None else {"finish_day": revision.finish_day, "finish_date": revision.finish_date}
-    )
-    return replace(
-        revision,
-        outcome=Outcome(published.cost, published.bound, published.status, search.engine, published.solve_seconds),
-        ledger=tuple(replace(e, absorbed=True) if e.report.report_id in absorbed else e for e in draft.ledger),
-        options=tuple(replace(option.priced, chosen=name == chosen, **finish) for name, option in options.items()),
-        changes=tuple(_changes(request.previous, standing, revision)),
-        notices=notices_of(revision, request.previous, request.news.fresh),
-        reason=redating + reason,
-    )
+    def publishing(chosen: str, reason: str, was_named: bool) -> Revision:
+        standing, published = standing_with(days.get(chosen, booked)), options[chosen].priced
+        revision = standing.with_schedule(options[chosen].situation.problem, options[chosen].schedule)
+        finish: dict[str, Any] = (
+            {}
+            if revision.finished_at is None
+            else {"finish_day": revision.finish_day, "finish_date": revision.finish_date}
+        )
+        return replace(
+            revision,
+            outcome=Outcome(published.cost, published.bound, published.status, search.engine, published.solve_seconds),
+            ledger=tuple(replace(e, absorbed=True) if e.report.report_id in absorbed else e for e in draft.ledger),
+            options=tuple(replace(option.priced, chosen=name == chosen, **finish) for name, option in options.items()),
+            changes=tuple(_changes(request.previous, standing, revision)),
+            notices=notices_of(revision, request.previous, request.news.fresh),
+            reason=redating + reason,
+            was_named=was_named,
+        )
+
+    yield publishing(chosen, reason, bool(named))
+    for name in options:
+        yield publishing(*_choose(options, name, "cheapest"), True)
 
 
 def _priced(
@@ -123,6 +140,7 @@ def _priced(
 def draft_of(request: RescheduleRequest) -> Revision:
     """The new revision, all but its plan and what that costs."""
     previous = request.previous
+    is_same_policy = previous.project.operation.policy == request.project.operation.policy
     draft = replace(
         previous,
         number=previous.number + 1,
@@ -133,6 +151,7 @@ def draft_of(request: RescheduleRequest) -> Revision:
         ledger=request.news.ledger,
         days_off=(request.undone_to or previous).days_off,
         first_finish_date=previous.first_baseline_finish_date,
+        standing_option=previous.standing_option if is_same_policy else None,
     )
     if request.project == previous.project:
         return draft
@@ -169,7 +188,7 @@ def _unmoved(options: dict[str, Alternative]) -> str:
     return "keep"
 
 
-def _choose(options: dict[str, Alternative], named: Option | None, policy: Policy) -> tuple[str, str]:
+def _choose(options: dict[str, Alternative], named: str | None, policy: Policy) -> tuple[str, str]:
     """Options rank by the days by which they miss pins, and then by cost."""
     ranks = {name: (each.priced.missed_days, each.priced.cost) for name, each in options.items()}
     cheapest = min(["recover", *options], key=ranks.__getitem__)

@@ -4,7 +4,7 @@ import { drawFields } from "./forms.js";
 import { problemsOf, refresh, request, toast } from "./live.js";
 import { newId } from "./outbox.js";
 import "./reports.js";
-import { actions, showProblems, valuesOf } from "./sheets.js";
+import { actions, closeSheet, openSheet, showProblems, valuesOf } from "./sheets.js";
 
 const TIMEOUT_MS = 30000, UPLOAD_TIMEOUT_MS = 180000;
 const NO_ANSWER = "No answer from the server. Try again: it will not count twice.";
@@ -31,7 +31,26 @@ async function price(address, fields = {}) {
   return !problems;
 }
 
-actions.price = (_, __, { address }) => price(address);
+// A sheet whose buttons each post to the opener's address, with their own name and value.
+function askFirst(id, subject, address) {
+  const form = openSheet(id, subject, async (_, { name, value }) => {
+    const { problems } = await post(form, name ? `${address}&${name}=${value}` : address);
+    if (!problems && form.closest("dialog").open) closeSheet();
+  });
+  return form;
+}
+
+Object.assign(actions, {
+  price: (_, __, { address }) => price(address),
+  remove: (_, __, { address, subject }) => askFirst("remove", subject, address),
+  publish(_, __, { address, subject, stands }) {
+    const form = askFirst("publish", subject, address);
+    Object.assign(form.querySelector("[value=keep]"), { hidden: !stands, textContent: `Publish, and keep to ${stands}` });
+  },
+});
+
+const search = document.getElementById("search");
+search?.addEventListener("change", ({ target }) => target.matches("select") && search.requestSubmit());
 
 if (suppose) {
   let report_id = newId(); // the same until the server has it

@@ -1,0 +1,82 @@
+"""Where each firm's messages go, and how the last one went. An address may hold a password, so it stays in `.web/`."""
+
+import hashlib
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from floorcycle.app.firms.private import FOLDER, read_note, write_note
+from floorcycle.files.listings.wording import count
+from floorcycle.files.store import durable
+
+
+@dataclass(frozen=True)
+class Address:
+    """An Apprise `url` of one firm, or with no `zone` of the planner. `shown` is the same without its secrets.
+
+    It is told only of the plans in `out`, so that a trial run or a copy of the project alarms nobody.
+    """
+
+    zone: str | None
+    url: str
+    shown: str
+    out: str
+
+    @property
+    def id(self) -> str:
+        return hashlib.sha256(f"{self.zone} {self.url}".encode(errors="replace")).hexdigest()[:10]
+
+    @property
+    def owner(self) -> str:
+        return self.zone or "the planner"
+
+    def is_for(self, out: Path) -> bool:
+        return self.out == str(out.resolve())
+
+    @property
+    def other_plans(self) -> str:
+        """Why it hears nothing of the plans in any other folder."""
+        return (
+            f"It is told only of the plans in {self.out}. To change that, add it again with `floorcycle notify --out`."
+        )
+
+
+@dataclass(frozen=True)
+class Told:
+    """`revision` is the newest that the address need not hear of. `failure` says why the next has not reached it."""
+
+    revision: int | None = None
+    failure: str = ""
+    tries: int = 0
+
+    @property
+    def trouble(self) -> str:
+        return self.failure and f"A message is not sent yet, after {count(self.tries, 'try', 'tries')}. {self.failure}"
+
+
+class AddressBook:
+    def __init__(self, project_folder: Path) -> None:
+        self._project = project_folder
+
+    def __iter__(self) -> Iterator[Address]:
+        found = []
+        for path in (self._project / FOLDER / "addresses").glob("*.json"):
+            with suppress(TypeError):
+                found.append(Address(**read_note(self._project, f"addresses/{path.name}")))
+        return iter(sorted(found, key=lambda address: (address.zone or "", address.shown)))
+
+    def add(self, address: Address) -> None:
+        write_note(self._project, f"addresses/{address.id}.json", asdict(address), folder_mode=0o700)
+
+    def remove(self, address: Address) -> None:
+        durable.remove_file(self._project / FOLDER / f"addresses/{address.id}.json")
+        (self._project / FOLDER / f"told/{address.id}.json").unlink(missing_ok=True)
+
+    def told(self, address: Address) -> Told:
+        with suppress(TypeError):
+            return Told(**read_note(self._project, f"told/{address.id}.json"))
+        return Told()
+
+    def note(self, address: Address, told: Told) -> None:
+        write_note(self._project, f"told/{address.id}.json", asdict(told))
