@@ -51,7 +51,7 @@ def test_all_and_a_range_mean_wherever_it_fits(row, expected):
         (report("overrun", "A", 1, "1", days=1, more_zones=("B",)), 'activity: there is no activity "1" in B'),
         (report("overrun", "all", 1, "x", days=1), "activity: this fits no zone"),
         (report("overrun", "Z", 4, "1", days=1, more_floors=(5,)), "floor: there is no floor 5"),
-        (report("pin", "Z", 1, "R", date=MONDAY), "on other floors, but not on floor 1"),
+        (report("pin", "Z", 1, "R", date=MONDAY), "on other floors, but not on this one"),
         (report("transport", "A", 1, "1", days=1), '"1" is no delivery of A'),
         (report("rework", "A", 1, "1", needed_by="out"), 'needed_by: there is no activity "out" in Z'),
         (report("overtime", "Z", date=SATURDAY), "Z works on Saturday 2027-03-06 anyway"),

@@ -28,7 +28,8 @@ def show_run(console: Console, run: Run) -> None:
     if run.made and revision.options:
         console.print(_options(revision))
         for option in revision.options:
-            console.print(plain(f"  {option.option:<10}", "bold") + plain(what_to_do(option)), soft_wrap=True)
+            advice = what_to_do(option, revision.project.floor_names)
+            console.print(plain(f"  {option.option:<10}", "bold") + plain(advice), soft_wrap=True)
         say(console)
         show_moves(console, run)
     elif revision.kind == "baseline" and len(revision.cycle.static.frontier) > 1:

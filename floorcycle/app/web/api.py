@@ -16,6 +16,7 @@ from floorcycle.config.limits import MEGABYTE
 from floorcycle.files.listings.wording import what_happened
 from floorcycle.schemas.inputs import OPTIONAL_REPORT_FIELDS, REPORT_FIELDS
 from floorcycle.schemas.outputs import TABLES
+from floorcycle.tower.model.floor_names import NO_NAMES
 from floorcycle.tower.model.reports import ReportKind
 
 EXAMPLE = {"report_id": "A-7", "reported_on": "2027-04-02", "zone": "A", "floor": 2, "activity": "3", "days": 2}
@@ -27,7 +28,7 @@ REPORT = {
         "reported_on": DATE | {"description": "Progress with no id needs none."},
         "kind": {"enum": list(REPORT_FIELDS), "description": "If left out: progress if it gives some, else overrun."},
         "zone": TEXT,
-        "floor": {"type": ["integer", "string"], "description": 'One floor, or a range such as "3-5".'},
+        "floor": {"type": ["integer", "string"], "description": 'A floor by number or name, or a range: "3-5".'},
         "activity": TEXT,
         "days": NUMBER | {"description": "Working days. 0 withdraws the report."},
         **dict.fromkeys(("date", "started", "finished", "expected_finish", "resume_on"), DATE),
@@ -153,12 +154,13 @@ def file_reports(access: Opened, body: Annotated[bytes, Depends(_body)]) -> Acce
 @router.get("/reports", summary="See what became of your reports")
 def list_reports(access: Opened) -> list[ReportOutcome]:
     """Those that need attention come first, and then the newest."""
+    names = revision.project.floor_names if (revision := access.project.revision()) else NO_NAMES
     return [
         ReportOutcome(
             report_id=each.report.report_id or None,
             reported_on=each.report.reported_on,
             kind=each.report.kind,
-            says=what_happened(each.report),
+            says=what_happened(each.report, names),
             status=each.status,
             reason=each.text,
             revision=each.revision,

@@ -74,6 +74,8 @@ def plain_cause(cause: str, typical: TypicalFloor, reader: str | None) -> str:
 
 def what_to_type(fault: Fault, typed: str, steps_per_day: int) -> str:
     """Say what a form's field takes, in place of what the inbox's reader says of a cell that it cannot read."""
+    if fault.column == "floor" and (said := re.match(r".*could mean two floors.*|there is no floor[^.]*", fault.cause)):
+        return f"{said[0]}."
     days = PARTS_OF_A_DAY.get(steps_per_day, f"days, in parts of 1/{steps_per_day}")
     wanted = {
         **dict.fromkeys(("days", "remaining_days", "wait_days"), f"Give {days}, up to {limits.REPORT_DAYS:,}."),

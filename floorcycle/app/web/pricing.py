@@ -88,9 +88,9 @@ def _price(run: Run, revision: Revision, mark: str, releases: bool) -> Price:
         revision.finish_date,
         option.finish_day - revision.baseline_finish_day,
         day(revision.finish_date + dt.timedelta(1)) - day(today.finish_date + dt.timedelta(1)),
-        wording.recovery(option),
+        wording.recovery(option, revision.project.floor_names),
         mark,
-        what_to_do(option) + f" {RELEASES}" * releases,
+        what_to_do(option, revision.project.floor_names) + f" {RELEASES}" * releases,
         PricedPlan(run.basis, states, run.request.supposed, revision.standing_option),
     )
 

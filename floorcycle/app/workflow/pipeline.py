@@ -403,7 +403,7 @@ def _refuse_impossible_change(request: Request, old: Project, new: Project, begu
         cause = f'it holds the plans of "{old.name}", not of "{new.name}". Give each project its own output folder.'
         raise InputError([Fault(str(request.out), cause)])
     if new.floors < begun:
-        cause = f"work has begun on floor {begun}, so the tower cannot have only {new.floors} floors."
+        cause = f"work has begun on {old.floor_names.label(begun)}, so the tower cannot have only {new.floors} floors."
         raise InputError([Fault("project.toml", cause, column="floors")])
     if begun and (was := old.typical.steps_per_day) != new.typical.steps_per_day:
         cause = f"work has begun with steps_per_day = {was}. Keep that, or plan afresh into a new output folder."

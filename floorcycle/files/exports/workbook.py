@@ -119,7 +119,7 @@ def _summary(
     yield "Kind", revision.kind
     yield "As of", revision.as_of
     yield "Why this plan", revision.reason
-    yield "What to do", what_to_do(revision.chosen) if revision.chosen else None
+    yield "What to do", what_to_do(revision.chosen, names) if revision.chosen else None
     yield "Floors", revision.baseline.floors
     yield "Days per floor", revision.cycle.typical.cycle_days
     yield "Working week", wording.week(revision.calendar)

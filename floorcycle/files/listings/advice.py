@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from floorcycle.files.listings.dates import long_date
 from floorcycle.files.listings.printing import SHORT_LIST, shortened
 from floorcycle.files.listings.wording import count, money
+from floorcycle.tower.model.floor_names import NO_NAMES, FloorNames
 from floorcycle.tower.model.plan import DayOff
 from floorcycle.tower.records.revision import Hiring, PricedOption, Revision
 
@@ -23,11 +24,11 @@ NOTHING_TO_BOOK = {
 }
 
 
-def what_to_do(option: PricedOption) -> str:
+def what_to_do(option: PricedOption, names: FloorNames = NO_NAMES) -> str:
     """Which days to work, and whom to hire and when."""
     parts = []
     if option.hirings:
-        parts.append(f"Hire {'; '.join(shortened(_crews(_joined(option.hirings)), SHORT_LIST))}.")
+        parts.append(f"Hire {'; '.join(shortened(_crews(_joined(option.hirings), names), SHORT_LIST))}.")
     if option.days_off:
         parts.append(f"Overtime: {'; '.join(shortened(days_worked(option.days_off), SHORT_LIST))}.")
     parts = parts or [NOTHING_TO_BOOK.get(option.option) or MEANINGS[option.option]]
@@ -42,7 +43,7 @@ def money_booked(revision: Revision) -> str:
         return ""
     paid = sum(charge.amount for charge in revision.charges if charge.kind in ("extra_crew", "overtime"))
     total = f"Extra crew and overtime now come to {money(paid)} in all."
-    return f"This run booked money without being asked. {what_to_do(option)} {total}"
+    return f"This run booked money without being asked. {what_to_do(option, revision.project.floor_names)} {total}"
 
 
 def days_worked(days: Iterable[DayOff]) -> list[str]:
@@ -64,11 +65,11 @@ def _joined(hirings: Iterable[Hiring]) -> list[Hiring]:
     return sorted(joined, key=lambda hiring: hiring.from_date)
 
 
-def _crews(hirings: Iterable[Hiring]) -> list[str]:
+def _crews(hirings: Iterable[Hiring], names: FloorNames) -> list[str]:
     """For each place and period, such as "2 more fixers, 1 more crane for site, Mon 2 Aug to Sat 7 Aug"."""
     crews: defaultdict[str, list[str]] = defaultdict(list)
     for hiring in hirings:
-        where = f"{hiring.zone}{f' floor {hiring.floor}' if hiring.floor else ''}"
+        where = f"{hiring.zone} {names.label(hiring.floor)}" if hiring.floor else hiring.zone
         first, last = (long_date(date, with_year=False) for date in (hiring.from_date, hiring.to_date))
         crews[f"{where}, {first} to {last}"].append(f"{hiring.amount} more {hiring.resource}")
     return [f"{', '.join(crew)} for {period}" for period, crew in crews.items()]

@@ -177,11 +177,11 @@ def _misfit_on_a_floor(part: Report, place: _Place) -> _Misfit | None:
     if part.activity not in zone.position and "#" in (part.activity or "") and part.kind in ABOUT_REWORK:
         part = replace(part, activity=_like(part.activity or "", zone))  # The ledger sees whether there is such rework.
     if part.activity is not None and part.activity not in zone.position:
-        return _no_such_activity("activity", part.activity, zone, part.floor)
+        return _no_such_activity("activity", part.activity, zone)
     if part.kind in ABOUT_LOADS:
         return _misfit_on_the_road(part, place)
     if part.kind == "rework" and part.needed_by not in site.position:
-        return _no_such_activity("needed_by", part.needed_by, site, part.floor)
+        return _no_such_activity("needed_by", part.needed_by, site)
     if place.crew and ((part.days or 0) > 0 or part.remaining_days):
         # Crews are sized for work that takes time, so a milestone can need more than there is.
         needs = zone.activities[zone.position[part.activity or ""]].needs
@@ -210,9 +210,9 @@ def _like(rework_id: str, zone: Zone) -> str:
     return next((id for id in zone.position if rework_id.startswith(f"{id}#")), rework_id)
 
 
-def _no_such_activity(column: str, name: str | None, zone: Zone, floor: int | None) -> _Misfit:
+def _no_such_activity(column: str, name: str | None, zone: Zone) -> _Misfit:
     if any(activity.id == name for activity in zone.special):
-        return _Misfit(column, f'{zone.id} has "{name}" on other floors, but not on floor {floor}.', True)
+        return _Misfit(column, f'{zone.id} has "{name}" on other floors, but not on this one.', True)
     return _Misfit(column, f'there is no activity "{name}" in {zone.id}.{_nearest(name, zone.position)}', True)
 
 
