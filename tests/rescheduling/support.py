@@ -16,6 +16,7 @@ from floorcycle.tower.model.reports import Report
 from floorcycle.tower.planning import plan_static
 from floorcycle.tower.records.ledger import take_in
 from floorcycle.tower.rescheduling.revise import RescheduleRequest, revise
+from floorcycle.tower.rescheduling.undo import plan_to_go_on_from
 from tests.builders import EVERY_DAY, MONDAY, RATES, baseline_revision, typical
 from tests.strategies import overlapping_zones, zones
 
@@ -37,12 +38,15 @@ def progress(id, day, *work, started=None, finished=None, **more):
     return report(id, day, *work, kind="progress", **dates, **more)
 
 
-def after(previous, day, *reports, option=None, search=EXACT, may_reject=False):
-    """The revision that follows, as of so many dates after the tower's first Monday."""
+def after(previous, day, *reports, option=None, search=EXACT, may_reject=False, since=()):
+    """The revision that follows, as of so many dates after the tower's first Monday. `since` are older ones."""
     as_of = EVERY_DAY.date(day)
     news = take_in(previous.ledger, reports, previous.baseline.cycles, as_of, previous.number + 1)
     assert not news.rejected or may_reject
-    return revise(RescheduleRequest(previous, previous.project, previous.baseline, news, as_of, option), search)
+    earlier = {revision.number: revision for revision in (*since, previous)}
+    undone_to = plan_to_go_on_from(previous, news.ledger, as_of, lambda number: earlier.get(number - 1))
+    request = RescheduleRequest(previous, previous.project, previous.baseline, news, as_of, option)
+    return revise(request if undone_to is previous else replace(request, undone_to=undone_to), search)
 
 
 def can_take_time(floor, n):

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from floorcycle.core.elements import Lag
-from floorcycle.core.pace import ANY_TIME
 from floorcycle.core.problem import Problem
 from floorcycle.solve.engines.builder import Builder
 from floorcycle.tower.model.plan import Rest
@@ -37,13 +36,13 @@ class Estimate:
         self._today, self._builder = problem.steps_at(now), Builder(problem, plans.hired, is_short=False)
         assert self._builder.load
         self._load = self._builder.load
-        self.proofs = proofs_of(problem, evidence, plans.due, now)
+        self.proofs = proofs_of(problem, evidence, plans.due)
         self.spans = read_dates(problem, evidence, self.proofs, plans.due, self._load)
         self.done = {n for n, begun in evidence.begun.items() if begun.finishes}
         self.done |= {n for n, proof in self.proofs.items() if proof.finish != OPEN}
-        finishes = {n: self.spans[n][1] if n in self.spans else ANY_TIME for n in self.done}
-        known = self.spans.keys() | self.proofs.keys()
-        self._problem = with_retained_links(problem, finishes, known) if retains else problem
+        finishes = {n: self.spans[n][1] if n in self.spans else self.proofs[n].finish for n in self.done}
+        self._known = self.spans.keys() | self.proofs.keys()
+        self._problem = with_retained_links(problem, finishes, self._known) if retains else problem
         self.rests: dict[int, Rest] = {}
         self.urgent: set[int] = set()
         self._starts_of_paused: dict[int, int] = {}
@@ -119,23 +118,27 @@ class Estimate:
     def _binding(self, number: int) -> Sequence[Lag]:
         if number in self.rests:
             return lags_of_rest(self._problem, number, self._retains)
-        return [lag for lag in self._problem.tasks[number].lags if not lag.lapses]
+        task = self._problem.tasks[number]
+        if number in self.proofs and task.kind != "end":  # Work that is proven does not wait for a guess.
+            return [lag for lag in task.lags if not lag.lapses and number - lag.back in self._known]
+        return [lag for lag in task.lags if not lag.lapses]
 
-    def _settle(self, number: int, turn: int, lags: Iterable[Lag]) -> bool:
+    def _settle(self, number: int, turn: int, lags: Sequence[Lag]) -> bool:
         """Place a task in this turn, or leave it to the future. False if it should try its next turn."""
         task, turns, proof = self._problem.tasks[number], self._turns(number), self.proofs.get(number)
         is_free = all(self._is_known(number - lag.back, lag) for lag in lags)
         if number in self.rests:
             self._resume(number, lags, is_free)
             return True
-        ready = soonest(self._problem, number, self.spans)
+        ready = soonest(self._problem, number, self.spans, lags)
+        if is_free and task.kind == "end" and self._is_done_early(number, ready):
+            self._put(number, ready, ready)
+            return True
         # Nothing proves the end of a floor whose own work is not done.
         if (not is_free or (task.kind == "end" and ready > self._today[number])) and (not proof or task.kind == "end"):
             return True
         wish, until = turns[turn]
         first = max(ready, wish, self._held_until(number))
-        if task.kind == "end" and self._is_done_early(number, ready):
-            first, until = ready, self._today[number] + 1
         start = self._builder.first_room(number, first)
         if proof and not (start <= proof.roomy_start and task.finish(start) <= proof.roomy_finish):
             self._put(number, *self._squeezed(number, proof, ready, wish))
@@ -158,14 +161,17 @@ class Estimate:
     def _is_done_early(self, end: int, ready: int) -> bool:
         """Whether all of a site floor's work is known to be finished, and sooner than planned."""
         problem, floor = self._problem, self._problem.floor_of(end)
-        if not floor.is_site or not self.done.issuperset(floor.work) or ready > self._today[end]:
+        if not floor.is_site or not self.done.issuperset(floor.work):
             return False
+        if ready >= self._today[end] and problem.tasks[end].notice:
+            return False  # A hand-over is not brought forward into the notice period. The next run dates it back.
         planned = max(problem.tasks[n].finish(self._turns(n)[-1].start) for n in floor.work)
         return max(self.spans[n][1] for n in floor.work) < planned
 
     def _squeezed(self, number: int, proof: Proof, ready: int, wish: int) -> Span:
         """Work that must lie before a fact: as near its turn as the crews allow, and shortened if need be."""
-        task, held, today = self._problem.tasks[number], self._held_until(number), self._today[number]
+        task, held = self._problem.tasks[number], self._held_until(number)
+        today = min(task.time.step_on(proof.date), self._today[number])
         if task.kind == "end":
             return (step := max(ready, min(wish, proof.roomy_start))), step
         last = min(proof.start, today - 1)
@@ -206,10 +212,10 @@ class Estimate:
 
     def _place_urgent_rework(self) -> None:
         """Nothing in the plan would hurry rework whose waiting work has begun, so it gets the first free crew."""
-        problem, is_fact = self._problem, self._evidence.begun.keys() | self.proofs.keys()
+        problem = self._problem
         for number in (floor.work.start for floor in problem.rework_floors if floor.work.start not in self.spans):
             waiting = [after for after, lag in problem.lags_from[number] if lag.rule == "rework"]
-            if number not in self.rests and is_fact.issuperset(waiting):
+            if number not in self.rests and self._known.issuperset(waiting):
                 self._load.count_shortages()
                 start = self._builder.first_room(number, max(self._held_until(number), self._today[number]))
                 self._put(number, start, problem.tasks[number].finish(start))

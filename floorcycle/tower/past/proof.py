@@ -28,7 +28,7 @@ class Proof:
     roomy_finish: int = OPEN
 
 
-def proofs_of(problem: Problem, evidence: Evidence, planned: Sequence[int], now: int) -> dict[int, Proof]:
+def proofs_of(problem: Problem, evidence: Evidence, planned: Sequence[int]) -> dict[int, Proof]:
     """Each task that the facts after it prove to have begun. `planned` are the starts in the plan that stood."""
     proofs: dict[int, Proof] = {}
     for number in reversed(problem.baseline_order) if evidence.begun else ():
@@ -40,7 +40,7 @@ def proofs_of(problem: Problem, evidence: Evidence, planned: Sequence[int], now:
             continue
         for before, lag in _waited_for(problem, number, planned):
             if not lag.to_finish or own.finish != OPEN:
-                _pass_back(problem, proofs, number, before, lag, own, now)
+                _pass_back(problem, proofs, number, before, lag, own)
     return proofs
 
 
@@ -52,11 +52,11 @@ def _is_denied(problem: Problem, evidence: Evidence, number: int, proof: Proof) 
         return date >= proof.date or task.time.begins(seen) > proof.moment
 
     if begun:
-        says_so = begun.remaining and begun.row.says_how_far and is_new(begun.seen, begun.row.reported_on)
+        says_so = begun.remaining and begun.row.says_how_far and is_new(begun.seen, begun.row.known_on)
         return bool(says_so) and begun.finish_after(task, begun.starts[-1]) > proof.finish
     last_start = min(proof.start, proof.finish - bool(task.duration))
     holds = evidence.not_before.get(number, ())
-    return any(hold.step > last_start and is_new(hold.seen, hold.row.reported_on) for hold in holds)
+    return any(hold.step > last_start and is_new(hold.seen, hold.row.known_on) for hold in holds)
 
 
 def _own_limits(problem: Problem, number: int, begun: Begun | None, proof: Proof | None) -> Proof | None:
@@ -68,7 +68,7 @@ def _own_limits(problem: Problem, number: int, begun: Begun | None, proof: Proof
             proof.roomy_start = min(proof.roomy_start, task.work_from(proof.roomy_finish, task.duration))
     if not begun:
         return proof
-    moment, date = task.time.begins(begun.starts[-1]), begun.start_row.reported_on
+    moment, date = task.time.begins(begun.starts[-1]), begun.start_row.known_on
     after = proof or Proof(moment, date)
     own = Proof(max(moment, after.moment), max(date, after.date))
     last_start, roomy_start = after.start, after.roomy_start
@@ -97,14 +97,12 @@ def _waited_for(problem: Problem, number: int, planned: Sequence[int]) -> Iterat
             yield before, lag
 
 
-def _pass_back(
-    problem: Problem, proofs: dict[int, Proof], number: int, before: int, lag: Lag, own: Proof, now: int
-) -> None:
+def _pass_back(problem: Problem, proofs: dict[int, Proof], number: int, before: int, lag: Lag, own: Proof) -> None:
     earlier = problem.tasks[before]
     steps = (own.finish, own.roomy_finish) if lag.to_finish else (own.start, own.roomy_start)
     at_close = lag.from_finish and earlier.duration > 0
     last, roomy = (problem.allowed_until(number, lag, step, at_close) for step in steps)
-    if lag.minimum < 0 and last >= earlier.time.step(now):
+    if lag.minimum < 0 and last >= earlier.time.step_on(own.date):
         return  # Work that may overlap its successor need not have begun yet.
     proof = proofs.setdefault(before, Proof(own.moment, own.date))
     proof.moment, proof.date = max(proof.moment, own.moment), max(proof.date, own.date)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 
+from floorcycle.core.elements import Lag
 from floorcycle.core.load import Load
 from floorcycle.core.pace import ANY_TIME
 from floorcycle.core.problem import Problem
@@ -38,11 +39,11 @@ def read_dates(
     return {number: tight[number] for number in evidence.begun}
 
 
-def soonest(problem: Problem, number: int, spans: Mapping[int, Span]) -> int:
+def soonest(problem: Problem, number: int, spans: Mapping[int, Span], lags: Sequence[Lag] | None = None) -> int:
     """The first start that the tasks in `spans` allow one that has begun. The site does nothing before day 0."""
     task = problem.tasks[number]
     step = 0 if task.kind == "work" and problem.floor_of(number).is_site else ANY_TIME
-    for lag in task.lags:
+    for lag in task.lags if lags is None else lags:
         if not lag.lapses and (span := spans.get(number - lag.back)):
             step = max(step, problem.allowed_from(number, lag, span[lag.from_finish]))
     return step

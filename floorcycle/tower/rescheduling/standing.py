@@ -1,19 +1,21 @@
 """The plan that stands, in the terms of the next revision: its calendars, its facts and its rework."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 
 from floorcycle.core.calendar import Calendars
 from floorcycle.core.costs import total_cost
 from floorcycle.core.judge import reschedule_breaches
-from floorcycle.core.pace import ANY_TIME
+from floorcycle.core.pace import ANY_TIME, NO_STOPS, finish_step
 from floorcycle.core.problem import Schedule
 from floorcycle.core.situation import Situation
 from floorcycle.solve.engines.builder import Builder
-from floorcycle.tower.model.plan import Place, Rest, Work
+from floorcycle.tower.model.plan import DayOff, Fact, Place, Rest, Work
 from floorcycle.tower.past.update import with_past
 from floorcycle.tower.records.revision import Revision
 from floorcycle.tower.rescheduling.rebaseline import carried_bookings, carried_over, kept_floors
+from floorcycle.tower.rules.numbering import number_of
 
 
 def standing_plan(previous: Revision, draft: Revision) -> Revision:
@@ -29,6 +31,13 @@ def standing_plan(previous: Revision, draft: Revision) -> Revision:
         due = tuple(each for each in draft.due if each.task.floor <= kept.get(each.task.zone, 0))
         draft = replace(draft, plan=carried_over(previous, draft), bookings=tuple(carried_bookings(draft)), due=due)
     return with_past(_without_redated_rework(previous, draft) if draft.rework else draft)
+
+
+def with_days_off(standing: Revision, days: Iterable[DayOff]) -> Revision:
+    """A standing plan with other days off booked from today on. That changes no date of its past."""
+    other = replace(standing, days_off=tuple(sorted(days, key=lambda day: (day.date, day))))
+    facts = tuple(_carried(fact, standing, other) for fact in standing.facts)
+    return replace(_on_the_same_dates(other, standing.calendars), facts=facts)
 
 
 def situation_of(standing: Revision) -> Situation:
@@ -71,14 +80,34 @@ def _on_the_same_dates(draft: Revision, old: Calendars) -> Revision:
     new, zones = draft.calendars, {place.zone for place in draft.plan}
     carry = {zone: partial(old.of(zone).carry, other=new.of(zone)) for zone in zones}
     site = partial(old.site.carry, other=new.site)
-    rests = ((fact, fact.rest, carry[fact.zone]) for fact in draft.facts if fact.rest)
+    facts = tuple(fact._replace(rest=_carried_rest(fact.rest, carry[fact.zone])) for fact in draft.facts if fact.rest)
     return replace(
         draft,
-        facts=tuple(fact._replace(rest=Rest(to(rest.start), rest.steps, to(rest.release))) for fact, rest, to in rests),
+        facts=facts,
         plan={place: timing.converted(carry[place.zone], site) for place, timing in draft.plan.items()},
         bookings=tuple(b._replace(first=carry[b.zone](b.first), stop=carry[b.zone](b.stop)) for b in draft.bookings),
         rework=tuple(each._replace(start=carry[each.work.zone](each.start)) for each in draft.rework),
     )
+
+
+def _carried_rest(rest: Rest, carry: Callable[[int], int]) -> Rest:
+    return Rest(carry(rest.start), rest.steps, carry(rest.release))
+
+
+def _carried(fact: Fact, standing: Revision, other: Revision) -> Fact:
+    """A fact in the steps of another revision's calendar. It has as many steps of work left."""
+    old, new, now = standing.calendars.of(fact.zone), other.calendars.of(fact.zone), standing.now or 0
+    if old == new:
+        return fact
+    shift, rest = new.step(now) - old.step(now), fact.rest and _carried_rest(fact.rest, partial(old.carry, other=new))
+    start, finish = fact.start + shift, fact.finish + shift
+    if fact.finish > old.step(now) and (number := number_of(standing.rules, fact.work)) is not None:
+        task = standing.rules.tasks[number]
+        first = max(fact.rest.start if fact.rest else fact.start, old.step(now))
+        stopped = other.delays.stopped.get(fact.zone, NO_STOPS)
+        steps = sum(step not in task.stopped for step in range(first, fact.finish))
+        finish = finish_step(max(rest.start, new.step(now)) if rest else first + shift, steps, stopped)
+    return fact._replace(start=start, finish=finish, rest=rest)
 
 
 def _without_redated_rework(previous: Revision, draft: Revision) -> Revision:

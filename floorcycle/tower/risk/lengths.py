@@ -29,7 +29,7 @@ class Lengths:
         self._evidence, schedule = evidence_of(revision, problem), revision.schedule
         finishes, turns = revision.problem.finishes(schedule.starts), turns_of(problem, revision.due, schedule.starts)
         self._due = [turns[n][-1].start if n in turns else start for n, start in enumerate(schedule.starts)]
-        self._proofs = proofs_of(problem, self._evidence, self._due, revision.now)
+        self._proofs = proofs_of(problem, self._evidence, self._due)
         self._spans = {number: (start, finishes[number]) for number, start in revision.begun.items()}
         self._paused = {number for number, fact in revision.numbered_facts.items() if fact.rest}
         self._load = Load(problem, schedule.hired, is_short=False)

@@ -17,7 +17,7 @@ def with_fixed_past(
     Paused work is the exception: its task is the work that is left, which the searches place like any other.
     """
     if retains:
-        problem = with_retained_links(problem, {n: None for n, fact in facts.items() if fact.is_finished}, begun)
+        problem = with_retained_links(problem, {n: fact.finish for n, fact in facts.items() if fact.is_finished}, begun)
     tasks, baseline, costs = list(problem.tasks), problem.baseline.copy(), list(problem.costs)
     paused = {number: fact for number, fact in facts.items() if fact.rest}
     for number, start in begun.items():
@@ -45,17 +45,16 @@ def lags_of_rest(problem: Problem, number: int, retains: bool) -> tuple[Lag, ...
     return tuple(lag for lag in problem.tasks[number].lags if lag.rule == "opening" or (retains and lag.rule == "link"))
 
 
-def with_retained_links(problem: Problem, done: Mapping[int, int | None], begun: Container[int]) -> Problem:
+def with_retained_links(problem: Problem, done: Mapping[int, int], begun: Container[int]) -> Problem:
     """Work that was finished out of sequence hands the links that it did not wait for on to what follows it.
 
-    `done` has the finish of each finished task, or None where that does not matter.
+    `done` has the finish of each finished task.
     """
 
     def is_open(number: int, lag: Lag) -> bool:
-        before, finish = number - lag.back, done[number]
-        if before not in done:
+        if (before := number - lag.back) not in done:
             return lag.from_finish or before not in begun
-        return lag.from_finish and finish is not None and (done[before] or finish) > finish
+        return lag.from_finish and done[before] > done[number]
 
     tasks = list(problem.tasks)
     stack = [(n, lag) for n in done for lag in tasks[n].lags if lag.rule == "link" and is_open(n, lag)]
@@ -70,10 +69,10 @@ def with_retained_links(problem: Problem, done: Mapping[int, int | None], begun:
             handed = handed._replace(lapses=handed.to_finish or minimum < 0)
             if (after, handed) not in seen:
                 seen.add((after, handed))
-                if after in done:
-                    stack.append((after, handed))
-                else:
+                if after not in done:
                     tasks[after] = tasks[after]._replace(lags=(*tasks[after].lags, handed))
+                elif is_open(after, handed):
+                    stack.append((after, handed))
     return _with_tasks(problem, tasks) if seen else problem
 
 
