@@ -121,3 +121,11 @@ def test_the_projects_standing_choice_is_published_and_explained():
     revision = after(baseline, 0, report("R", 0, "Z", 1, "a", kind="hold", on_day=2))
     dearer = priced(revision)["push"].cost - priced(revision)["recover"].cost
     assert revision.reason == f"push is the project's standing choice; it costs {dearer} more than recover."
+
+
+def test_the_bound_allows_for_a_floor_that_works_while_the_one_below_is_held():
+    work = activity("a", 1, needs=2, planned_start=0), activity("b", 2, planned_start=0)
+    site = zone("Z", *work, resources=[resource(size=4)], open_floors=2)
+    held = report("R", 1, "Z", 1, "a", kind="hold", on_day=6)
+    revision = after(baseline_revision(agreed_cycle(typical(2, site)), 2), 1, held)
+    assert (revision.plan[Z2].end, revision.outcome.status) == (7, "optimal")

@@ -1,8 +1,9 @@
 """How soon a floor can end at best, from the work that its crews have to get through.
 
-Work is taken as a fluid: each crew works off its floors in order, never idle and never in its own way.
+Work is taken as a fluid: each crew works off its floors in the order in which they can begin, never idle and never in its own way.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from floorcycle.core.elements import FloorTasks
@@ -23,6 +24,7 @@ class Bottlenecks:
         # By resource: the step at which it is through with the floors so far, what is spare of the step before,
         # and the shortest tail of that work.
         self._done: dict[int, tuple[int, int, int]] = {}
+        self._batches: defaultdict[int, list[tuple[int, int, int]]] = defaultdict(list)
         self._tails: dict[int | None, list[int]] = {}
 
     def soonest_end(self, floor: FloorTasks, starts: Sequence[int]) -> int:
@@ -36,13 +38,23 @@ class Bottlenecks:
                 work[k] = total + need * task.duration, min(first, starts[number]), min(least, tail)
         stopped = problem.tasks[floor.work.start].stopped
         for k, (total, first, tail) in work.items():
-            resource = floor.resources[k]
-            step, spare, least = self._done.get(resource, (first, 0, tail))
-            # What is worked off last may be of a lower floor, which ends no later than this one.
-            step, spare, least = (first, 0, tail) if first >= step else (step, spare, min(least, tail))
-            self._done[resource] = *self._worked_off(resource, step, total - spare, stopped), least
-            end = max(end, self._done[resource][0] + least)
+            batches, new = self._batches[resource := floor.resources[k]], [(first, total, tail)]
+            batches += new
+            if len(batches) > 1 and first < batches[-2][0]:  # This floor can begin before one below it.
+                batches.sort()
+                new = batches
+                del self._done[resource]
+            for batch in new:
+                self._work_off(resource, *batch, stopped)
+            step, _, least = self._done[resource]
+            end = max(end, step + least)
         return end
+
+    def _work_off(self, resource: int, first: int, total: int, tail: int, stopped: frozenset[int]) -> None:
+        step, spare, least = self._done.get(resource, (first, 0, tail))
+        # What is worked off last may be of a lower floor, which ends no later than this one.
+        step, spare, least = (first, 0, tail) if first >= step else (step, spare, min(least, tail))
+        self._done[resource] = *self._worked_off(resource, step, total - spare, stopped), least
 
     def _worked_off(self, resource: int, step: int, work: int, stopped: frozenset[int]) -> tuple[int, int]:
         while work > 0:

@@ -22,7 +22,7 @@ from floorcycle.tower.rescheduling.absorption import absorbed_reports
 from floorcycle.tower.rescheduling.options import Alternative, judged, price_options
 from floorcycle.tower.rescheduling.overtime import Days, price_overtime
 from floorcycle.tower.rescheduling.rebaseline import joined_calendars
-from floorcycle.tower.rescheduling.standing import situation_of, standing_plan, still_holds
+from floorcycle.tower.rescheduling.standing import situation_of, standing_plan, still_holds, with_days_off
 
 OVERTIME_SHARE = 0.35
 
@@ -61,9 +61,9 @@ def _revisions(request: RescheduleRequest, search: Search, progress: Callable[[s
 
     @cache
     def standing_with(days: Days) -> Revision:
-        return standing_plan(previous, replace(draft, days_off=tuple(sorted(days, key=lambda day: (day.date, day)))))
+        return as_booked if days == booked else with_days_off(as_booked, days)
 
-    booked = frozenset(draft.days_off)
+    booked, as_booked = frozenset(draft.days_off), standing_plan(previous, draft)
     standing = standing_with(booked)
     situation = situation_of(standing)
     options, days = _priced(standing_with, booked, situation, named == "recover", search, progress)
