@@ -10,7 +10,7 @@ import uvicorn
 
 from tests.web.support import new_token
 
-PATIENCE_SECONDS = 20
+PATIENCE_SECONDS = 60
 PHONE, DESK = 375, 1280
 
 

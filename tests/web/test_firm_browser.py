@@ -4,6 +4,7 @@ import datetime as dt
 
 from floorcycle.files.listings.wording import what_happened
 from floorcycle.files.readers import read_project
+from tests.projects import edit
 from tests.web.browsing import look, see, tap, until
 from tests.web.support import MARKUP, TODAY, overrun
 
@@ -187,3 +188,23 @@ def test_a_month_mistyped_gets_a_question_and_is_mended_and_a_lorry_is_late_and_
         "the load of A floor 1 left on 2026-12-24",
         "the load of A floor 5 leaves 2 days after 2026-12-28",
     ]
+
+
+def test_a_named_floor_is_chosen_from_a_list_and_a_browser_that_cannot_store_says_so(web, server, phone):
+    edit(web.folder / "project.toml", "[site]", 'floor_names = ["G", "1", "2", "3", "3A", "5"]\n[site]')
+    web.run()
+    phone.page.add_init_script("Storage.prototype.setItem = () => { throw new Error('It is full.') }")
+    page = phone.open("Z")
+    server.line.fault = lambda method, _: "is refused" if method == "POST" else None
+    tap(page, "+ Report")
+    form = page.locator("#report")
+    form.locator("[name=floor]").select_option(label="1")
+    form.locator("[name=activity]").select_option(label="Erect walls")
+    form.get_by_label("Days longer").fill("1")
+    tap(form, "Send")
+    see(page, "Keep this page open")
+    see(card(page, "Floor 1 Erect"), "Not sent yet")
+    server.line.mend()
+    look(page)
+    see(card(page, "Floor 1 Erect"), "Received late by 1 day")
+    assert [report.floor for report in read_project(web.folder).reports] == [2]

@@ -9,6 +9,7 @@ import pytest
 
 from floorcycle.app.workflow import pipeline, priced_plans
 from floorcycle.errors import BrokenPlanError
+from floorcycle.files.listings.advice import money_booked
 from floorcycle.files.listings.wording import money
 from floorcycle.files.store import codec
 from floorcycle.files.store.folder import Store
@@ -142,6 +143,9 @@ def test_her_choice_stands_if_she_says_so_and_a_run_that_books_money_says_so(web
     assert next_report(4)[0].chosen.option == "recover"
     publish(planner, priced(planner, {}), "recover", "choose")
     assert "This run booked money without being asked. Overtime: Z works Sat" in next_report(5)[1]
+    file_rows(web.folder, "small.csv", f"R9,{TODAY},overrun,A,6,a-cure,-1,,")
+    assert not money_booked(web.run().revision)
+    assert "This run booked money" in words(planner.get(PROJECT), "figures")
 
 
 def test_a_new_option_in_project_toml_ends_her_choice(web):

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections import defaultdict
 from contextlib import suppress
+from dataclasses import replace
 
 from fastapi import APIRouter, HTTPException, Response
 
@@ -58,7 +59,7 @@ def firm_page(caller: Calling, name: str, zone: str, since: int | None = None, e
         can_file=can_file,
         said=_by_item(inbox),
         shows_all=every,
-        form=form_data(revision.project, zone),
+        form=form_data(replace(revision.project, floor_names=project.floor_names), zone),
     )
 
 

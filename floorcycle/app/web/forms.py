@@ -82,7 +82,8 @@ def form_data(project: Project, zone: str | None) -> dict[str, Any]:
     kinds = [_kind(kind, typical, zone) for kind in KINDS]
     return {
         "kinds": [kind for kind in kinds if kind["zones"]],
-        "floors_have_names": bool(project.floor_names.names),
+        # A named floor is chosen, since a typed "1" could be a name or a number.
+        "floors": [[floors_cell([n]), name] for n, name in enumerate(project.floor_names.names, 1)] or None,
         "zones": zones,
     }
 

@@ -85,6 +85,7 @@ def what_to_type(fault: Fault, typed: str, steps_per_day: int) -> str:
         "floor": "Give a floor such as 5, or several such as 5-7.",
         "amount": "Give a whole number, 1 or more.",
         "percent": "Give a number from 0 to 100.",
+        **dict.fromkeys(("cause", ""), "Say it in other words."),
     }.get(fault.column or "", "Choose one from the list.")
     return f'"{typed[:40]}" will not do. {wanted}' if typed else f"this is needed. {wanted}"
 

@@ -25,6 +25,7 @@ from floorcycle.files.readers.reports import ReportReader
 from floorcycle.files.store.folder import Store
 from floorcycle.flows.portfolio import ProjectInfo
 from floorcycle.tasks.inbox import Stamp, project_stamps, stamps
+from floorcycle.tower.model.floor_names import FloorNames
 from floorcycle.tower.model.reports import Report
 from floorcycle.tower.records.inputs import Inputs
 from floorcycle.tower.records.ledger import overrules
@@ -135,6 +136,11 @@ class WebProject:
         settled = self.store.settled().unchanged(inputs.files).files
         ids = {*report_ids, *(report.report_id for report in inputs.reports if report.file not in settled)} - {""}
         return replace(inputs, reports=tuple(r for r in inputs.reports if r.file not in settled or r.report_id in ids))
+
+    @property
+    def floor_names(self) -> FloorNames:
+        """Those that a report is read by now. New names make no new revision."""
+        return self.readable_inputs().project.floor_names
 
     def live_reports(self) -> list[Report]:
         """Return the newest version of each report that has an id and is not withdrawn, whether applied or not."""

@@ -4,7 +4,6 @@ import { element, valuesOf } from "./sheets.js";
 
 export const data = JSON.parse(document.getElementById("form-data")?.textContent ?? "{}");
 export const DATES = ["date", "started", "finished", "expected_finish", "resume_on"];
-const CHOSEN = ["zone", "activity", "resource", "needed_by"];
 const FOR_EVERY_FIRM = ["stoppage", "overtime"];
 
 export const kindOf = (values) => data.kinds.find((each) => each.id === values.kind) ?? data.kinds[0];
@@ -13,7 +12,7 @@ export const kindOf = (values) => data.kinds.find((each) => each.id === values.k
 export function choicesOf(values) {
   const kind = kindOf(values), firms = data.zones.filter((each) => kind.zones.includes(each.id));
   const firm = firms.find((each) => each.id === values.zone) ?? firms[0];
-  const choices = { ...firm, zone: firms.map((each) => [each.id, each.id]) };
+  const choices = { ...firm, floor: data.floors, zone: firms.map((each) => [each.id, each.id]) };
   if (kind.is_about_a_load) choices.activity = firm.delivery;
   if (FOR_EVERY_FIRM.includes(kind.id)) choices.zone.push(["all", "Every firm"]);
   return choices;
@@ -26,7 +25,7 @@ export function drawFields(form, values = {}, isFiled = true) {
   const kinds = select("kind", data.kinds.map((each) => [each.id, each.label]), kind.id);
   const fields = Object.entries(kind.fields).map(([name, [label, required]]) => {
     let control;
-    if (CHOSEN.includes(name)) {
+    if (choices[name]) {
       const options = [...(name === "zone" ? [] : [["", required ? "Choose…" : "All of the floor's"]]), ...choices[name]];
       if (isFiled && values[name] && !options.some(([id]) => id === values[name])) options.push([values[name], "As reported"]);
       control = select(name, options, values[name]);
@@ -49,6 +48,6 @@ function select(name, options, value) {
 function input(name, value) {
   // A date field would drop a time of day.
   const type = !DATES.includes(name) ? "text" : value.length > 10 ? "datetime-local" : "date";
-  const inputMode = name === "cause" || (name === "floor" && data.floors_have_names) ? "text" : "decimal";
+  const inputMode = name === "cause" ? "text" : "decimal";
   return element("input", { name, type, inputMode, autocomplete: "off", value });
 }

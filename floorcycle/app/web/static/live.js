@@ -9,12 +9,15 @@ let timer, toastTimer, asked = 0, answered = 0, busyLooks = 0;
 
 // Gives the response with its text and its JSON, or null if no whole answer came in time.
 export async function request(address, options = {}, timeout = TIMEOUT_MS) {
+  const stop = new AbortController(), timer = setTimeout(() => stop.abort(), timeout); // older phones lack AbortSignal.timeout
   try {
-    const response = await fetch(address, { ...options, signal: AbortSignal.timeout(timeout) });
+    const response = await fetch(address, { ...options, signal: stop.signal });
     const text = await response.text();
     return { response, text, json: response.headers.get("Content-Type")?.includes("json") ? JSON.parse(text) : null };
   } catch {
     return null;
+  } finally {
+    clearTimeout(timer);
   }
 }
 
