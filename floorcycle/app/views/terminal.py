@@ -9,7 +9,7 @@ from floorcycle.app.views.factories import factories
 from floorcycle.app.views.terminal_moves import show_moves
 from floorcycle.app.views.terminal_progress import applied, progress_lines
 from floorcycle.files.listings import wording
-from floorcycle.files.listings.advice import days_worked, what_to_do
+from floorcycle.files.listings.advice import days_worked, money_booked, what_to_do
 from floorcycle.files.listings.contract_dates import contract_dates
 from floorcycle.files.listings.extra_crew import extra_crews
 from floorcycle.files.listings.printing import LONG_LIST, SHORT_LIST, marked, plain, say, shortened, show_notes, table
@@ -60,6 +60,8 @@ def _facts(run: Run) -> Iterator[tuple[str, str]]:
     if revision.kind != "baseline":
         cost = f"cost of the delays Q = {money(revision.outcome.objective)} ({wording.proof(revision.outcome)})"
         yield "Cost", f"{cost}. {revision.reason}"
+    if run.made and not run.request.dry_run and (booked := money_booked(revision)):
+        yield "Money", booked
     yield (
         "Cycle",
         (
