@@ -1,6 +1,7 @@
 """How soon a floor can end at best, from the work that its crews have to get through.
 
-Work is taken as a fluid: each crew works off its floors in the order in which they can begin, never idle and never in its own way.
+Work is taken as a fluid: each crew works off its floors in the order in which they can begin. It is never idle,
+and never in its own way.
 """
 
 from collections import defaultdict

@@ -134,8 +134,9 @@ class Estimate:
         if is_free and task.kind == "end" and self._is_done_early(number, ready):
             self._put(number, ready, ready)
             return True
-        # Nothing proves the end of a floor whose own work is not done.
-        if (not is_free or (task.kind == "end" and ready > self._today[number])) and (not proof or task.kind == "end"):
+        if proof and task.kind == "end" and (not is_free or ready > proof.start):
+            proof = None  # Nothing proves the end of a floor whose own work was not done.
+        if not is_free and not proof:
             return True
         wish, until = turns[turn]
         first = max(ready, wish, self._held_until(number))
