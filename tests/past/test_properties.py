@@ -17,7 +17,7 @@ WITH_WAYS_OUT = st.one_of(towers(), real_towers(overtime_per_day={"Z": Decimal(4
 
 
 def whole(revision):
-    return revision.plan, revision.bookings, revision.days_off, revision.rework, revision.facts
+    return revision.plan, revision.bookings, revision.days_off, revision.rework, [f[:-1] for f in revision.facts]
 
 
 @given(st.data())

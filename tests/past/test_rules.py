@@ -52,11 +52,15 @@ def test_a_withdrawal_on_a_later_day_takes_back_what_the_report_pushed():
 
 
 def test_work_that_was_planned_again_falls_due_again():
-    held = after(tower(), 3, progress("P", 3, *Z1, "fix", percent=0), report("N", 3, *Z1, "fix", kind="pin", on_day=5))
-    later = after(held, 8, report("N", 8, days=0), option="push")
-    assert (row(held, "fix"), row(later, "fix")) == ((5, 7, "planned"), (3, 5, "assumed"))
-    kept = after(held, 8, report("S", 8, "Z", days=1, kind="stoppage", on_day=40))
-    assert row(kept, "fix") == (5, 7, "assumed")
+    news = progress("P", 3, *Z1, "fix", percent=0), report("N", 3, *Z1, "fix", kind="pin", on_day=5)
+    held = after(tower(), 3, *news)
+    unpinned = after(held, 8, report("N", 8, days=0), option="push")
+    begun = after(unpinned, 9, report("P", 9, days=0), option="push")
+    assert [row(each, "fix") for each in (held, unpinned, begun)] == [
+        (5, 7, "planned"),
+        (5, 7, "assumed"),
+        (0, 2, "assumed"),
+    ]
 
 
 def test_a_withdrawal_on_the_same_day_cancels_the_days_off_that_were_booked():

@@ -17,12 +17,16 @@ KEPT = "Kept as reported, though it breaks a rule."
 
 
 class _Soonest(NamedTuple):
-    """An event lies in the step that begins at `moment`, or later, because of what `row` says of the task `source`."""
+    """An event lies in the step that begins at `moment`, or later, because of what `row` says of the task `source`.
+
+    Work does not finish as a step begins, so such an event `is_inside` the step.
+    """
 
     moment: int
     source: int
     row: Report
     said: str
+    is_inside: bool = False
 
 
 def contradictions(problem: Problem, evidence: Evidence, hired: Sequence[int], names: FloorNames) -> Iterator[Notice]:
@@ -61,7 +65,7 @@ def _out_of_sequence(problem: Problem, evidence: Evidence) -> Iterator[tuple[int
         events[number] = _own_events(problem, number, begun)
         if start and start.moment > task.time.begins(begun.starts[-1]):
             yield number, start
-        elif finish and begun.finishes and finish.moment >= task.time.begins(begun.finishes[-1]) + (not task.duration):
+        elif finish and begun.finishes and finish.moment + finish.is_inside > task.time.begins(begun.finishes[-1]):
             yield number, finish
 
 
@@ -75,14 +79,14 @@ def _after(problem: Problem, number: int, lag: Lag, moment: int) -> int:
 
 
 def _own_events(problem: Problem, number: int, begun: Begun) -> tuple[_Soonest | None, _Soonest | None]:
-    begins, row = problem.tasks[number].time.begins, begun.row
+    begins, row, takes_time = problem.tasks[number].time.begins, begun.row, problem.tasks[number].duration > 0
     start = (
         _Soonest(begins(begun.starts[0]), number, begun.start_row, _began(begun.start_row)) if begun.has_start else None
     )
     if row.finished:
-        return start, _Soonest(begins(begun.finishes[0] - 1), number, row, f"finished on {row.finished}")
+        return start, _Soonest(begins(begun.finishes[0] - 1), number, row, f"finished on {row.finished}", takes_time)
     if begun.remaining and row.says_how_far:
-        return start, _Soonest(begins(begun.seen), number, row, f"was still under way on {row.reported_on}")
+        return start, _Soonest(begins(begun.seen), number, row, f"was still under way on {row.reported_on}", True)
     return start, start
 
 

@@ -11,7 +11,9 @@ from floorcycle.core.pace import ANY_TIME, NO_STOPS, finish_step
 from floorcycle.core.problem import Schedule
 from floorcycle.core.situation import Situation
 from floorcycle.solve.engines.builder import Builder
+from floorcycle.tower.model.delays import parts_in_force
 from floorcycle.tower.model.plan import DayOff, Fact, Place, Rest, Work
+from floorcycle.tower.past.progress import merged_progress
 from floorcycle.tower.past.update import with_past
 from floorcycle.tower.records.revision import Revision
 from floorcycle.tower.rescheduling.rebaseline import carried_bookings, carried_over, kept_floors
@@ -36,7 +38,9 @@ def standing_plan(previous: Revision, draft: Revision) -> Revision:
 def with_days_off(standing: Revision, days: Iterable[DayOff]) -> Revision:
     """A standing plan with other days off booked from today on. That changes no date of its past."""
     other = replace(standing, days_off=tuple(sorted(days, key=lambda day: (day.date, day))))
-    facts = tuple(_carried(fact, standing, other) for fact in standing.facts)
+    rows = parts_in_force(standing.reports) if any(row.expected_finish for row in standing.reports) else ()
+    dated = {work for work, progress in merged_progress(rows).items() if progress.state.expected_finish}
+    facts = tuple(_carried(fact, standing, other, fact.work in dated) for fact in standing.facts)
     return replace(_on_the_same_dates(other, standing.calendars), facts=facts)
 
 
@@ -94,14 +98,16 @@ def _carried_rest(rest: Rest, carry: Callable[[int], int]) -> Rest:
     return Rest(carry(rest.start), rest.steps, carry(rest.release))
 
 
-def _carried(fact: Fact, standing: Revision, other: Revision) -> Fact:
-    """A fact in the steps of another revision's calendar. It has as many steps of work left."""
+def _carried(fact: Fact, standing: Revision, other: Revision, keeps_date: bool) -> Fact:
+    """A fact in the steps of another revision's calendar. It has as many steps of work left, or else `keeps_date`."""
     old, new, now = standing.calendars.of(fact.zone), other.calendars.of(fact.zone), standing.now or 0
     if old == new:
         return fact
     shift, rest = new.step(now) - old.step(now), fact.rest and _carried_rest(fact.rest, partial(old.carry, other=new))
     start, finish = fact.start + shift, fact.finish + shift
-    if fact.finish > old.step(now) and (number := number_of(standing.rules, fact.work)) is not None:
+    if keeps_date and not rest:
+        finish = new.step(old.closes(fact.finish))
+    elif fact.finish > old.step(now) and (number := number_of(standing.rules, fact.work)) is not None:
         task = standing.rules.tasks[number]
         first = max(fact.rest.start if fact.rest else fact.start, old.step(now))
         stopped = other.delays.stopped.get(fact.zone, NO_STOPS)
