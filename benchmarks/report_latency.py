@@ -25,6 +25,7 @@ from floorcycle.app.service.signal import report_event
 TARGET_SECONDS = 10
 PATIENCE_SECONDS = 300
 FLOORCYCLE = (sys.executable, "-m", "floorcycle")
+SERVE = (*FLOORCYCLE, "serve", "--port", "0", "--web-port", "0")
 TRIVIAL_FLOW = """
 from pathlib import Path
 from prefect import flow
@@ -80,6 +81,12 @@ def running(command: list[str], env: dict[str, str], log: Path) -> Iterator[Call
         process.wait()
 
 
+def own_environment(root: Path) -> dict[str, str]:
+    """Without the user's own Prefect."""
+    env = {name: value for name, value in os.environ.items() if not name.startswith(("PREFECT_API", "PREFECT_PROF"))}
+    return env | {"PREFECT_HOME": str(root / "home")}
+
+
 def revision(folder: Path, number: int) -> Callable[[], bool]:
     return (folder / "out" / "revisions" / f"{number:06d}").exists
 
@@ -119,14 +126,8 @@ def by_hand(folder: Path) -> Iterator[float]:
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         root = Path(scratch)
-        env = {
-            name: value for name, value in os.environ.items() if not name.startswith(("PREFECT_API", "PREFECT_PROF"))
-        }
-        env["PREFECT_HOME"] = str(root / "home")
-        reports = wuhan(root / "served")
-        with running(
-            [*FLOORCYCLE, "serve", "served", "--port", "0", "--web-port", "0"], env, root / "serve.log"
-        ) as says:
+        env, reports = own_environment(root), wuhan(root / "served")
+        with running([*SERVE, "served"], env, root / "serve.log") as says:
             url = says(r"UI is at (\S+)") + "/api"
             served = list(dropped(root / "served", reports, says))
             results = {"floorcycle serve: file drop to published plan": served}

@@ -2,20 +2,16 @@
 
 import datetime as dt
 import glob
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 from uuid import UUID
 
-from prefect import Flow
 from prefect.client.orchestration import SyncPrefectClient
-from prefect.client.schemas.objects import VersionInfo
 from prefect.client.schemas.schedules import CronSchedule
 from prefect.deployments.runner import RunnerDeployment
-from prefect.events.actions import RunDeployment
-from prefect.events.schemas.automations import AutomationCore, EventTrigger
-from prefect.events.schemas.events import ResourceSpecification
+from prefect.events import AutomationCore, EventTrigger, ResourceSpecification, RunDeployment
 from prefect.exceptions import ObjectNotFound
 from prefect.schedules import Cron, Schedule
 from prefect.types.entrypoint import EntrypointType
@@ -35,7 +31,6 @@ FROM_THE_EVENT = {
     "event_id": "{{ event.id }}",
 }
 SERVED_LATELY = dt.timedelta(seconds=10)
-LONG_TIMEOUT_SECONDS = 30.0
 
 
 class ScheduleError(FloorcycleError):
@@ -57,27 +52,37 @@ def deploy(folder: str | Path, work_pool: str, out: str | Path | None = None, **
 
 def register(info: ProjectInfo, out: Path, parameters: Mapping[str, Any], work_pool: str | None = None) -> Deployments:
     """Make or update a project's deployments. Raises ScheduleError before it has changed anything."""
-    fixed = fixed_parameters(info, out, parameters)
-    given = {**parameters, **{name: freeze(value) for name, value in fixed.items()}}
-    schedules = [_schedule(info.cron, info.timezone)] if info.cron else None
-    with quick_client(LONG_TIMEOUT_SECONDS) as client:
+    wanted = definitions(info, out, parameters, work_pool)
+    with quick_client() as client:
         _refuse_a_name_in_use(client, info)
-        ids = Deployments(
-            _apply(nightly, info, given, work_pool, schedules=schedules),
-            _apply(on_report, info, given, work_pool),
-        )
+        ids = Deployments(*(cast(UUID, deployment.apply()) for deployment in wanted))
         _fire_on_reports(client, info, ids.on_report)
     return ids
 
 
-def fixed_parameters(info: ProjectInfo, out: Path, parameters: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the parameters that whoever starts a run may not choose: the folders and the cluster."""
-    return {"folder": str(info.folder), "out": str(out), "dask": parameters.get("dask")}
+def definitions(
+    info: ProjectInfo, out: Path, parameters: Mapping[str, Any], work_pool: str | None = None
+) -> list[RunnerDeployment]:
+    """Return the nightly deployment and the one for reports. Whoever starts a run cannot choose folders or cluster."""
+    fixed = {"folder": str(info.folder), "out": str(out), "dask": parameters.get("dask")}
+    common: dict[str, Any] = {
+        "parameters": {**parameters, **{name: freeze(value) for name, value in fixed.items()}},
+        "paused": None,  # an operator's pause outlasts a restart
+        "tags": ["floorcycle"],
+        "version_type": "prefect:simple",  # or Prefect describes whichever git repository it was started in
+        "work_pool_name": work_pool,
+        "entrypoint_type": EntrypointType.MODULE_PATH,
+    }
+    schedules = [_schedule(info.cron, info.timezone)] if info.cron else None
+    return [
+        cast(RunnerDeployment, nightly.to_deployment(info.label, schedules=schedules, **common)),
+        cast(RunnerDeployment, on_report.to_deployment(info.label, **common)),
+    ]
 
 
 def unschedule(ids: Deployments) -> None:
     """Remove the nightly schedule."""
-    with quick_client(LONG_TIMEOUT_SECONDS) as client:
+    with quick_client() as client:
         for schedule in client.read_deployment_schedules(ids.nightly):
             if schedule.slug == "nightly":
                 client.delete_deployment_schedule(ids.nightly, schedule.id)
@@ -85,7 +90,7 @@ def unschedule(ids: Deployments) -> None:
 
 def retire(info: ProjectInfo, ids: Deployments) -> None:
     """For a name that the project no longer has. Its past runs stay."""
-    with quick_client(LONG_TIMEOUT_SECONDS) as client:
+    with quick_client() as client:
         for automation in client.read_automations_by_name(_automation_name(info)):
             client.delete_automation(automation.id)
         for deployment_id in ids:
@@ -104,11 +109,6 @@ def missing(client: SyncPrefectClient, ids: Collection[UUID]) -> set[UUID]:
     return gone
 
 
-def paused(client: SyncPrefectClient, ids: Iterable[UUID]) -> set[UUID]:
-    """Return those of the deployments that an operator has paused."""
-    return {deployment_id for deployment_id in ids if client.read_deployment(deployment_id).paused}
-
-
 def _schedule(cron: str, timezone: str) -> Schedule:
     if cause := why_prefect_refuses(cron):
         raise ScheduleError(cause)
@@ -117,23 +117,6 @@ def _schedule(cron: str, timezone: str) -> Schedule:
     except ValidationError as error:
         raise ScheduleError(f'Prefect cannot run the schedule "{cron}": {error.errors()[0]["msg"]}') from None
     return Cron(cron, timezone=timezone, slug="nightly")
-
-
-def _apply(
-    flow: Flow[..., Any], info: ProjectInfo, parameters: Mapping[str, Any], work_pool: str | None, **more: Any
-) -> UUID:
-    deployment = RunnerDeployment.from_flow(
-        flow,
-        info.label,
-        parameters=dict(parameters),
-        paused=None,  # an operator's pause outlasts a restart
-        tags=["floorcycle"],
-        work_pool_name=work_pool,
-        entrypoint_type=EntrypointType.MODULE_PATH,
-        **more,
-    )
-    # Given no version, Prefect would describe whichever git repository it was started in.
-    return cast(UUID, deployment.apply(version_info=VersionInfo(type="prefect:simple", version=flow.version or "")))
 
 
 def _refuse_a_name_in_use(client: SyncPrefectClient, info: ProjectInfo) -> None:
@@ -147,7 +130,7 @@ def _refuse_a_name_in_use(client: SyncPrefectClient, info: ProjectInfo) -> None:
 
 def _fire_on_reports(client: SyncPrefectClient, info: ProjectInfo, deployment_id: UUID) -> None:
     """Not a trigger of the deployment: Prefect deletes and remakes those on each update, and misses events between."""
-    about = glob.escape(names.resource(info.name)["prefect.resource.id"])
+    about = glob.escape(names.resource_id(info.name))
     parameters = {name: {"__prefect_kind": "jinja", "template": text} for name, text in FROM_THE_EVENT.items()}
     action = RunDeployment(source="selected", deployment_id=deployment_id, parameters=parameters, job_variables=None)
     automation = AutomationCore(

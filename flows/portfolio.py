@@ -2,15 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from floorcycle.config import limits
 from floorcycle.errors import Fault, InputError
-from floorcycle.files.readers.findings import Findings, UnreadableError
-from floorcycle.files.readers.folder import SETTINGS, Folder, printable_name
-from floorcycle.files.readers.settings import read_settings
+from floorcycle.files.readers.findings import Findings
+from floorcycle.files.readers.folder import SETTINGS, printable_name
+from floorcycle.tasks.inbox import named_files, settings_of
 from floorcycle.tasks.names import safe_name
 
 LEAST_SERIOUS_FIRST = (0, 4, 3, 2, 1)
@@ -37,14 +35,11 @@ class ProjectInfo:
 
 
 def read_project_info(folder: Path) -> ProjectInfo:
-    name, findings = printable_name(folder.resolve().name), Findings()
-    with suppress(UnreadableError, OSError):
-        settings, _ = read_settings(Folder(folder).read(SETTINGS, limits.SETTINGS_BYTES), name, findings)
-        if settings:
-            files = [settings.components, *(zone.activities for zone in (settings.site, *settings.suppliers))]
-            cron = None if findings.faults else settings.nightly.cron
-            return ProjectInfo(folder, settings.name, cron, settings.timezone, tuple(filter(None, files)))
-    return ProjectInfo(folder, name)
+    findings = Findings()
+    if not (settings := settings_of(folder, findings)):
+        return ProjectInfo(folder, printable_name(folder.resolve().name))
+    cron = None if findings.faults else settings.nightly.cron
+    return ProjectInfo(folder, settings.name, cron, settings.timezone, named_files(settings))
 
 
 def read_portfolio(folders: Iterable[Path]) -> list[ProjectInfo]:

@@ -12,7 +12,7 @@ from prefect.logging import get_run_logger
 
 from floorcycle.files.store.folder import Store
 from floorcycle.tasks import names, pages
-from floorcycle.tasks.one_retry import one_retry
+from floorcycle.tasks.few_retries import few_retries
 from floorcycle.tower.records.forecast import Forecast
 from floorcycle.tower.records.revision import Revision
 from floorcycle.tower.records.run import Run
@@ -92,7 +92,7 @@ def _emit(event: str, project: str, payload: dict[str, Any]) -> None:
 
 
 def _show(project: str, subject: str, markdown: str) -> None:
-    with _best_effort():
+    with _best_effort(), few_retries():
         create_markdown_artifact(markdown, key=names.artifact_key(project, subject))
 
 
@@ -100,7 +100,6 @@ def _show(project: str, subject: str, markdown: str) -> None:
 def _best_effort() -> Iterator[None]:
     """The plan on disk is the product. Failing to tell Prefect of it must not fail the run, nor hold it up."""
     try:
-        with one_retry():
-            yield
+        yield
     except Exception as error:
         get_run_logger().warning("Prefect could not be told of the plan: %r", error)

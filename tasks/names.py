@@ -15,9 +15,13 @@ MOST_PAYLOAD_CHARACTERS = 250_000
 WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
+def resource_id(project: str) -> str:
+    return f"floorcycle.project.{project}"
+
+
 def resource(project: str) -> dict[str, str]:
     """What the project's events are about."""
-    return {"prefect.resource.id": f"floorcycle.project.{project}", "prefect.resource.name": project}
+    return {"prefect.resource.id": resource_id(project), "prefect.resource.name": project}
 
 
 def safe_name(project: str) -> str:

@@ -15,6 +15,7 @@ class RunRecord:
     progress: Callable[[str], None] = lambda _: None
     flow_run_id: UUID | None = None
     task_run_ids: set[str] = field(default_factory=set)
+    published: int | None = None
     run: Run | None = None
 
 

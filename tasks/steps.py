@@ -14,6 +14,7 @@ from prefect.runtime import task_run
 
 from floorcycle.app.workflow.pipeline import Pipeline
 from floorcycle.tasks import announcing, inbox, retries
+from floorcycle.tasks.posted import PostedReport, file_posted
 from floorcycle.tasks.record import RECORD, RunRecord
 
 
@@ -41,14 +42,14 @@ def disk_step(work: Callable[..., None]) -> Task[..., Pipeline]:
 
 
 @disk_step
-def file_report(pipeline: Pipeline, payload: str) -> None:
+def file_report(pipeline: Pipeline, project: str, payload: str, event_id: str) -> None:
     """File the report that an event carries."""
-    inbox.file_posted(pipeline.request.folder, payload)
+    file_posted([PostedReport(pipeline.request.folder, project, payload, event_id)])
 
 
 @disk_step
 def ingest(pipeline: Pipeline) -> None:
-    """Read the project, its finished report files, and the plan that stands."""
+    """Wait for files that are being saved. Read the project, its reports and the plan that stands."""
     pipeline.ingest(inbox.read_finished)
 
 
@@ -81,6 +82,7 @@ def publish(pipeline: Pipeline) -> None:
         pipeline.publish()
     finally:
         if is_new and folder.exists():  # it stands, even if the disk filled before latest/ had caught up
+            RECORD.get(RunRecord()).published = revision.number
             announcing.announce_revision(revision, previous, folder)
 
 

@@ -1,11 +1,12 @@
 import datetime as dt
+import re
 import sqlite3
 from contextlib import closing
 from types import SimpleNamespace
 
 import pytest
 
-from tests.service.harness import TODAY, Command, Prefect, environment, project, revisions, until
+from tests.service.harness import TODAY, Command, Prefect, environment, project, until
 from tests.web.support import tower
 
 SECRET = "operator:pass word"
@@ -14,13 +15,12 @@ ODD_NAME = "武汉 [1]/塔*"
 
 @pytest.fixture(scope="package")
 def served(tmp_path_factory):
-    """One `floorcycle serve` with its own server, and a project for each test that needs one."""
+    """One `floorcycle serve` with its own server, and the projects that the tests share."""
     root = tmp_path_factory.mktemp("served")
-    for name in ("dropped", "slow", "lost", "renamed", "paused", "full"):
+    for name in ("dropped", "paused", "renamed"):
         project(root / name)
     for name in ("phone", "desk"):
         tower(root / name, TODAY + dt.timedelta(30))
-    project(root / "cron", cron="* * * * *")
     project(root / "odd", ODD_NAME)
     project(root / "bad", site="activity,duration,predecessors,labour\na,2,nobody,1\n")
     folders = sorted(root.iterdir())
@@ -31,8 +31,7 @@ def served(tmp_path_factory):
     )
     with Command(["serve", *folders, "--port", 0, "--web-port", 0, "--engine", "exact"], env) as serve:
         url = serve.says(r"UI is at (\S+)")[1] + "/api"
-        for folder in folders:
-            until(lambda folder=folder: revisions(folder / "out") or folder.name == "bad", serve.output)
+        until(lambda: len(re.findall("Published revision 0|Failed", serve.output)) == len(folders), serve.output)
         client = environment(root / "client", PREFECT_API_URL=url, PREFECT_API_AUTH_STRING=SECRET)
         yield SimpleNamespace(root=root, serve=serve, api=Prefect(url, tuple(SECRET.split(":"))), env=client)
 

@@ -5,16 +5,19 @@ import datetime as dt
 import os
 import re
 import socket
+import sqlite3
 import subprocess
 import sys
 import time
 import uuid
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 import httpx
 import psutil
 import pyarrow.parquet
+
+from floorcycle.tasks import NO_REPORTING_HOME
 
 PATIENCE_SECONDS = 180
 TODAY = dt.datetime.now(dt.UTC).date()
@@ -92,7 +95,12 @@ def free_port():
 def environment(home, **more):
     """Without the user's own Prefect set-up."""
     kept = {name: value for name, value in os.environ.items() if not name.startswith(("PREFECT_", "DASK_"))}
-    return kept | {"PREFECT_HOME": str(home), "PYTHONIOENCODING": "utf-8", **more}
+    return kept | NO_REPORTING_HOME | {"PREFECT_HOME": str(home), "PYTHONIOENCODING": "utf-8", **more}
+
+
+def python(script, env):
+    done = subprocess.run([sys.executable, "-c", script], env=env, capture_output=True, text=True, timeout=120)
+    return done.returncode, done.stdout + done.stderr
 
 
 class Command:
@@ -142,6 +150,12 @@ class Command:
                     process.kill()
             self.process.wait()
         print(self.output)  # pytest shows it if the test failed
+
+
+def ask(home, query):
+    """Prefect's history, once its server has ended."""
+    with closing(sqlite3.connect(home / "prefect.db")) as database:
+        return database.execute(query).fetchall()
 
 
 def alive(processes):

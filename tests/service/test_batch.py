@@ -4,8 +4,7 @@ import json
 import shutil
 import signal
 import socket
-import sqlite3
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from importlib.util import find_spec
 from unittest.mock import patch
 
@@ -16,8 +15,10 @@ from floorcycle.app.workflow.pipeline import Pipeline, run_project
 from floorcycle.solve.engines.search import Search
 from floorcycle.tower.records.run import Request
 from tests.service.harness import (
+    SITE,
     Command,
     alive,
+    ask,
     drop,
     environment,
     free_port,
@@ -27,11 +28,6 @@ from tests.service.harness import (
     table,
     until,
 )
-
-
-def ask(home, query):
-    with closing(sqlite3.connect(home / "prefect.db")) as database:
-        return database.execute(query).fetchall()
 
 
 def steps_of_a_quick_command(folder):
@@ -95,6 +91,15 @@ def test_one_failing_project_does_not_stop_the_portfolio(served, tmp_path):
     assert run.output.count("also called") == 2
     assert [len(served.api.ended(folder, "Failed")) for folder in (bad, impossible, good)] == [1, 1, 0]
     assert served.api.ended(good, "Completed")
+
+
+def test_the_loss_of_reported_work_is_published_only_when_asked_for(served, tmp_path):
+    drop(folder := project(tmp_path / "cut"), "r.csv", row("R1"))
+    run_project(Request(folder, folder / "out"), Search(20, "exact"))
+    project(folder, site=SITE[: SITE.index("b,")])
+    for more, status, count in (([], 2, 2), (["--accept-loss"], 4, 3)):
+        with Command(["run", folder, "--engine", "exact", *more], served.env) as run:
+            assert (run.finish(), len(revisions(folder / "out"))) == (status, count)
 
 
 def test_an_api_that_is_down_is_named(tmp_path):

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from floorcycle.app.service.worker_process import next_due
 from floorcycle.app.workflow.clock import as_of_date
 from floorcycle.core.calendar import Calendar
+from floorcycle.flows.outcome import next_due
 from floorcycle.flows.portfolio import most_serious, read_portfolio, read_project_info
 from floorcycle.tower.model.project import Operation
 from floorcycle.tower.model.reports import Report

@@ -1,47 +1,58 @@
 """What a long-running process needs of its surroundings."""
 
 import os
-import ssl
 import sys
+from importlib import import_module
 from pathlib import Path
+from unittest.mock import MagicMock
 
+import psutil
 import pytest
-from prefect.settings import PREFECT_API_URL, temporary_settings
 
+from floorcycle.app.service import server
 from floorcycle.app.service.child import Child
 from floorcycle.app.service.kernel_cache import keep_kernels_in
-from floorcycle.flows.client import quick_client
-from tests.service.harness import environment
-from tests.service.test_api import python
+from floorcycle.errors import FloorcycleError
+from tests.service.harness import alive, environment, python, until
 
 ECHO = """
-import os
-from floorcycle.app.service.child import Parent
-parent = Parent()
-parent.send(heard=parent.receive(), stdin_is_idle=os.path.samestat(os.fstat(0), os.stat(os.devnull)))
-parent.receive()
+import os, subprocess, sys
+from floorcycle.errors import FloorcycleError
+
+def echo(parent):
+    helper = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(300)"])
+    parent.send(heard=parent.receive(), stdin=os.path.samestat(os.fstat(0), os.stat(os.devnull)), helper=helper.pid)
+    raise FloorcycleError("That was all.")
 """
 
 
-def test_a_child_takes_its_orders_apart_from_stdin(tmp_path, monkeypatch):
+def test_a_child_takes_its_orders_apart_from_stdin_and_leaves_no_process(tmp_path, monkeypatch):
     (tmp_path / "echo.py").write_text(ECHO)
     monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(tmp_path), *sys.path]))
-    child = Child("echo")
+    monkeypatch.syspath_prepend(tmp_path)
+    child = Child(import_module("echo").echo)
     try:
-        child.send({"say": 1})
-        assert child.receive(120) == {"heard": {"say": 1}, "stdin_is_idle": True}
+        child.send(say=1)
+        answer = child.receive()
+        helper = psutil.Process(answer.pop("helper"))
+        assert answer == {"heard": {"say": 1}, "stdin": True}
+        for cause in ("That was all", "has died"):
+            with pytest.raises(FloorcycleError, match=cause):
+                child.receive()
     finally:
         child.end()
+    until(lambda: not alive([helper]))
 
 
-def test_clients_share_one_ssl_context_which_verifies(monkeypatch):
-    made, create = [], ssl.create_default_context
-    monkeypatch.setattr(ssl, "create_default_context", lambda **given: made.append(create(**given)) or made[-1])
-    with temporary_settings({PREFECT_API_URL: "http://127.0.0.1:1/api"}):
-        for _ in range(5):
-            with quick_client():
-                pass
-    assert [context.verify_mode for context in made] in ([], [ssl.CERT_REQUIRED])
+def test_a_first_start_that_is_stopped_leaves_no_half_built_database(tmp_path, monkeypatch):
+    monkeypatch.setattr(server, "Child", MagicMock())
+    for was_there in (False, True):
+        own = server.Server(tmp_path, {})
+        own.start()
+        (tmp_path / "prefect.db").touch()
+        own.stop()
+        assert (tmp_path / "prefect.db").exists() == was_there
+        (tmp_path / "prefect.db").touch()
 
 
 def test_serve_collects_garbage_as_often_as_python_would(tmp_path):
@@ -51,7 +62,7 @@ from unittest.mock import patch
 usual = gc.get_threshold()
 from floorcycle.app.cli import main
 sys.argv = ["floorcycle", "serve", "tower"]
-with patch("floorcycle.app.service.api.Api.open", lambda _: os._exit(7 if gc.get_threshold() == usual else 8)):
+with patch("floorcycle.app.service.api.Api.__init__", lambda *_: os._exit(7 if gc.get_threshold() == usual else 8)):
     main()
 """
     assert python(script, environment(tmp_path))[0] == 7

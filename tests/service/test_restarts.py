@@ -3,18 +3,20 @@
 import json
 import socket
 
+from filelock import FileLock
+
 from tests.service.harness import (
     Command,
     Prefect,
     alive,
     applied,
+    ask,
     drop,
     environment,
     free_port,
     project,
     report,
     row,
-    table,
     until,
 )
 
@@ -27,48 +29,48 @@ def child(serve, name):
 
 def test_it_loses_no_report_to_kill_9_to_the_death_of_its_server_or_to_a_stop(used_home, tmp_path):
     folder, port = project(tmp_path / "tower"), free_port()
-    arguments, env = (
-        ["serve", folder, "--port", port, "--web-port", 0, "--engine", "exact"],
-        environment(used_home, **QUICK_EVENTS),
-    )
-    api = Prefect(f"http://127.0.0.1:{port}/api")
-    with Command(arguments, env) as first:
-        first.says("Published revision 0")
-        api.post_report("tower", report("REMOVED") | {"days": "many"})
-        until(lambda: table(folder / "out", "rejected"))
+    arguments = ["serve", folder, "--port", port, "--web-port", 0, "--engine", "exact"]
+    api, env = Prefect(f"http://127.0.0.1:{port}/api"), environment(used_home, **QUICK_EVENTS)
+    (folder / "out").mkdir()
+    runs_wait = FileLock(folder / "out/.lock")
+    with runs_wait, Command(arguments, env) as first:
+        first.says("UI is at")
+        until(lambda: api.ended(folder, "Running"))
+        api.post_report("tower", report("REMOVED"))
         next((folder / "reports").iterdir()).unlink()
-
-        # An event that Prefect has stored, and that neither a flow run nor the spool has.
-        first.process.suspend()
-        api.ask(f"automations/{api.ask('automations/filter')[0]['id']}", method="DELETE")
+        until(lambda: api.events("tower", "floorcycle.report.filed"))
         api.post_report("tower", report("R0"))
-        until(lambda: {"report": report("R0")} in api.events("tower", "floorcycle.report.filed"))
-        next(used_home.glob("floorcycle-posted/*/*.json")).unlink()
         family = first.family()
         first.process.kill()
-    assert len(family) == 2
-    until(lambda: not alive(family))
+        until(lambda: not alive(family))
 
     drop(folder, "while-down.csv", row("R1"))
     with Command(arguments, env) as second:
         second.says("Published revision 1")
         assert (applied(folder), len(list((folder / "reports").iterdir()))) == (["R0", "R1"], 2)
+        assert api.ended(folder, "Crashed")
 
-        child(second, "server_process").kill()
-        child(second, "worker_process").kill()
+        child(second, "prefect server start").kill()
         drop(folder, "meanwhile.csv", row("R2"))
-        second.says("Published revision 2")
+        second.says("(?s)API is back.*Published revision 2")
         assert applied(folder) == ["R0", "R1", "R2"]
-        until(lambda: not api.ended(folder, "Running"))
 
-        family = second.family()
-        for number in range(20):
-            api.post_report("tower", report(f"P{number}"))
-        second.process.terminate()
-        assert second.finish() == 0
+        until(lambda: not api.ended(folder, "Running"))
+        crashed = len(api.ended(folder, "Crashed"))
+        with runs_wait:
+            drop(folder, "last.csv", row("R3"))
+            [under_way, *_] = until(lambda: api.ended(folder, "Running"))
+            family = second.family()
+            for number in range(20):
+                api.post_report("tower", report(f"P{number}"))
+            second.process.terminate()
+            assert second.finish() == 0
         assert not alive(family)
     filed = {json.loads(path.read_text())["report_id"] for path in folder.glob("reports/posted-*.json")}
     assert filed == {"R0", *(f"P{number}" for number in range(20))}
+    states = dict(ask(used_home, "select id, state_name from flow_run where name like 'tower %'"))
+    assert (states[under_way["id"]], list(states.values()).count("Crashed") <= crashed) == ("Cancelled", True)
+    assert "memory" not in second.output
 
 
 def test_a_port_in_use_is_named(tmp_path):
@@ -79,11 +81,3 @@ def test_a_port_in_use_is_named(tmp_path):
         ) as serve:
             assert serve.finish() == 1
     assert f"Port {port} is in use" in serve.output
-
-
-def test_the_cron_deployment_fires(served):
-    def fired():
-        return [run for run in served.api.ended(served.root / "cron", "Completed") if run["auto_scheduled"]]
-
-    # A minute may turn while serve starts, and the scheduled run is then the one that plans.
-    assert until(fired)[0]["state"]["message"].startswith(("No news: revision 0 stands", "Published revision 0"))

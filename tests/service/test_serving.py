@@ -1,14 +1,14 @@
 """`floorcycle serve`, as the operator and the site meet it."""
 
 import json
-import shutil
 
 import httpx
 import pytest
 
 from floorcycle.app.service.signal import signal_report
+from floorcycle.tasks import NO_REPORTING_HOME
 from tests.service.conftest import ODD_NAME, SECRET
-from tests.service.harness import HEADER, applied, drop, event, project, report, revisions, row, table, until
+from tests.service.harness import HEADER, alive, applied, drop, event, project, report, revisions, row, table, until
 
 
 def test_a_dropped_file_and_then_a_burst_with_a_duplicate_are_each_applied_once(served):
@@ -31,7 +31,7 @@ def test_a_dropped_file_and_then_a_burst_with_a_duplicate_are_each_applied_once(
     slip = api.events("dropped", "floorcycle.finish.slipped")[0]
     assert (slip["revision"], slip["previous_finish_date"]) == (1, published[0]["finish_date"])
     assert slip["finish_date"] > slip["previous_finish_date"]
-    assert 1 <= len(api.events("dropped", "floorcycle.report.filed")) <= 2
+    assert not api.events("dropped", "floorcycle.report.filed")  # a file needs no event
     pages = {page["key"]: page["data"] for page in api.ask("artifacts/latest/filter")}
     assert "| recover |" in pages["dropped-options"]
     assert "starts moved" in pages["dropped-changes"]
@@ -50,27 +50,14 @@ def test_a_posted_report_is_filed_once_and_a_bad_one_is_rejected_visibly(served)
     assert told["rows"][0]["file"] == rejected["file"]
 
 
-def test_a_file_is_read_only_once_it_is_closed_and_holds_up_no_other(served, monkeypatch):
-    folder = served.root / "slow"
-    monkeypatch.setenv("PREFECT_API_URL", served.api.url)
-    monkeypatch.setenv("PREFECT_API_AUTH_STRING", SECRET)
+def test_a_file_is_read_only_once_it_is_closed_and_holds_up_no_other(served):
+    folder = served.root / "renamed"
     with (folder / "reports/slow.csv").open("w") as slow:
         print(HEADER + row("SLOW-1"), end="", file=slow, flush=True)
         drop(folder, "quick.csv", row("QUICK"))
-        assert signal_report("slow")
         assert until(lambda: applied(folder)) == ["QUICK"]
         slow.write(row("SLOW-2"))
     until(lambda: applied(folder) == ["QUICK", "SLOW-1", "SLOW-2"])
-
-
-def test_a_report_is_applied_though_its_event_is_lost_and_the_inbox_was_recreated(served):
-    folder, api = served.root / "lost", served.api
-    [automation] = [each for each in api.ask("automations/filter") if each["name"] == "floorcycle report for lost"]
-    api.ask(f"automations/{automation['id']}", method="DELETE")
-    shutil.rmtree(folder / "reports")
-    (folder / "reports").mkdir()
-    drop(folder, "a.csv", row("R1"))
-    assert until(lambda: applied(folder)) == ["R1"]
 
 
 def test_a_project_that_is_bad_at_start_fails_visibly_and_recovers_when_mended(served):
@@ -85,20 +72,28 @@ def test_a_project_that_is_bad_at_start_fails_visibly_and_recovers_when_mended(s
 def test_a_changed_schedule_time_zone_and_name_count_at_once(served):
     folder, api = served.root / "renamed", served.api
     settings = folder / "project.toml"
-    changed = settings.read_text().replace("0 2 29 2 *", "30 4 29 2 *").replace('"renamed"', '"tower 2"')
+    changed = settings.read_text().replace("0 2 29 2 *", "* * * * *").replace('"renamed"', '"tower 2"')
     settings.write_text(f'timezone = "Asia/Shanghai"\n{changed}')
     served.serve.says("tower 2: Serving")
-    deployments = api.deployments(folder)
-    [schedule] = [each["schedule"] for each in deployments["nightly"]["schedules"]]
-    assert (schedule["cron"], schedule["timezone"]) == ("30 4 29 2 *", "Asia/Shanghai")
+    [schedule] = [each["schedule"] for each in api.deployments(folder)["nightly"]["schedules"]]
+    assert (schedule["cron"], schedule["timezone"]) == ("* * * * *", "Asia/Shanghai")
     names = [each["name"] for each in api.ask("deployments/filter")]
     assert (names.count("tower 2"), names.count("renamed")) == (2, 0)
 
 
-def test_the_server_is_on_loopback_and_wants_its_password(served):
-    listening = {c.laddr.ip for each in served.serve.family() for c in each.net_connections() if c.status == "LISTEN"}
-    assert listening == {"127.0.0.1"}
+def test_the_server_is_on_loopback_and_has_no_other_way_in(served):
+    processes = [served.serve.process, *alive(served.serve.family())]
+    [server] = [each for each in processes if "server start" in " ".join(each.cmdline())]
+    [inner] = [c.laddr for c in server.net_connections() if c.status == "LISTEN"]
+    assert {c.laddr.ip for c in served.serve.process.net_connections() if c.status == "LISTEN"} == {inner.ip}
+    assert inner.ip == "127.0.0.1"
     assert httpx.post(f"{served.api.url}/events", json=[], trust_env=False).status_code == 401
+    with httpx.Client(
+        base_url=f"http://127.0.0.1:{inner.port}", auth=tuple(SECRET.split(":")), trust_env=False
+    ) as page:
+        assert page.post("/api/events", json=[]).status_code in (404, 405)
+        assert page.get("/ui-settings").json()["api_url"] == "/api"
+    assert NO_REPORTING_HOME.items() <= server.environ().items()
 
 
 def test_a_web_page_cannot_post_but_the_ui_is_served_from_prefect_home(served):
@@ -109,54 +104,60 @@ def test_a_web_page_cannot_post_but_the_ui_is_served_from_prefect_home(served):
             assert browser.post("/api/events", json=posted, headers=foreign).status_code == 403
         assert browser.post("/api/events", json=[], headers={"Origin": root}).status_code == 204
         page = browser.get("/", headers={"Accept": "text/html"}, follow_redirects=True)
-    assert page.content in [path.read_bytes() for path in served.root.glob("home/floorcycle-ui/*/index.html")]
+    assert page.content in [path.read_bytes() for path in served.root.glob("home/floorcycle-ui/**/index.html")]
 
 
 def test_a_run_cannot_be_aimed_at_another_folder_or_cluster(served, tmp_path):
-    folder, api = served.root / "cron", served.api
+    folder, api = served.root / "paused", served.api
     start = f"deployments/{api.deployments(folder)['on_report']['id']}/create_flow_run"
     parameters = {"folder": str(project(tmp_path / "other")), "out": str(tmp_path / "out"), "dask": "no address"}
     with pytest.raises(httpx.HTTPStatusError, match="409"):
         api.ask(start, {"parameters": parameters})
-    run = api.ask(start, {"parameters": parameters | {"payload": {}}, "enforce_parameter_schema": False})
+    run = api.ask(start, {"parameters": parameters, "enforce_parameter_schema": False})
 
     def end_state():
         state = api.ask(f"flow_runs/{run['id']}", method="GET")["state"]
         return state["type"] not in ("SCHEDULED", "PENDING", "RUNNING") and state
 
-    assert until(end_state)["message"].startswith("No news: revision 0 stands")
+    assert until(end_state)["message"].startswith("No news: revision")
     assert not list(tmp_path.rglob("out"))
 
 
-def test_paused_deployments_publish_nothing_until_they_are_resumed(served):
+def test_paused_deployments_publish_nothing_until_they_are_resumed(served, monkeypatch):
     folder, api = served.root / "paused", served.api
-    until(lambda: api.ended(folder, "Completed"))
     api.pause(folder, True)
     drop(folder, "a.csv", row("DROPPED"))
+    served.serve.says("paused: Its deployment is paused")
+    monkeypatch.setenv("PREFECT_API_URL", api.url)
+    monkeypatch.setenv("PREFECT_API_AUTH_STRING", SECRET)
+    assert signal_report("paused")
     until(lambda: api.ended(folder, "Skipped"))
-    api.post_report("paused", report("POSTED"))
-    until(lambda: [run for run in api.ended(folder, "Skipped") if "POSTED" in run["parameters"]["payload"]])
-    assert (revisions(folder / "out"), len(list((folder / "reports").iterdir()))) == (["000000"], 2)
+    assert revisions(folder / "out") == ["000000"]
     api.pause(folder, False)
-    assert until(lambda: applied(folder)) == ["DROPPED", "POSTED"]
+    assert until(lambda: applied(folder)) == ["DROPPED"]
+    assert not api.ended(folder, "Crashed")
 
 
-def test_a_failure_after_publishing_does_not_deny_the_revision(served):
-    folder = served.root / "full"
-    until(lambda: served.api.ended(folder, "Completed"))
+def test_a_failure_after_publishing_names_its_file_and_does_not_deny_the_revision(served):
+    folder = served.root / "bad"
+    if not revisions(folder / "out"):
+        project(folder)
+    served.serve.says("bad: Published revision 0")
     (folder / "out/latest/report.html").unlink()
     (folder / "out/latest/report.html").mkdir()  # fails the last write of a run, as a disk that fills up would
     drop(folder, "a.csv", row("R1"))
-    served.serve.says("full: Failed after publishing revision 1, which stands")
+    served.serve.says(r"bad: Failed after publishing revision 1, which stands.\s+\S+/latest/report.html: ")
     (folder / "out/latest/report.html").rmdir()
     assert revisions(folder / "out") == ["000000", "000001"]
 
 
-def test_a_schedule_that_prefect_refuses_is_logged_and_reports_are_still_applied(served):
-    folder = served.root / "lost"
+def test_the_schedule_fires_until_it_is_one_that_prefect_refuses(served):
+    folder, api = served.root / "renamed", served.api
     settings = folder / "project.toml"
-    settings.write_text(settings.read_text().replace("0 2 29 2 *", "0 2 * * 5L"))
-    served.serve.says("lost: Serving .* NOT nightly. project.toml, nightly.cron: Prefect cannot run")
-    assert served.api.deployments(folder)["nightly"]["schedules"] == []
+    settings.write_text(settings.read_text().replace("0 2 29 2 *", "* * * * *"))
+    until(lambda: [run for run in api.ended(folder, "Completed") if run["auto_scheduled"]])
+    settings.write_text(settings.read_text().replace("* * * * *", "0 2 * * 5L"))
+    served.serve.says("Serving .* NOT nightly. project.toml, nightly.cron: Prefect cannot run")
+    assert api.deployments(folder)["nightly"]["schedules"] == []
     drop(folder, "b.csv", row("R2"))
     until(lambda: "R2" in applied(folder))

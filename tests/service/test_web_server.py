@@ -66,7 +66,7 @@ def test_every_accepted_report_is_applied_once_across_a_kill_9(served, tmp_path)
 
 
 def test_a_what_if_is_not_filed_while_prefect_cannot_publish_it(tmp_path):
-    context = ServeContext(None, False, {}, None, threading.Event(), None, None)
+    context = ServeContext(None, False, {}, None, None)
     runner = ProjectRunner(read_project_info(project(tmp_path / "tower")), context)
     with pytest.raises(FloorcycleError, match="nothing was filed or published"):
         runner.publish("push", lambda: pytest.fail("its reports were filed"))
@@ -77,7 +77,7 @@ def test_a_taken_port_is_a_warning_if_it_is_the_default_and_an_error_if_it_was_n
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
         monkeypatch.setattr(web_server, "defaults", lambda: {"serve": {"web_port": port}})
-        assert web_server.open_web_server("127.0.0.1", None, log.append) is None
+        assert web_server.open_web_port("127.0.0.1", None, log.append) is None
         with pytest.raises(FloorcycleError, match=f"Port {port} is in use. Name another with --web-port"):
-            web_server.open_web_server("127.0.0.1", port, log.append)
+            web_server.open_web_port("127.0.0.1", port, log.append)
     assert log == [f"Warning: port {port} is in use, so there are no web pages. Name another with --web-port."]

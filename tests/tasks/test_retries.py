@@ -4,7 +4,7 @@ import pytest
 from prefect.settings import PREFECT_CLIENT_MAX_RETRIES
 
 from floorcycle.errors import InputError, NoPlanError, StoreError
-from floorcycle.tasks.one_retry import one_retry
+from floorcycle.tasks.few_retries import few_retries
 from floorcycle.tasks.retries import is_transient
 
 
@@ -18,8 +18,8 @@ def test_bad_input_a_full_disk_and_a_defect_are_not(error):
     assert not is_transient(error)
 
 
-def test_one_retry_holds_only_within_its_context():
+def test_few_retries_hold_only_within_its_context():
     usual = PREFECT_CLIENT_MAX_RETRIES.value()
-    with one_retry():
-        assert PREFECT_CLIENT_MAX_RETRIES.value() == 1
-    assert PREFECT_CLIENT_MAX_RETRIES.value() == usual > 1
+    with few_retries():
+        assert PREFECT_CLIENT_MAX_RETRIES.value() == 2
+    assert PREFECT_CLIENT_MAX_RETRIES.value() == usual > 2

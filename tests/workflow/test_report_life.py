@@ -7,7 +7,7 @@ import pytest
 from floorcycle.app.workflow.filing import draft_report, file_report
 from floorcycle.errors import InputError
 from floorcycle.files.readers import read_project
-from floorcycle.tasks.inbox import file_posted
+from floorcycle.tasks.posted import PostedReport, file_posted
 from floorcycle.tower.records.ledger import take_in
 from tests.projects import copy_of_wuhan, edit, march
 
@@ -32,7 +32,7 @@ def by_command(tower, fields):
 
 
 def by_event(tower, fields):
-    file_posted(tower, json.dumps(fields, default=str))
+    file_posted([PostedReport(tower, "tower", json.dumps(fields, default=str))])
 
 
 @pytest.mark.parametrize("send", [by_command, by_event])

@@ -1,9 +1,11 @@
 """The commands that run as Prefect flows."""
 
+import atexit
 import gc
 import os
 import signal
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -14,7 +16,6 @@ import typer
 from floorcycle.app.cli import options as shared
 from floorcycle.app.cli.console import complain, console, progress
 from floorcycle.app.cli.options import SEARCH
-from floorcycle.app.service.loading import load_the_steps, loading
 from floorcycle.config import defaults
 from floorcycle.errors import FloorcycleError
 
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 
 SERVE = defaults()["serve"]
 PYTHONS_GC_THRESHOLD = gc.get_threshold()[0]
+EXIT_SECONDS = 15.0
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 Projects = Annotated[list[Path], typer.Argument(metavar="PROJECT...", help="Folders that hold a project.toml.")]
@@ -47,19 +49,25 @@ def run(
     engine: shared.EngineName = SEARCH["engine"],
     seed: shared.Seed = SEARCH["seed"],
     dask: Dask = None,
+    accept_loss: Annotated[
+        bool, typer.Option("--accept-loss", help="Publish even if a zone, or work that has reports, is gone.")
+    ] = False,
 ) -> None:
     """Run the nightly Prefect flow once: plan if need be, reschedule and forecast."""
-    from floorcycle.app.service.api import Api
-
-    api = Api()
     common = {"replay": replay, "option": option, "time_limit": time_limit, "engine": engine, "seed": seed}
-    with _shutting_down(api, "Stopped. The plan being worked on was not published.", 1):
+    with _prefect(True, "Stopped. The plan being worked on was not published.", 1) as api:
         if as_of is not None and replay:
             shared.as_of_date(as_of, projects[0], replay)
         _require_dask(dask)
-        status = _run_portfolio(api, projects, out, as_of, dask, common)
-        api.close(grace_seconds=5)
-        _exit(status)
+        status = _run_portfolio(api, projects, out, as_of, dask, common | {"accept_loss": accept_loss})
+    # Prefect sends its last events and logs as Python exits. The server ends after that.
+    atexit.register(api.close, 5)
+    for number in STOP_SIGNALS:
+        signal.signal(number, lambda *_: _exit(status))
+    impatience = threading.Timer(EXIT_SECONDS, _exit, [status])
+    impatience.daemon = True
+    impatience.start()
+    raise typer.Exit(status)
 
 
 def _run_portfolio(
@@ -68,14 +76,11 @@ def _run_portfolio(
     with ExitStack() as stack:
         tell = stack.enter_context(_Display())
         tell("Starting Prefect")
-        with loading():
-            api.open()
-            from floorcycle.app.service.batch import Batch, local_cluster
-            from floorcycle.app.views.terminal import show_run
-            from floorcycle.flows.portfolio import most_serious, name_clashes, read_portfolio
-
-            if api.is_own:  # its server is still starting
-                load_the_steps()
+        if api.server:
+            api.start_server()
+        from floorcycle.app.service.batch import Batch, local_cluster
+        from floorcycle.app.views.terminal import show_run
+        from floorcycle.flows.portfolio import most_serious, name_clashes, read_portfolio
 
         infos, parameters, statuses = read_portfolio(projects), {}, []
         several = len(infos) > 1
@@ -95,7 +100,7 @@ def _run_portfolio(
         if dask:
             address = stack.enter_context(local_cluster(len(parameters))) if dask == "local" else dask
             parameters = {info: given | {"dask": address} for info, given in parameters.items()}
-        elif api.is_own:
+        elif api.server:
             from floorcycle.app.workflow.compiling import load_simulators
 
             load_simulators(next(iter(parameters)).folder)  # while the server starts on another core
@@ -114,8 +119,9 @@ def _run_portfolio(
         except KeyboardInterrupt:
             batch.stop()
             raise
-        tell("Recording the run in Prefect")
-        batch.record()
+        if api.server:
+            tell("Recording the run in Prefect")
+            batch.wait_until_recorded()
         return most_serious(statuses)
 
 
@@ -141,22 +147,25 @@ def serve(
     dask: Annotated[str | None, typer.Option(metavar="ADDRESS|local", help="Solve on a Dask cluster.")] = None,
 ) -> None:
     """Stay up, replan nightly and on each new report, and serve the firms' and the planner's pages."""
-    from floorcycle.app.service.api import Api
-
     gc.set_threshold(PYTHONS_GC_THRESHOLD)  # the quick commands put off collecting garbage, which a service must not
-    api = Api(host, port, is_temporary=False)
-    with _shutting_down(api, "Stopped. Reports that come meanwhile are applied at the next start.", 0):
-        _require_dask(dask)
-        _log("Starting")
-        with loading():
-            api.open()
-            from floorcycle.app.service.supervisor import Supervisor
-            from floorcycle.app.service.web_server import open_web_server
+    _log("Starting")
+    with _prefect(False, "Stopped. Reports that come meanwhile are applied at the next start.", 0) as api:
+        from floorcycle.app.service.gateway import open_prefect_port
 
+        _require_dask(dask)
         if out:
             shared.out_folder(projects[0], out)
+        prefect = None
+        if api.server:
+            secret = api.settings.server.api.auth_string
+            prefect = open_prefect_port(host, port, bool(secret and secret.get_secret_value()))
+            api.start_server(f"{prefect.local_url}/api")
+        from floorcycle.app.service.supervisor import Supervisor
+        from floorcycle.app.service.web_server import open_web_port
+
         common = {"time_limit": time_limit, "engine": engine, "seed": seed, "dask": dask}
-        Supervisor(api, projects, out, common, _log).run(open_web_server(web_host, web_port, _log))
+        web = open_web_port(web_host, web_port, _log)
+        Supervisor(api, projects, out, common, _log).run(prefect, web)
 
 
 class _Display(ExitStack):
@@ -194,26 +203,27 @@ def _require_dask(dask: str | None) -> None:
 
 
 @contextmanager
-def _shutting_down(api: "Api", message: str, status_if_stopped: int) -> Iterator[None]:
-    """However the command ends, its server ends first."""
-    from floorcycle.app.service.api import silence_prefect
+def _prefect(is_temporary: bool, message: str, status_if_stopped: int) -> Iterator["Api"]:
+    """Find the Prefect API. If the command is stopped or fails, its own server ends first."""
+    from floorcycle.app.service.api import Api, silence_prefect
 
     stops: list[int] = []
+    api = None
 
     def interrupt(number: int, _: object) -> None:
         if not stops:
             stops.append(number)
             raise KeyboardInterrupt
-        api.close()
         _exit(status_if_stopped)
 
     silence_prefect()
     for number in STOP_SIGNALS:
         signal.signal(number, interrupt)
     try:
-        yield
+        yield (api := Api(is_temporary))
     except BaseException as error:
-        api.close()
+        if api:
+            api.close()
         if stops:  # a library may have turned the interrupt into an error of its own
             print(message, file=sys.stderr)
             _exit(status_if_stopped)

@@ -1,26 +1,32 @@
 """`floorcycle run`: the nightly flow, once, on each project of a portfolio."""
 
+import os
 import queue
-import subprocess
 import threading
+import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
+from prefect.client.schemas.filters import FlowRunFilter
 from prefect.states import Cancelled
 
-from floorcycle.app.service import history
 from floorcycle.app.service.api import Api
-from floorcycle.app.service.child import Child, ChildEndedError
+from floorcycle.app.service.child import Child, Parent
 from floorcycle.errors import FloorcycleError
+from floorcycle.flows.client import quick_client
+from floorcycle.flows.outcome import explain
 from floorcycle.flows.planning import nightly
 from floorcycle.flows.portfolio import ProjectInfo
+from floorcycle.tasks.cluster import dask_cluster
 from floorcycle.tasks.record import RECORD, RunRecord
 from floorcycle.tower.records.run import Run
 
 Outcome = Run | FloorcycleError | OSError
 MOST_AT_ONCE = 16
 RECORDING_SECONDS = 20.0
+PAGE = 200
 
 
 class Batch:
@@ -48,21 +54,32 @@ class Batch:
         for _ in parameters:
             yield ended.get()
 
-    def record(self) -> None:
-        def wait() -> None:
-            history.flush()
-            for record in self._ended:
-                if record.flow_run_id and self._api.is_own:
-                    history.wait_for_tasks(record.flow_run_id, len(record.task_run_ids))
+    def wait_until_recorded(self) -> None:
+        """A server takes in task runs some time after it was sent them, and floorcycle's own is about to end."""
 
-        history.run_with_timeout(RECORDING_SECONDS, wait)
+        def wait() -> None:
+            with quick_client() as client:
+                for record in self._ended:
+                    count = len(record.task_run_ids)
+                    of_the_run = FlowRunFilter.model_validate({"id": {"any_": [record.flow_run_id]}}) if count else None
+                    while count > sum(
+                        bool(task.state and task.state.is_final())
+                        for offset in range(0, count, PAGE)
+                        for task in client.read_task_runs(flow_run_filter=of_the_run, limit=PAGE, offset=offset)
+                    ):
+                        time.sleep(0.1)
+
+        run_with_timeout(RECORDING_SECONDS, wait)
 
     def stop(self) -> None:
         self._is_stopped = True
-        ids = [record.flow_run_id for record in list(self._running.values()) if record.flow_run_id]
-        history.run_with_timeout(
-            0.7, lambda: history.set_final_state(ids, Cancelled(message="Stopped from the terminal."))
-        )
+
+        def cancel() -> None:
+            with quick_client() as client:
+                for id in [record.flow_run_id for record in list(self._running.values()) if record.flow_run_id]:
+                    client.set_flow_run_state(id, Cancelled(message="Stopped from the terminal."), force=True)
+
+        run_with_timeout(2, cancel)
 
     def _run_flow(self, info: ProjectInfo, parameters: Mapping[str, Any], prefix: str) -> Outcome:
         def progress(text: str) -> None:
@@ -78,26 +95,36 @@ class Batch:
         except (FloorcycleError, OSError) as error:
             return error
         except BaseException as error:  # Prefect's own signals are no Exceptions, and the caller awaits an outcome
-            return FloorcycleError(self._api.why_unusable() or unexpected(error))
+            return FloorcycleError(self._api.why_unusable() or explain(error))
         finally:
             self._ended.append(self._running.pop(info))
 
 
 @contextmanager
 def local_cluster(projects: int) -> Iterator[str]:
-    """One for the whole portfolio. Gives its scheduler's address."""
-    cluster = Child("floorcycle.app.service.cluster_process", str(projects), stderr=subprocess.DEVNULL)
+    """One for the whole portfolio, apart from the terminal, where Ctrl-C would scatter Dask's tracebacks."""
+    with Path(os.devnull).open("wb") as nowhere:
+        cluster = Child(run_cluster, nowhere)
     try:
-        try:
-            answer = cluster.receive() or {}
-        except ChildEndedError as error:
-            answer = {"cause": str(error)}
-        if "address" not in answer:
-            raise FloorcycleError(f"The local Dask cluster did not start. {answer.get('cause')}")
-        yield answer["address"]
+        cluster.send(projects=projects)
+        yield cluster.receive()["address"]
     finally:
         cluster.end()
 
 
-def unexpected(error: BaseException) -> str:
-    return f"Unexpected {type(error).__name__}: {error}. The flow run's log in Prefect has the traceback."
+def run_cluster(parent: Parent) -> None:
+    with dask_cluster("local", lambda _: None, parent.receive()["projects"]) as cluster:
+        parent.send(address=cluster.address)
+        parent.receive()
+
+
+def run_with_timeout(seconds: float, work: Callable[[], object]) -> None:
+    """For the way out, which a server that is slow or gone must not block."""
+
+    def quietly() -> None:
+        with suppress(Exception):
+            work()
+
+    thread = threading.Thread(target=quietly, daemon=True)
+    thread.start()
+    thread.join(seconds)

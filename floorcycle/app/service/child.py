@@ -1,84 +1,79 @@
-"""A process that cannot outlive the one that started it, and the JSON lines that the two exchange."""
+"""A function in a process of its own. It cannot outlive its parent, and nor can the processes that it starts."""
 
 import json
 import os
-import queue
+import pkgutil
 import signal
 import subprocess
 import sys
 import threading
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from queue import SimpleQueue
+from typing import IO, Any
+
+import psutil
+
+from floorcycle.errors import FloorcycleError
 
 Message = dict[str, Any]
 
 
-class ChildEndedError(Exception):
-    """The process is gone, and has nothing more to say."""
-
-
 class Child:
-    def __init__(self, module: str, *arguments: str, stderr: int | None = None) -> None:
-        # In its own session, so that Ctrl-C reaches only the parent, which stops things in order.
+    """Calls `function` with a `Parent`. The two exchange lines of JSON."""
+
+    def __init__(
+        self, function: Callable[["Parent"], object], log: IO[bytes] | None = None, env: Mapping[str, str] | None = None
+    ) -> None:
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", module, *arguments],
+            [sys.executable, "-P", "-m", __name__, f"{function.__module__}:{function.__name__}"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=stderr,
-            start_new_session=True,
+            stderr=log,
+            env=env,
+            start_new_session=True,  # so that Ctrl-C reaches only the parent, which stops things in order
         )
-        self._messages: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
-        threading.Thread(target=self._listen, daemon=True).start()
+        self._has_ended = False
 
     @property
     def is_alive(self) -> bool:
         return self._process.poll() is None
 
-    def send(self, message: Message) -> None:
+    def send(self, **message: Any) -> None:
         assert self._process.stdin
-        with suppress(OSError):  # `receive` tells of its end
-            self._process.stdin.write(f"{json.dumps(message)}\n".encode())
+        with suppress(OSError):  # `receive` and `is_alive` tell of its end
+            self._process.stdin.write(f"{json.dumps(message, default=str)}\n".encode())
             self._process.stdin.flush()
 
-    def receive(self, timeout: float | None = None) -> Message | None:
-        try:
-            message = self._messages.get(timeout=timeout)
-        except queue.Empty:
-            return None
-        if message is None:
-            self._messages.put(None)
-            raise ChildEndedError(f"exit status {self._process.wait()}")
-        return message
+    def receive(self) -> Message:
+        """Wait for the next message. Raises FloorcycleError if the function has failed, or its process has died."""
+        for line in self._process.stdout or ():
+            with suppress(ValueError):  # such as a start-up hook's greeting
+                if "error" in (message := dict(json.loads(line))):
+                    raise FloorcycleError(message["error"])
+                return message
+        raise FloorcycleError(f"A process of floorcycle has died, with exit status {self._process.wait()}.")
 
     def end(self, grace_seconds: float = 0.0) -> None:
-        with suppress(subprocess.TimeoutExpired):
-            self._process.wait(grace_seconds)
-        with suppress(ProcessLookupError):
-            if os.name == "posix" and self.is_alive:
-                os.killpg(self._process.pid, signal.SIGKILL)  # with any Dask workers that it started
-        self._process.kill()
+        if grace_seconds and self.is_alive and os.name == "posix":
+            os.killpg(self._process.pid, signal.SIGTERM)
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(grace_seconds)
+        if not self._has_ended:  # its number may be another's by now
+            _kill_with_descendants(self._process.pid)
+        self._has_ended = True
         self._process.wait()
-
-    def _listen(self) -> None:
-        assert self._process.stdout
-        with self._process.stdout as lines:
-            for line in lines:
-                with suppress(ValueError):  # such as a start-up hook's greeting
-                    self._messages.put(json.loads(line))
-        self._messages.put(None)
 
 
 class Parent:
     """The child's end. The pipe closes however the parent dies, `kill -9` included, and then so does this process."""
 
     def __init__(self) -> None:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
-        self._messages: queue.SimpleQueue[Message] = queue.SimpleQueue()
-        self._pipe = os.fdopen(os.dup(1), "w")
+        self._messages: SimpleQueue[Message] = SimpleQueue()
+        self._pipe, self._orders = os.fdopen(os.dup(1), "w"), os.fdopen(os.dup(0), "rb")
         os.dup2(2, 1)
         # On Windows, loading NumPy looks at stdin, and hangs if another thread is reading it (numpy/numpy#24290).
-        self._orders = os.fdopen(os.dup(0), "rb")
         with Path(os.devnull).open("rb") as nothing:
             os.dup2(nothing.fileno(), 0)
         threading.Thread(target=self._listen, daemon=True).start()
@@ -94,4 +89,24 @@ class Parent:
             for line in self._orders:
                 self._messages.put(json.loads(line))
         finally:
-            os._exit(1)
+            _kill_with_descendants(os.getpid())
+
+
+def _kill_with_descendants(pid: int) -> None:
+    with suppress(ProcessLookupError, psutil.NoSuchProcess):
+        if os.name == "posix":
+            os.killpg(pid, signal.SIGKILL)
+        else:
+            for process in (*psutil.Process(pid).children(recursive=True), psutil.Process(pid)):
+                process.kill()
+
+
+if __name__ == "__main__":
+    if os.name != "posix":  # Windows has no sessions
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+    parent = Parent()
+    try:
+        pkgutil.resolve_name(sys.argv[1])(parent)
+    except (FloorcycleError, OSError) as error:
+        parent.send(error=str(error))
+    os._exit(0)  # an orderly exit would wait for the thread that reads the pipe

@@ -1,27 +1,37 @@
-"""`floorcycle serve`: keeps the Prefect API, the workers, each project's runner and the web pages going."""
+"""`floorcycle serve`: keeps Prefect's server and runner, each project's thread and the web pages going."""
 
 import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
+from uuid import UUID
 
+from prefect.events import Event
 from prefect.states import Cancelled
 
-from floorcycle.app.service import history, runs
-from floorcycle.app.service.api import Api
+from floorcycle.app.service.api import Api, is_verbose
+from floorcycle.app.service.batch import run_with_timeout
+from floorcycle.app.service.child import Child
+from floorcycle.app.service.flow_runner import run_flows
+from floorcycle.app.service.gateway import Gateway
+from floorcycle.app.service.guard import SameOriginGuard
+from floorcycle.app.service.listening import Listener
 from floorcycle.app.service.project_runner import ProjectRunner, ServeContext
-from floorcycle.app.service.web_server import WebServer
-from floorcycle.app.service.workers import Workers
+from floorcycle.app.service.server import LOG, logged_child
+from floorcycle.app.service.web_server import serve_pages
 from floorcycle.errors import FloorcycleError, InputError
+from floorcycle.flows import runs
 from floorcycle.flows.client import quick_client
 from floorcycle.flows.deployments import missing
 from floorcycle.flows.portfolio import ProjectInfo, name_clashes, read_portfolio
-from floorcycle.solve.engines.search import Deadline, cores
+from floorcycle.solve.engines.search import Deadline
+from floorcycle.tasks import names
+from floorcycle.tasks.posted import PostedReport, file_posted, payload_text
 
-POLL_SECONDS = 1.0
-RESTART_SECONDS = 10.0
-POLLS_BETWEEN_CHECKS = 60
+POLL_SECONDS = 0.5
+POLLS_BETWEEN_CHECKS = 120
+RESTART_SECONDS = 5.0
 STOP_SECONDS = 3.0
 HUNG_SECONDS = 300.0
 
@@ -38,90 +48,107 @@ class Supervisor:
         infos = read_portfolio(folder.absolute() for folder in folders)
         if clashes := name_clashes(infos):
             raise InputError(fault for error in clashes.values() for fault in error.faults)
-        self._api, self._log, self._api_is_up = api, log, threading.Event()
-        # At least two, so that one long search does not hold up every other project.
-        self._workers = Workers(min(len(infos), max(cores() // 2, 2)))
-        context = ServeContext(
-            out and out.absolute(), len(infos) > 1, parameters, self._workers, self._api_is_up, self._is_taken, log
-        )
-        self._runners = [ProjectRunner(info, context) for info in infos]
+        self._api, self._log = api, log
+        self._context = ServeContext(out and out.absolute(), len(infos) > 1, parameters, self._is_taken, log)
+        self._projects = [ProjectRunner(info, self._context) for info in infos]
+        self._threads: list[threading.Thread] = []
+        self._flow_runner = self._start_a_flow_runner()
 
-    def run(self, web: WebServer | None) -> NoReturn:
-        """Until interrupted."""
+    def run(self, prefect: Listener | None, web: Listener | None) -> NoReturn:
+        """Until interrupted. `prefect` is the port of floorcycle's own server, if it has one."""
         try:
-            threads = [web.start(self._runners)] if web else []  # it takes reports even while Prefect starts
+            if web:  # it takes reports even while Prefect starts
+                self._threads.append(serve_pages(web, self._projects, self._log))
             self._api.wait_until_ready()
-            own = f"The Prefect UI is at {self._api.url.removesuffix('/api')}"
-            self._log(own if self._api.is_own else f"Using the Prefect API at {self._api.shown_url}")
-            self._api_is_up.set()
-            jobs = [*(runner.run_forever for runner in self._runners), self._poll]
-            for job in jobs:
-                threads.append(threading.Thread(target=job, daemon=True))
-                threads[-1].start()
-            while all(thread.is_alive() for thread in threads):
-                time.sleep(0.2)
-                if self._api.has_died:
-                    self._restart_the_server()
+            if prefect and (server := self._api.server):
+                gateway = Gateway(server.address, server.api_path, self._file_reports)
+                trusted = self._api.settings.server.api.cors_allowed_origins.split(",")
+                self._threads.append(prefect.serve(SameOriginGuard(gateway, prefect.host, trusted)))
+                self._log(f"The Prefect UI is at {prefect.url}")
+            else:
+                self._log(f"Using the Prefect API at {self._api.shown_url}")
+            self._context.flow_runner = self._flow_runner
+            for project in self._projects:
+                self._threads.append(threading.Thread(target=project.run_forever, daemon=True))
+                self._threads[-1].start()
+            while all(thread.is_alive() for thread in self._threads):
+                try:
+                    self._poll()
+                except Exception:
+                    self._recover()
             raise FloorcycleError("A part of floorcycle serve has failed, so it ends, to be started again.")
         finally:
-            self._stop()
+            self._context.flow_runner = None
+            self._flow_runner.end()
+            run_with_timeout(STOP_SECONDS, self._cancel_runs)
+            self._api.close(STOP_SECONDS)
+
+    @property
+    def _served(self) -> dict[UUID, ProjectRunner]:
+        return {id: project for project in self._projects for id in project.deployments or ()}
 
     def _poll(self) -> None:
-        """One question for all the projects."""
-        while True:
-            try:
-                with quick_client() as client:
-                    for _ in range(POLLS_BETWEEN_CHECKS):
-                        time.sleep(POLL_SECONDS)
-                        served = {id: runner for runner in self._runners for id in runner.deployments or ()}
-                        for run in runs.due(client, served) if served else ():
-                            if run.deployment_id in served:
-                                served[run.deployment_id].has_due_runs = True
-                    for deployment_id in missing(client, served):
-                        served[deployment_id].needs_resync = True
-            except Exception:
-                self._wait_for_the_api()
+        """Ask for the active runs of all projects at once, and now and then whether a deployment was deleted."""
+        with quick_client() as client:
+            for _ in range(POLLS_BETWEEN_CHECKS):
+                time.sleep(POLL_SECONDS)
+                if not self._flow_runner.is_alive or (self._api.server and not self._api.server.is_alive):
+                    raise ChildProcessError
+                active = runs.find_runs(client, self._served, runs.ACTIVE)
+                self._context.active_runs = {run.id: run.deployment_id for run in active}
+            for deployment_id in missing(client, served := self._served):
+                served[deployment_id].needs_resync = True
+
+    def _recover(self) -> None:
+        """Wait for the API, and start a new runner if the old one has died or may have lost track of its runs."""
+        if cause := self._api.why_unusable():
+            self._context.flow_runner = None
+            self._log(f"{cause} Reports wait in their inboxes until it is back.")
+            self._wait_for_the_api()
+            self._log("The Prefect API is back.")
+        elif self._flow_runner.is_alive:
+            return
+        else:
+            self._log(f"Prefect's runner has ended; {self._api.settings.home / LOG} says why. Starting it again.")
+            time.sleep(RESTART_SECONDS)
+        self._flow_runner.end()
+        self._context.flow_runner = self._flow_runner = self._start_a_flow_runner()
 
     def _wait_for_the_api(self) -> None:
-        if cause := self._api.why_unusable():
-            self._api_is_up.clear()
-            self._log(f"{cause} Reports wait in their inboxes until it is back.")
-            deadline = Deadline(HUNG_SECONDS)
-            while self._api.why_unusable():
-                time.sleep(POLL_SECONDS)
-                if not deadline.left:  # a server of our own that hangs is ended, and then started again
-                    self._api.close()
-                    deadline = Deadline(HUNG_SECONDS)
-            self._log("The Prefect API is back.")
-        for runner in self._runners:  # it may have come back with another database
-            runner.needs_resync = True
-        self._api_is_up.set()
+        server, deadline = self._api.server, Deadline(HUNG_SECONDS)
+        while self._api.why_unusable():
+            time.sleep(POLL_SECONDS)
+            if server and not (server.is_alive and deadline.left):
+                self._log("Starting the Prefect server again.")
+                try:
+                    server.start()
+                    server.wait_until_ready()
+                except (FloorcycleError, OSError) as error:
+                    self._log(str(error))
+                    server.stop()
+                    time.sleep(RESTART_SECONDS)
+                deadline = Deadline(HUNG_SECONDS)
 
-    def _restart_the_server(self) -> None:
-        self._log("The Prefect server has died. Starting it again.")
+    def _start_a_flow_runner(self) -> Child:
+        return Child(run_flows) if is_verbose() else logged_child(run_flows, self._api.settings.home, {})
+
+    def _cancel_runs(self) -> None:
+        with quick_client() as client:
+            for run in runs.find_runs(client, self._served, runs.UNDER_WAY):
+                client.set_flow_run_state(run.id, Cancelled(message="floorcycle serve was stopped."), force=True)
+
+    def _file_reports(self, events: Sequence[Event]) -> None:
+        infos = {names.resource_id(project.info.name): project.info for project in self._projects}
         try:
-            self._api.restart()
-        except FloorcycleError as error:
-            self._log(str(error))
-            self._api.close()
-            time.sleep(RESTART_SECONDS)
+            file_posted(
+                PostedReport(info.folder, info.name, payload_text(event.payload), str(event.id))
+                for event in events
+                if (info := infos.get(event.resource.id))
+            )
+        except OSError as error:
+            self._log(f"Posted reports were refused, since they cannot be filed. {error}")
+            raise
 
     def _is_taken(self, info: ProjectInfo) -> bool:
-        others = [runner.info for runner in self._runners if runner.info.folder != info.folder]
+        others = [project.info for project in self._projects if project.info.folder != info.folder]
         return info in name_clashes([info, *others])
-
-    def _stop(self) -> None:
-        self._api_is_up.clear()
-        ids = [flow_run_id for runner in self._runners if (flow_run_id := runner.flow_run_id)]
-        self._workers.close()
-        if ids:
-            history.run_with_timeout(
-                0.7, lambda: history.set_final_state(ids, Cancelled(message="floorcycle serve was stopped."))
-            )
-        self._api.close(grace_seconds=STOP_SECONDS)
-        # Whatever cannot be filed in time stays in the spool, for the next start.
-        history.run_with_timeout(STOP_SECONDS, self._file_spooled)
-
-    def _file_spooled(self) -> None:
-        for runner in self._runners:
-            runner.file_spooled()

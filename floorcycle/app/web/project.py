@@ -45,7 +45,7 @@ class WebProject:
         self.runner, self.lock = runner, threading.RLock()
         self._served_as: ProjectInfo | None = None
         self.filers = Filers(runner.info.folder)
-        self._project_stamps: list[Stamp | None] = []
+        self._project_stamps: object = None
         self._inbox_stamps: dict[str, Stamp] = {}
         self._inputs: Inputs | None = None
         self._new_reader: Callable[[], ReportReader] | None = None
