@@ -1,14 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := PYTHONPATH=$(CURDIR)/.venv/lowest $(BIN)/python
 INSTALL := $(PYTHON) .ci/install.py
 
-.PHONY: demo test lint compile wheel
+.PHONY: demo test test-lowest lint compile wheel
 
 demo: .venv/.installed
 	$(BIN)/floorcycle run data/hongkong --replay
 
 test: compile
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup --durations 10
+
+# The service's tests once more, on the lowest Prefect. Those of the browser and of Dask do not depend on its version.
+test-lowest: compile .venv/lowest
+	$(LOWEST) -m pip check
+	$(LOWEST) -m pytest tests/service tests/tasks tests/web/test_messages.py -k "not browser and not dask"
 
 compile: .venv/.installed-test
 	$(BIN)/floorcycle compile
@@ -22,9 +28,17 @@ lint: .venv/.installed-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+.venv/lowest: .ci/lowest.txt .venv/.installed-test
+	rm -rf $@
+	$(BIN)/python -m pip install --quiet --no-deps --target $@ --requirement $<
+
 .venv/.installed: pyproject.toml constraints.txt
 	$(INSTALL)
 	@touch $@
+
+.venv/.installed-ci: pyproject.toml constraints.txt
+	$(INSTALL) test lint mpxj
+	@touch $@ .venv/.installed .venv/.installed-test .venv/.installed-lint
 
 .venv/.installed-%: pyproject.toml constraints.txt
 	$(INSTALL) test $*

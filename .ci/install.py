@@ -20,7 +20,7 @@ SOURCE = ("floorcycle", "config", "flows", "schemas", "tasks")
 # Nearly half of the libraries' source. Python compiles any of it that is ever imported.
 UNUSED = (
     r"site-packages/(.*/tests/|pip/|plotly/|apprise/|narwhals/|dateparser/data/|numba/cuda/"
-    r"|numpy/(distutils|f2py)/|sqlalchemy/testing/|prefect/cli/|cyclopts/|rich_rst/|ortools/math_opt/)"
+    r"|numpy/(distutils|f2py)/|sqlalchemy/testing/|rich_rst/|ortools/math_opt/)"
 )
 
 

@@ -31,6 +31,8 @@ def test_every_imported_package_is_declared():
     assert [name for name in modules if not declared & set(map(plain, providers.get(name, [name])))] == []
 
 
-def test_prefect_is_pinned_to_the_release_that_is_tested():
-    [tested] = [line for line in (ROOT / "constraints.txt").read_text().split() if line.startswith("prefect==")]
-    assert tested in PROJECT["dependencies"]
+def test_the_lowest_versions_that_ci_tests_are_the_lowest_allowed():
+    lowest = dict(re.findall(r"(?m)^(\w+)==([\d.]+?)(?:\.0)?$", (ROOT / ".ci/lowest.txt").read_text()))
+    floors = dict(re.findall(r"(\w+)>=([\d.]+)", " ".join(PROJECT["dependencies"])))
+    assert "prefect" in lowest
+    assert lowest.items() <= floors.items()
