@@ -1,49 +1,27 @@
-"""Files and memory while `floorcycle serve` publishes one revision after another, each for one new report file.
+"""How the store and the memory of `serve` grow with the reports: `python -m benchmarks.growth`.
 
-The tower is tiny, since only the growth matters. The peer for memory is the same service with Prefect's own habit
-of an SSL context for each client, and the quick commands' garbage collection. The peer for files is a copy of the
-whole inbox in each revision, which is counted and not written.
+The store is measured for a year of weekly workbooks on the Hong Kong tower, and for a tiny tower that gets one report
+file for each revision. The peer is the same store with its state and origin as plain JSON, which is counted and not
+written. Memory is that of `serve` on the tiny tower, between two runs.
 """
 
 import argparse
 import datetime as dt
 import json
-import os
-import sys
 import tempfile
-from collections import Counter
-from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
 
-import httpx
 import psutil
 
-from benchmarks.report_latency import FLOORCYCLE, revision, running, seconds_until
+import floorcycle
+from benchmarks import process
+from benchmarks.report_latency import SERVE, own_environment, running
+from benchmarks.updates import WEEK, all_work, update_workbooks
+from floorcycle.files.store import codec, packing
 from floorcycle.files.store.folder import Store
-from floorcycle.files.store.verify import verify
+from floorcycle.files.store.origin import ORIGIN
 
-MIB = 2**20
-PEER = """
-from floorcycle.app.cli import main, unattended
-from floorcycle.flows import client
-client._ssl_context = client._ssl_context.__wrapped__
-unattended.PYTHONS_GC_THRESHOLD = 50_000
-main()
-"""
-
-
-class Sample(NamedTuple):
-    """The counts for one revision, and the most resident memory of each process since the sample before."""
-
-    revision: int
-    files: int
-    files_with_whole_inbox: int
-    kib: int
-    serve_mib: int
-    server_mib: int
-    worker_mib: int
+KIB, MIB = 2**10, 2**20
 
 
 def write_project(folder: Path) -> None:
@@ -64,62 +42,72 @@ def drop_report(folder: Path, number: int) -> None:
     draft.rename(draft.with_suffix(".json"))
 
 
-def resident_mib() -> Counter[str]:
-    """Return the memory of `serve` and of its two children, by the last part of their module's name."""
-    [serve] = psutil.Process().children()
-    found = Counter({"serve": serve.memory_info().rss // MIB})
-    for child in serve.children():
-        with suppress(psutil.NoSuchProcess, IndexError):  # a worker is replaced now and then
-            found[child.cmdline()[3].rpartition(".")[2]] = child.memory_info().rss // MIB
-    return found
+def sizes(folder: Path) -> tuple[int, int]:
+    """Return the bytes of a revision, and those of its peer."""
+    own = sum(path.stat().st_size for path in folder.rglob("*") if path.is_file())
+    state, origin = ((folder / name).read_bytes() for name in (codec.STATE, ORIGIN))
+    plain = json.loads(packing.decompress(state))
+    plain["content"]["ledger"] = packing.to_rows(plain["content"]["ledger"])
+    unpacked = len(json.dumps(plain, separators=(",", ":"))) + len(packing.decompress(origin))
+    return own, own - len(state) - len(origin) + unpacked
 
 
-def sample(store: Store, number: int, most: Counter[str]) -> Sample:
-    files = [path for path in store.folder(number).rglob("*") if path.is_file()]
-    left_out = sum(file.revision != number for file in store.files(number).origin().inbox.values())
-    kib = sum(path.stat().st_size for path in files) // 1024
-    return Sample(
-        number, len(files), len(files) + left_out, kib, most["serve"], most["server_process"], most["worker_process"]
-    )
+def show(name: str, store: Store) -> None:
+    found = [sizes(store.folder(number)) for number in store.numbers()[1:]]
+    reports = len(store.read(store.numbers()[-1]).ledger)
+    for who, each in zip((name, "peer"), zip(*found, strict=True), strict=True):
+        first, last, total = each[0] / KIB, each[-1] / KIB, sum(each) / MIB
+        print(f"{who}: {len(each)} revisions, {reports} reports; {first:.0f} KiB to {last:.0f} KiB; {total:.1f} MiB")
 
 
-def serve(root: Path, command: list[str], revisions: int) -> Iterator[Sample]:
-    folder, store, most = root / "tower", Store(root / "tower" / "out"), Counter[str]()
+def weekly_workbooks(folder: Path) -> None:
+    project, store = process.example("hongkong", folder), Store(folder / "out")
+    for report in (project / "reports").iterdir():
+        report.unlink()
+    floorcycle.plan(project)
+    baseline = store.read(0)
+    begins = min(work.starts.date for work in all_work(baseline))
+    monday = begins + dt.timedelta(7 - begins.weekday())
+    while monday <= baseline.finish_date + WEEK:
+        update_workbooks(project, store.read(store.numbers()[-1]), monday)
+        floorcycle.reschedule(project, as_of=monday)
+        monday += WEEK
+    show("a year of weekly workbooks", store)
+
+
+def single_reports(folder: Path, revisions: int) -> None:
     write_project(folder)
-    env = {name: value for name, value in os.environ.items() if not name.startswith(("PREFECT_API", "PREFECT_PROF"))}
-    arguments = [*command, "serve", "tower", "--port", "0", "--web-port", "0", "--engine", "exact"]
-    with (
-        running(arguments, env | {"PREFECT_HOME": str(root / "home")}, root / "serve.log") as says,
-        httpx.Client(base_url=says(r"UI is at (\S+)") + "/api", trust_env=False, timeout=60) as api,
-    ):
-        seconds_until(revision(folder, 0))
-        deployment = api.get("deployments/name/floorcycle-on-report/tower").json()["id"]
-        for number in range(1, revisions + 1):
-            drop_report(folder, number)
-            api.post(f"deployments/{deployment}/create_flow_run", json={}).raise_for_status()  # quicker than an event
-            seconds_until(revision(folder, number))
-            most |= resident_mib()
-            if number in (10, 50, revisions) or number % 100 == 0:
-                yield sample(store, number, most)
-                most.clear()
-        says(f"Published revision {revisions}\\.")
-    total = sum(path.is_file() for path in store.out.glob("revisions/**/*"))
-    print(f"\n{total:,} files in {len(store.numbers()):,} revisions. Sound: {verify(store).is_sound}")
+    for number in range(revisions):
+        drop_report(folder, number)
+        floorcycle.reschedule(folder, engine="exact")
+    show("one report for each revision", Store(folder / "out"))
+
+
+def memory(root: Path, runs: int) -> None:
+    write_project(root / "tower")
+    with running([*SERVE, "tower", "--engine", "exact"], own_environment(root), root / "serve.log") as says:
+        for number in range(runs + 1):
+            says(f"Published revision {number}\\.")
+            if number in (1, runs // 2, runs):
+                [serve] = psutil.Process().children()
+                [server], [runner] = (
+                    [each for each in serve.children(recursive=True) if words in " ".join(each.cmdline())]
+                    for words in ("server start", "run_flows")
+                )
+                mib = (each.memory_info().rss // MIB for each in (serve, server, runner))
+                print("after {} reports: serve {} MiB, Prefect's server {} MiB, its runner {} MiB".format(number, *mib))
+            drop_report(root / "tower", number)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--revisions", type=int, default=1000)
-    parser.add_argument("--peer-revisions", type=int, default=50)
+    parser.add_argument("--revisions", type=int, default=300)
+    parser.add_argument("--runs", type=int, default=40)
     arguments = parser.parse_args()
-    for name, command, revisions in (
-        ("floorcycle", list(FLOORCYCLE), arguments.revisions),
-        ("peer", [sys.executable, "-c", PEER], arguments.peer_revisions),
-    ):
-        print(f"\n{name}\n\n| {' | '.join(Sample._fields)} |\n|{'---|' * len(Sample._fields)}")
-        with tempfile.TemporaryDirectory() as scratch:
-            for row in serve(Path(scratch), command, revisions):
-                print(f"| {' | '.join(f'{value:,}' for value in row)} |", flush=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        weekly_workbooks(Path(scratch, "year"))
+        single_reports(Path(scratch, "single"), arguments.revisions)
+        memory(Path(scratch), arguments.runs)
 
 
 if __name__ == "__main__":

@@ -80,9 +80,11 @@ def test_cost_by_floor(answers):
     assert dict(zip(sql["floor"], sql.cost, strict=True)) == pandas.sum(axis=1).to_dict() == {1: 740, 2: 386, 3: 78}
 
 
-def test_every_query_runs_across_both_formats(tmp_path, monkeypatch):
-    out = shutil.copytree(Path(__file__).parents[1] / "store/versions/1", tmp_path / "out")
-    project = shutil.copytree(out / "revisions/000002/inputs", tmp_path / "project")
+@pytest.mark.parametrize("version", [1, 2])
+def test_every_query_runs_across_an_old_format_and_the_new(version, tmp_path, monkeypatch):
+    out = shutil.copytree(Path(__file__).parents[1] / f"store/versions/{version}", tmp_path / "out")
+    for inputs in sorted(out.glob("revisions/*/inputs")):
+        project = shutil.copytree(inputs, tmp_path / "project", dirs_exist_ok=True)
     file_rows(project, "new.csv", "N,2027-03-10,overrun,site,3,slab,1,,")
     floorcycle.reschedule(project, out=out, as_of=dt.date(2027, 3, 10))
     monkeypatch.chdir(tmp_path)
@@ -93,4 +95,5 @@ def test_every_query_runs_across_both_formats(tmp_path, monkeypatch):
             assert len(sql) == len(names["result"]) > 0
         assert (sql.revision.tolist(), sql.drift_days.tolist()) == ([0, 1, 2, 3], names["result"].tolist())
         (across,) = re.findall(r"`(read_parquet.*?)`", PAGE)
-        assert database.sql(f"SELECT DISTINCT revision FROM {across} WHERE start_at IS NOT NULL").fetchall() == [(3,)]
+        with_times = database.sql(f"SELECT min(revision) FROM {across} WHERE start_at IS NOT NULL").fetchall()
+        assert with_times == [(3 if version == 1 else 0,)]

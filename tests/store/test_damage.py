@@ -6,6 +6,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import pyarrow
 import pytest
 from typer.testing import CliRunner
 
@@ -181,7 +182,7 @@ def test_a_report_file_is_stored_once_and_again_when_it_changes(planned):
     file_rows(planned, "a.csv", "R1,2027-03-09,overrun,Z,1,2,1,,", "R3,2027-03-09,overrun,Z,2,3,1,,")
     floorcycle.reschedule(planned, as_of=march(9))
     assert [stored(number) for number in range(4)] == [[], ["a.csv"], ["b.csv"], ["a.csv"]]
-    inbox = json.loads((planned / "out/revisions/000003/origin.json").read_text())["inbox"]
+    inbox = json.load(pyarrow.input_stream(planned / "out/revisions/000003/origin.json.zst"))["inbox"]
     kept = {name: planned / f"out/revisions/{file['revision']:06d}/inputs" / name for name, file in inbox.items()}
     assert {planned / name: path.read_bytes() for name, path in kept.items()} == snapshot(planned / "reports")
 

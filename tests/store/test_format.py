@@ -1,6 +1,7 @@
 """`versions/N` is a store written by the first release of format N. It is never regenerated."""
 
 import datetime as dt
+import hashlib
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -13,7 +14,7 @@ import pytest
 import floorcycle
 from floorcycle.app.workflow.steps import publish
 from floorcycle.errors import BrokenPlanError, StoreError
-from floorcycle.files.store import FORMAT_VERSION, codec
+from floorcycle.files.store import FORMAT_VERSION, codec, durable
 from floorcycle.files.store.folder import Store
 from floorcycle.files.store.parquet import to_parquet
 from floorcycle.schemas.outputs import REVISION_TABLES, arrow_schema
@@ -64,6 +65,18 @@ def test_a_released_store_goes_on_where_it_stopped(store, project):
         assert pyarrow.parquet.read_schema(store.folder(3) / f"{name}.parquet").equals(arrow_schema(name))
 
 
+def test_a_report_adds_few_bytes_to_each_later_revision(store, tmp_path):
+    revision = store.newest()
+    entry = next(entry for entry in revision.in_force if entry.report.kind == "overrun")
+    names = [hashlib.sha256(bytes(number)).hexdigest()[:12] for number in range(500)]
+    reports = [replace(entry.report, report_id=name, file=f"reports/{name}.csv", days=0.5) for name in names]
+    more = replace(revision, ledger=(*revision.ledger, *(replace(entry, report=report) for report in reports)))
+    few, many = (codec.to_files(each, {}) for each in (revision, more))
+    assert sum(len(many[name]) - len(few[name]) for name in few) < 50 * len(names)  # a report's JSON has over 400
+    durable.write_folder(tmp_path / "more", many, tmp_path)
+    assert codec.from_folder(tmp_path / "more") == more
+
+
 def test_an_empty_table_has_the_schema_of_a_full_one(store):
     for name in ("options", "changes", "reports"):
         empty, full = (pyarrow.parquet.read_table(store.folder(n) / f"{name}.parquet") for n in (0, 1))
@@ -79,9 +92,9 @@ def test_a_newer_format_is_refused_and_left_alone(store, project):
     assert (snapshot(store.out / "revisions"), store.latest.exists()) == (before, False)
 
 
-@pytest.mark.parametrize("name", ["state.json", "schedule.parquet"])
+@pytest.mark.parametrize("name", ["state.json*", "schedule.parquet"])
 def test_a_damaged_revision_is_named(store, name):
-    (store.folder(2) / name).write_bytes(b"damaged")
+    next(store.folder(2).glob(name)).write_bytes(b"damaged")
     with pytest.raises(StoreError, match="000002 is damaged"):
         store.newest()
 

@@ -1,3 +1,3 @@
 """Revisions as Parquet: whole, never changed, and readable by every later release."""
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3

@@ -1,8 +1,9 @@
 """A revision to the files of its folder, and back.
 
-`state.json` holds all that the next run needs, in steps: the cycles, every start of the baseline and of the plan, the
+The state holds all that the next run needs, in steps: the cycles, every start of the baseline and of the plan, the
 calendars, and every version of every report. Its keys are the model's field names, so renaming a field changes the
-format. The tables are for people, and are not read back.
+format. The tables are for people, and are not read back. Up to format 2 the state was not compressed, and had its
+ledger in rows.
 """
 
 import json
@@ -17,27 +18,30 @@ import pyarrow.parquet
 from pydantic import TypeAdapter
 
 from floorcycle.errors import StoreError
-from floorcycle.files.store import FORMAT_VERSION, format1, rows
+from floorcycle.files.store import FORMAT_VERSION, format1, packing, rows
 from floorcycle.files.store.parquet import to_parquet
 from floorcycle.tower.model.plan import Place, Plan, Timing
 from floorcycle.tower.records.revision import Change, Revision
 
 T = TypeVar("T")
 _adapter: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)
-STATE = "state.json"
+PLAIN_STATE = "state.json"
+STATE = PLAIN_STATE + packing.SUFFIX
 TABLE_FILES = tuple(f"{name}.parquet" for name in rows.OF_A_REVISION)
 
 
 def to_files(revision: Revision, inputs: Mapping[str, bytes]) -> dict[str, bytes]:
     tables = {f"{name}.parquet": to_parquet(name, revision, of(revision)) for name, of in rows.OF_A_REVISION.items()}
-    return tables | {STATE: to_state(revision)} | {f"inputs/{name}": content for name, content in inputs.items()}
+    state = packing.compress(to_state(revision))
+    return tables | {STATE: state} | {f"inputs/{name}": content for name, content in inputs.items()}
 
 
 def to_state(revision: Revision) -> bytes:
     bare = replace(revision, plan={}, changes=(), baseline=replace(revision.baseline, plan={}))
-    return to_json(
-        bare, plan=list(revision.plan.items()), baseline=list(revision.baseline.plan.items()), changes=revision.changes
-    )
+    state = _stored(bare)
+    state["content"]["ledger"] = packing.to_columns(state["content"]["ledger"])
+    plans = {"plan": list(revision.plan.items()), "baseline": list(revision.baseline.plan.items())}
+    return _dumps({**state, **plans, "changes": revision.changes})
 
 
 def from_state(state: bytes) -> Revision:
@@ -47,7 +51,7 @@ def from_state(state: bytes) -> Revision:
 def from_folder(folder: Path) -> Revision:
     try:
         refuse_newer_format(folder)
-        stored = json.loads((folder / STATE).read_bytes())
+        stored = _read_state(folder)
         if stored["format_version"] == 1:
             revision = cast(Revision, _adapter(Revision).validate_python(format1.upgraded_state(stored["content"])))
             return format1.completed(revision, partial(_read, folder))
@@ -68,8 +72,7 @@ def format_version(folder: Path) -> int:
 
 def to_json(value: object, **plain: object) -> bytes:
     """`plain` are further values that JSON takes as they are."""
-    content = _adapter(type(value)).dump_python(value, mode="json")
-    return json.dumps({"format_version": FORMAT_VERSION, "content": content, **plain}, separators=(",", ":")).encode()
+    return _dumps(_stored(value) | plain)
 
 
 def from_json(kind: type[T], text: bytes) -> T:
@@ -77,6 +80,20 @@ def from_json(kind: type[T], text: bytes) -> T:
     _accept(stored["format_version"], "The output folder")
     value: T = _adapter(kind).validate_python(stored["content"])
     return value
+
+
+def _stored(value: object) -> dict[str, Any]:
+    return {"format_version": FORMAT_VERSION, "content": _adapter(type(value)).dump_python(value, mode="json")}
+
+
+def _dumps(stored: dict[str, Any]) -> bytes:
+    return json.dumps(stored, separators=(",", ":")).encode()
+
+
+def _read_state(folder: Path) -> Any:
+    if format_version(folder) < 3:
+        return json.loads((folder / PLAIN_STATE).read_bytes())
+    return json.loads(packing.decompress((folder / STATE).read_bytes()))
 
 
 def _accept(version: int, what: object) -> None:
@@ -97,7 +114,8 @@ def _read(folder: Path, table: str, *columns: str) -> list[tuple[Any, ...]]:
 
 
 def _revision(stored: Any) -> Revision:
-    revision = cast(Revision, _adapter(Revision).validate_python(stored["content"]))
+    content = stored["content"] | {"ledger": packing.to_rows(stored["content"]["ledger"])}
+    revision = cast(Revision, _adapter(Revision).validate_python(content))
     baseline = replace(revision.baseline, plan=_plan(stored["baseline"]))
     changes = tuple(Change(*row) for row in stored["changes"])
     return replace(revision, baseline=baseline, plan=_plan(stored["plan"]), changes=changes)

@@ -14,7 +14,7 @@ from floorcycle.files.store import checksums, codec, durable, rows
 from floorcycle.files.store.latest import INDEX, Index, Latest
 from floorcycle.files.store.origin import Origin
 from floorcycle.files.store.parquet import to_parquet
-from floorcycle.files.store.revision_folder import HASHES, ORIGIN, UNREADABLE, RevisionFolder
+from floorcycle.files.store.revision_folder import HASHES, UNREADABLE, RevisionFolder
 from floorcycle.tower.records.advice import Advice
 from floorcycle.tower.records.forecast import Forecast
 from floorcycle.tower.records.revision import Revision
@@ -142,7 +142,7 @@ class Store:
             existing = set(self.numbers())
             before = self.files(max(existing)).origin() if existing else Origin()
             origin = before.following(revision, inputs, existing)
-            files = codec.to_files(revision, origin.to_store(number, inputs)) | {ORIGIN: origin.to_json()}
+            files = codec.to_files(revision, origin.to_store(number, inputs)) | origin.to_file()
             folder.parent.mkdir(parents=True, exist_ok=True)
             with durable.staging_folder(self.out / ".staging") as staging:
                 durable.write_folder(folder, files | {HASHES: checksums.to_listing(files)}, staging)

@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow
 import pyarrow.parquet
 
+from floorcycle.files.store.packing import ZSTD_LEVEL
 from floorcycle.schemas.outputs import TABLES, arrow_schema
 from floorcycle.tower.records.revision import Revision
 
@@ -21,7 +22,8 @@ def to_parquet(name: str, revision: Revision, rows: Iterable[tuple[Any, ...]]) -
     table = _table(arrow_schema(name), revision, rows)
     _validate(name, table)
     sink = pyarrow.BufferOutputStream()
-    pyarrow.parquet.write_table(table, sink, compression="zstd")
+    # For tables of this size, dictionaries only add to what zstd makes of the plain values.
+    pyarrow.parquet.write_table(table, sink, compression="zstd", compression_level=ZSTD_LEVEL, use_dictionary=False)
     return bytes(sink.getvalue())
 
 

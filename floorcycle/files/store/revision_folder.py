@@ -9,10 +9,10 @@ import pyarrow.parquet
 
 from floorcycle.errors import StoreError
 from floorcycle.files.store import checksums, codec
-from floorcycle.files.store.origin import Origin
+from floorcycle.files.store.origin import ORIGIN, PLAIN_ORIGIN, Origin
 
 HASHES = "SHA256SUMS"
-ORIGIN = "origin.json"
+OWN_FILES = (codec.STATE, codec.PLAIN_STATE, ORIGIN, PLAIN_ORIGIN)
 # A revision without hashes has no list of its own files either.
 FORMAT_1_TABLES = ("runs", "schedule", "cycles", "zones", "crews", "costs", "frontier", "options", "changes", "reports")
 UNREADABLE = (OSError, ValueError, LookupError, TypeError, pyarrow.ArrowException)
@@ -33,7 +33,7 @@ class RevisionFolder:
     @property
     def has_hashes(self) -> bool:
         """Whether it was written with hashes. Format 1 had none at first."""
-        if (self.path / HASHES).exists() or (self.path / ORIGIN).exists():
+        if (self.path / HASHES).exists() or (self.path / PLAIN_ORIGIN).exists():
             return True
         with suppress(*UNREADABLE):
             return codec.format_version(self.path) > 1
@@ -44,8 +44,7 @@ class RevisionFolder:
         return checksums.sha256((self.path / "runs.parquet").read_bytes())
 
     def origin(self) -> Origin:
-        """Return what origin.json says, or an empty origin for a revision that has none."""
-        return Origin.from_json(content) if (content := self.read().get(ORIGIN)) else Origin()
+        return Origin.among(self.read())
 
     def read(self, with_inputs: bool = False) -> dict[str, bytes]:
         """Return the files by name. Raises StoreError if one is damaged, or the format is too new."""
@@ -63,7 +62,7 @@ class RevisionFolder:
         """Read and check the tables and the state, and with `with_inputs` every file."""
         found = {
             path.relative_to(self.path).as_posix()
-            for pattern in ("*.parquet", codec.STATE, ORIGIN, *(["inputs/**/*"] if with_inputs else []))
+            for pattern in ("*.parquet", *OWN_FILES, *(["inputs/**/*"] if with_inputs else []))
             for path in self.path.glob(pattern)
             if path.is_file() and not path.name.startswith(".")
         }
@@ -89,7 +88,7 @@ class RevisionFolder:
         return contents
 
     def _check_that_tables_open(self, found: set[str]) -> Contents:
-        contents = self._load(found | {codec.STATE, *(f"{table}.parquet" for table in FORMAT_1_TABLES)})
+        contents = self._load(found | {codec.PLAIN_STATE, *(f"{table}.parquet" for table in FORMAT_1_TABLES)})
         for name in [name for name in contents.files if name.endswith(".parquet") and "/" not in name]:
             try:
                 pyarrow.parquet.ParquetFile(pyarrow.BufferReader(contents.files[name])).read()

@@ -14,7 +14,7 @@ from floorcycle.files.store.checksums import sha256
 from floorcycle.files.store.folder import Store
 from floorcycle.files.store.latest import INDEX
 from floorcycle.files.store.origin import Origin
-from floorcycle.files.store.revision_folder import ORIGIN, UNREADABLE
+from floorcycle.files.store.revision_folder import UNREADABLE
 from floorcycle.tower.records.audit import revision_faults
 
 
@@ -64,8 +64,8 @@ def _check_revision(store: Store, number: int, verdict: Verdict) -> None:
         verdict.without_hashes.append(number)
         needed = {number - 1} if number else set()
         damage = damage or dict(_check_sense(store, number))
-    elif ORIGIN in contents.files:
-        origin = Origin.from_json(contents.files[ORIGIN])
+    else:
+        origin = Origin.among(contents.files)
         needed = {origin.previous, *(file.revision for file in origin.inbox.values())}
     for gone in sorted(each for each in needed.difference(verdict.numbers) if each is not None):
         verdict.in_revisions.setdefault(store.folder(gone), f"is missing, though revision {number} came after it")
@@ -76,9 +76,9 @@ def _check_sense(store: Store, number: int) -> Iterator[tuple[str, str]]:
     """Without hashes, a plan that cannot be read or breaks a rule is the only sign of damage."""
     try:
         if fault := next(revision_faults(store.read(number)), None):
-            yield "schedule.parquet", f"and {codec.STATE} give a plan that breaks a rule: {fault}"
+            yield "schedule.parquet", f"and {codec.PLAIN_STATE} give a plan that breaks a rule: {fault}"
     except (StoreError, *UNREADABLE):
-        yield codec.STATE, "cannot be read, or does not fit the tables"
+        yield codec.PLAIN_STATE, "cannot be read, or does not fit the tables"
 
 
 def _check_latest(store: Store) -> Iterator[tuple[str, str]]:
