@@ -23,7 +23,18 @@ from floorcycle.solve.engines.search import Search
 from floorcycle.tasks import pages
 from floorcycle.tasks.cluster import dask_cluster
 from floorcycle.tasks.record import RECORD, RunRecord
-from floorcycle.tasks.steps import buffer, file_report, forecast, ingest, mirror, plan, present, publish, reschedule
+from floorcycle.tasks.steps import (
+    buffer,
+    file_report,
+    forecast,
+    ingest,
+    mirror,
+    notify,
+    plan,
+    present,
+    publish,
+    reschedule,
+)
 from floorcycle.tower.model.cycle import Engine
 from floorcycle.tower.model.project import Option
 from floorcycle.tower.records.run import Request
@@ -47,6 +58,8 @@ def replan(pipeline: Pipeline) -> State[Any]:
     pipeline = present(pipeline)
     if pipeline.has_mirror:
         pipeline = mirror(pipeline)
+    if pipeline.has_addresses:
+        pipeline = notify(pipeline)
     return Completed(message=pages.headline(pipeline.result))
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from floorcycle.app.firms.private import last_served
 from floorcycle.errors import Fault, InputError
 from floorcycle.files.readers.findings import Findings
 from floorcycle.files.readers.folder import SETTINGS, printable_name
@@ -35,11 +36,13 @@ class ProjectInfo:
 
 
 def read_project_info(folder: Path) -> ProjectInfo:
-    findings = Findings()
+    """While its project.toml has a fault, a project keeps the name under which it was last served."""
+    findings, served = Findings(), last_served(folder)
     if not (settings := settings_of(folder, findings)):
-        return ProjectInfo(folder, printable_name(folder.resolve().name))
+        return ProjectInfo(folder, served.name if served else printable_name(folder.resolve().name))
+    name = served.name if served and findings.faults else settings.name
     cron = None if findings.faults else settings.nightly.cron
-    return ProjectInfo(folder, settings.name, cron, settings.timezone, named_files(settings))
+    return ProjectInfo(folder, name, cron, settings.timezone, named_files(settings))
 
 
 def read_portfolio(folders: Iterable[Path]) -> list[ProjectInfo]:

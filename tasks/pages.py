@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from floorcycle.app.views.page_firms import activity_name, first_changes
 from floorcycle.files.listings import wording
-from floorcycle.files.listings.advice import what_to_do
+from floorcycle.files.listings.advice import money_booked, what_to_do
 from floorcycle.files.listings.printing import shortened
 from floorcycle.files.listings.wording import count, money
 from floorcycle.tower.records.revision import Revision
@@ -24,7 +24,8 @@ def headline(run: Run) -> str:
     revision = run.revision
     what = f"Published revision {revision.number}" if run.made else f"No news: revision {revision.number} stands"
     rejected = f" {count(len(run.rejected), 'report row')} rejected." if run.rejected else ""
-    return f"{what}. Finish {wording.finish(revision)}.{rejected}"
+    booked = "".join(f" {text}" for text in map(money_booked, run.made[-1:]) if text)
+    return f"{what}. Finish {wording.finish(revision)}.{rejected}{booked}"
 
 
 def summary(run: Run) -> str:

@@ -104,7 +104,17 @@ def present(pipeline: Pipeline) -> None:
 @step
 def mirror(pipeline: Pipeline) -> None:
     """Copy to the project's mirror what it lacks."""
+    _log_new_warnings(pipeline, pipeline.mirror)
+
+
+@step
+def notify(pipeline: Pipeline) -> None:
+    """Tell the firms whose near dates have moved."""
+    _log_new_warnings(pipeline, pipeline.notify)
+
+
+def _log_new_warnings(pipeline: Pipeline, work: Callable[[], None]) -> None:
     known = len(pipeline.result.warnings)
-    pipeline.mirror()
+    work()
     for warning in pipeline.result.warnings[known:]:
         get_run_logger().warning("%s", warning)

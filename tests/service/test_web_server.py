@@ -69,7 +69,7 @@ def test_a_what_if_is_not_filed_while_prefect_cannot_publish_it(tmp_path):
     context = ServeContext(None, False, {}, None, None)
     runner = ProjectRunner(read_project_info(project(tmp_path / "tower")), context)
     with pytest.raises(FloorcycleError, match="nothing was filed or published"):
-        runner.publish("push", lambda: pytest.fail("its reports were filed"))
+        runner.publish(lambda: pytest.fail("its reports were filed"))
 
 
 def test_a_taken_port_is_a_warning_if_it_is_the_default_and_an_error_if_it_was_named(monkeypatch):

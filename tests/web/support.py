@@ -98,9 +98,9 @@ class LocalRunner:
     def price(self, supposed, progress):
         return price(Supposition(self.info.folder, self.out, tuple(supposed), SEARCH), progress)
 
-    def publish(self, option, prepare):
+    def publish(self, prepare):
         prepare()
-        return RunResult(False, f"Published revision {self.run(option).revision.number}.")
+        return RunResult(False, f"Published revision {self.run().revision.number}.")
 
 
 class Web:

@@ -140,7 +140,7 @@ def test_with_project_toml_unreadable_the_name_the_link_and_the_inbox_stay(web, 
     renamed.run()
     file_rows(web.folder, "new.csv", f"S5,{TODAY},overrun,A,3,a-cast,1,,Came since")
     (web.folder / "project.toml").write_text("name = [")
-    for served in (renamed,):
+    for served in (renamed, Web(web.folder)):
         for address in ("/projects/North Tower", PROJECT):
             page = words(TestClient(served.app, headers=planner.headers).get(address))
             assert [

@@ -1,12 +1,8 @@
 """Messages by mail and webhook, to servers of the tests' own on loopback."""
 
 import email.policy
-import json
 import shutil
 import socket
-import threading
-import time
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 from aiosmtpd.controller import Controller
@@ -14,26 +10,13 @@ from aiosmtpd.controller import Controller
 from floorcycle.app.firms import sending
 from tests.projects import edit, file_rows, snapshot
 from tests.web.support import PROJECT, TODAY, LocalRunner, command, words
+from tests.web.webhook import webhook
 
 
 @pytest.fixture
 def hook():
-    class Handler(BaseHTTPRequestHandler):
-        def do_POST(self):
-            status, body = server.status, json.loads(self.rfile.read(int(self.headers["content-length"])))
-            time.sleep(server.delay)
-            if status == 200:
-                server.got.append(f"{body['title']}\n{body['message']}")
-            self.send_response(status)
-            self.end_headers()
-
-    server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-    server.got, server.status, server.delay = [], 200, 0
-    server.url = f"json://ann:SECRET@127.0.0.1:{server.server_port}/SECRET"
-    threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
-    yield server
-    server.shutdown()
-    server.server_close()
+    with webhook() as server:
+        yield server
 
 
 def late(web, floor, days=2):

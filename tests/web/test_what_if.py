@@ -4,6 +4,7 @@ import html
 import re
 import time
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
@@ -98,7 +99,7 @@ def test_after_a_stop_the_priced_plan_and_its_reports_are_both_there_or_neither(
     with monkeypatch.context() as killed:
         killed.setattr(priced_plans, "settle", lambda *_: False)
         if stop != "before the reports are filed":
-            killed.setattr(web.runners[0], "run", lambda _: type("Run", (), {"revision": store.newest()}))
+            killed.setattr(web.runners[0], "run", lambda: SimpleNamespace(revision=store.newest()))
         publish(planner, answer, "push")
     assert not web.inbox()
     if stop == "before a report came":

@@ -106,24 +106,20 @@ class ProjectRunner:
         search = Search(*(self._context.parameters[name] for name in ("time_limit", "engine", "seed")))
         return price_apart(Supposition(self.info.folder, self.out, tuple(supposed), search), progress)
 
-    def publish(self, option: str | None, file_reports: Callable[[], None]) -> RunResult:
-        """Call `file_reports`, and wait for a nightly run with this option. With Prefect down, nothing is filed."""
+    def publish(self, prepare: Callable[[], None]) -> RunResult:
+        """Call `prepare`, and wait for a nightly run. With Prefect down, neither happens."""
         if not (ids := self.deployments) or not self._context.flow_runner:
             raise FloorcycleError(PREFECT_IS_DOWN)
-        problem = PREFECT_IS_DOWN
         with suppress(httpx.HTTPError, ObjectNotFound), quick_client() as client:
             client.read_deployment(ids.nightly)
-            file_reports()
-            problem = "The reports are filed, but Prefect has stopped answering. The next run applies them."
-            run = client.create_flow_run_from_deployment(
-                ids.nightly, parameters={"option": option}, tags=[runs.PLANNER]
-            )
+            prepare()
+            run = client.create_flow_run_from_deployment(ids.nightly, tags=[runs.PLANNER])
             while run.state_type in runs.ACTIVE:
                 time.sleep(2 * LOOK_SECONDS)
                 run = client.read_flow_run(run.id)
             outcome = RunOutcome.read(run)
             return RunResult(outcome.has_failed or not (run.state and run.state.is_completed()), outcome.text)
-        raise FloorcycleError(problem)
+        raise FloorcycleError(PREFECT_IS_DOWN)
 
     def _poll(self, client: SyncPrefectClient) -> None:
         if not (flow_runner := self._context.flow_runner):

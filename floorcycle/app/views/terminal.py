@@ -60,8 +60,8 @@ def _facts(run: Run) -> Iterator[tuple[str, str]]:
     if revision.kind != "baseline":
         cost = f"cost of the delays Q = {money(revision.outcome.objective)} ({wording.proof(revision.outcome)})"
         yield "Cost", f"{cost}. {revision.reason}"
-    if run.made and not run.request.dry_run and (booked := money_booked(revision)):
-        yield "Money", booked
+    if run.made and not run.request.dry_run and (unasked := money_booked(revision)):
+        yield "Money", unasked
     yield (
         "Cycle",
         (

@@ -36,5 +36,5 @@ class Runner(Protocol):
     def price(self, supposed: Sequence[Report], progress: Callable[[str], None]) -> Prices:
         """Price the options as if these reports had been filed."""
 
-    def publish(self, option: str | None, file_reports: Callable[[], None]) -> RunResult:
-        """Call `file_reports`, and run with this option."""
+    def publish(self, prepare: Callable[[], None]) -> RunResult:
+        """Call `prepare`, and make a run."""

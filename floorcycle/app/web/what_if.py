@@ -9,6 +9,7 @@ from typing import Literal, get_args
 
 from floorcycle.app.web.pricing import Prices
 from floorcycle.app.web.project import WebProject
+from floorcycle.app.web.runner import RunResult
 from floorcycle.app.workflow import priced_plans
 from floorcycle.app.workflow.filing import Draft, draft_reports
 from floorcycle.app.workflow.priced_plans import PricedPlan
@@ -96,13 +97,17 @@ class WhatIf:
             priced_plans.choose(project.store, plan)
 
         try:
-            result = project.runner.publish(None, choose)
-        finally:  # so that no later run publishes it, long after the planner was told that it failed
-            priced_plans.settle(project.store, project.folder, plan)
+            result = project.runner.publish(choose)
+        except FloorcycleError as error:  # its run may have begun all the same
+            result = RunResult(True, str(error))
+        finally:
+            with project.store.turn():  # so that no run publishes it after the planner is told that it failed
+                priced_plans.settle(project.store, project.folder, plan)
         if not plan.is_in(project.store):
             return "failed", result.text if result.has_failed or not self.is_stale else STALE
         project.filers.note(planner, plan.files)
-        return "published", result.text
+        published = f"Published revision {plan.revisions[-1].number}"
+        return "published", result.text if published in result.text else f"{published}, but its run did not end well."
 
     def _drafts(self, reports: Sequence[Report]) -> list[Draft]:
         return draft_reports(
