@@ -39,6 +39,7 @@ def update(folder, table, content=TOWER, name="week.csv", floors=True):
         (SHEET + ",Walls Level 2,2027-03-15", (3, "A100"), ""),
         ("ID,Floor,Actual Start\nA160,2,2027-03-15", (3, "A100"), ""),
         ("Activity ID,Floor,Actual Start\nA100,Level 3,2027-03-15", (4, "A100"), ""),
+        ("ID,Floor,Actual Start\na100,Level 3,2027-03-15", (4, "A100"), ""),
         ("report_id,reported_on,activity,days\nR,2027-03-15,A200,2", (4, "A110"), ""),
         (SHEET + "A220,Walls Level 2,2027-03-15", None, 'the import left out is not read: "A220"'),
         (SHEET + "Level 2,,\nA100,Walls,2027-03-15", None, "id of Ground Floor, but stands under Level 2"),

@@ -109,6 +109,7 @@ def test_the_limits_on_size_count_and_rate(web, monkeypatch):
     assert firm.post(REPORTS, content=too_long).status_code == 413
     assert firm.post(REPORTS, content=iter([too_long])).status_code == 413
     assert firm.post(REPORTS, json=[overrun(f"R{n}") for n in range(limits.REPORTS + 1)]).status_code == 413
+    assert firm.post(REPORTS, json=[{f"k{n}": 1} for n in range(45_000)]).status_code == 413
     answer = firm.post(REPORTS, json=overrun("R1"))
     assert (answer.status_code, 0 < int(answer.headers["retry-after"]) <= 100, web.inbox()) == (429, True, {})
     assert actions(web.client("B").post(REPORTS, json=overrun("R1", "B"))) == ["filed"]

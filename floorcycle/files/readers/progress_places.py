@@ -156,8 +156,9 @@ class Places:
             table.columns[column] = table.column(column)
         floor = "" if cells.is_blank(cell := table.columns["floor"][n]) else cell
         # A typical row has the id of its lowest floor, and that then serves for every floor.
-        if work.id == work.activity == cells.plain(table.columns["activity"][n]) and not self._is_one_floor:
+        if work.id == work.activity and not self._is_one_floor:
             if floor:
+                table.columns["activity"][n] = work.activity
                 return True
             if heading and work.floor not in self._possible(heading):
                 table.fault(f"{id} is the imported id of {label}, but stands under {heading}. Add a column Floor", row)
