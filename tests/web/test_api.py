@@ -103,7 +103,7 @@ def test_what_is_accepted_is_read_from_the_inbox_as_it_was_posted(web):
 
 
 def test_the_limits_on_size_count_and_rate(web, monkeypatch):
-    monkeypatch.setattr(limits, "POST_BURST", 3)
+    monkeypatch.setattr(limits, "POST_BURST", 4)
     monkeypatch.setattr(limits, "POSTS_PER_SECOND", 0.01)
     firm, too_long = web.client("A"), b" " * (limits.BODY_BYTES + 1)
     assert firm.post(REPORTS, content=too_long).status_code == 413
