@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 from floorcycle.app.views.page_firms import activity_name, first_changes
 from floorcycle.files.listings import wording
@@ -42,8 +43,9 @@ def summary(run: Run) -> str:
 
 
 def plan(revision: Revision) -> str:
+    says = partial(wording.what_happened, names=revision.project.floor_names)
     applied = [
-        (entry.report.report_id, wording.what_happened(entry.report), entry.report.cause or "", _yes(entry.absorbed))
+        (entry.report.report_id, says(entry.report), entry.report.cause or "", _yes(entry.absorbed))
         for entry in revision.ledger
         if entry.revision == revision.number
     ]
@@ -54,12 +56,13 @@ def plan(revision: Revision) -> str:
 
 
 def options(revision: Revision) -> str:
+    names = revision.project.floor_names
     rows = [
-        (o.option, money(o.cost), o.status, revision.finish_date_of(o), wording.recovery(o), _yes(o.chosen))
+        (o.option, money(o.cost), o.status, revision.finish_date_of(o), wording.recovery(o, names), _yes(o.chosen))
         for o in revision.options
     ]
     table = _table(["option", "cost", "status", "finish", "back on the baseline", "chosen"], rows)
-    advice = _table(["option", "what to do"], [(o.option, what_to_do(o)) for o in revision.options])
+    advice = _table(["option", "what to do"], [(o.option, what_to_do(o, names)) for o in revision.options])
     return f"{_title(revision, 'options')}\n\n{table}\n\n{advice}"
 
 
@@ -68,7 +71,8 @@ def changes(revision: Revision) -> str:
     for zone, floor, activity, was, now in first_changes(revision, MOST_ROWS):
         name = rework.get((zone, floor, activity)) or activity_name(revision, zone, floor, activity)
         change = "new" if was is None else wording.shift(revision.time.days(now - was))
-        rows.append((zone, floor, activity, name, revision.calendars.of(zone).date(now), change))
+        shown = revision.project.floor_names.name(floor)
+        rows.append((zone, shown, activity, name, revision.calendars.of(zone).date(now), change))
     parts = [_title(revision, "changes"), f"{count(len(revision.changes), 'start')} moved."]
     if len(rows) < len(revision.changes):
         parts.append(f"These are the first {len(rows)}; changes.parquet has them all.")
