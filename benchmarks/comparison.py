@@ -9,12 +9,12 @@ from statistics import fmean
 from typing import NamedTuple
 
 from benchmarks.instances import Instance
-from floorcycle.core.judge import typical_floor_faults
 from floorcycle.errors import OutOfTimeError
 from floorcycle.solve.engines.search import Search, cores
 from floorcycle.tower.model.cycle import static_cost
 from floorcycle.tower.model.project import TypicalFloor
 from floorcycle.tower.planning import plan_static
+from floorcycle.tower.rules.typical_floor import typical_floor_faults
 
 
 class Answer(NamedTuple):

@@ -8,8 +8,8 @@ from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
-from floorcycle.solve.engines.builder import first_fit
 from floorcycle.tower.model.project import Activity, Link, LinkKind, Resource, Zone
+from floorcycle.tower.planning.first_fit import first_fit
 from floorcycle.tower.planning.network import Network
 
 SITE_TRADES = ("labour", "crane", "fixers", "carpenters", "grouters")

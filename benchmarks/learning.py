@@ -31,6 +31,7 @@ from floorcycle.tower.risk import forecast
 from floorcycle.tower.risk.learning import Learnt
 from floorcycle.tower.risk.record import Record
 from floorcycle.tower.rules.formulation import formulate
+from floorcycle.tower.rules.plans import plan_of
 
 DATA = Path(__file__).parent.parent / "data"
 RUNS, REPEATS = 1000, 7
@@ -71,11 +72,11 @@ def trial(seed: int, family: str) -> Trial:
     delays, floors = true_delays(rng, first, family), first.project.floors
     truth = first.baseline.tower(first.calendars, delays)
     problem = formulate(truth)
-    plan = problem.plan(push(Situation.before_any_work(problem))[0])
+    plan = plan_of(problem, push(Situation.before_any_work(problem))[0])
     today = plan[Place("site", floors // 4)].end
     ledger = tuple(Entry(row, 1, False) for row in reports(delays, truth, plan, today, family == "lognormal"))
     standing = standing_plan(first, replace(first, ledger=ledger, as_of=CALENDAR.date(today)))
-    revision = replace(standing, plan=standing.problem.plan(push(situation_of(standing))[0]))
+    revision = replace(standing, plan=plan_of(standing.problem, push(situation_of(standing))[0]))
     learning, stated = (forecast(revision, RUNS, seed, learn=learn).floors[-1] for learn in (True, False))
     days = ((top.p50_day, top.p80_day, top.p95_day) for top in (learning, stated))
     return Trial(family, plan[Place("site", floors)].end, *days)

@@ -6,7 +6,6 @@ from decimal import Decimal
 from pathlib import Path
 
 from floorcycle.core.calendar import Calendar
-from floorcycle.core.judge import typical_floor_faults
 from floorcycle.core.problem import Schedule
 from floorcycle.core.slack import buffers
 from floorcycle.solve.engines.builder import Builder
@@ -15,7 +14,7 @@ from floorcycle.tower.model.cycle import Cycle, FrontierPoint, Outcome, StaticPl
 from floorcycle.tower.model.project import Activity, Link, Project, Rates, Resource, TypicalFloor, Zone
 from floorcycle.tower.planning.network import Network
 from floorcycle.tower.records.revision import Revision
-from floorcycle.tower.rules.formulation import run_of_floors
+from floorcycle.tower.rules.typical_floor import run_of_floors, typical_floor_faults
 
 DATA = Path(__file__).parent.parent / "data"
 MONDAY = dt.date(2027, 3, 1)

@@ -7,10 +7,16 @@ from typing import Literal, NamedTuple
 
 from floorcycle.core.calendar import WorkingTime
 from floorcycle.core.pace import ANY_TIME, NO_STOPS, Needs, Shortage, Slowdown, finish_step
-from floorcycle.tower.model.plan import Place
 
 Rule = Literal["link", "opening", "end", "order", "overtaking", "delivery", "ready", "max_early", "rework"]
 CostKind = Literal["shift", "end_shift", "extra_crew", "early", "late", "milestone", "overtime", "pin"]
+
+
+class Place(NamedTuple):
+    """One zone's floor."""
+
+    zone: str
+    floor: int
 
 
 class Lag(NamedTuple):

@@ -9,8 +9,6 @@ from floorcycle.core.elements import FloorTasks, Lag
 from floorcycle.core.load import Load
 from floorcycle.core.problem import Problem, Schedule
 from floorcycle.core.situation import Situation
-from floorcycle.tower.model.project import Zone
-from floorcycle.tower.rules.formulation import floors_to_repeat, run_of_floors
 
 
 def _day(time: WorkingTime, step: int) -> str:
@@ -56,20 +54,6 @@ def reschedule_breaches(situation: Situation, schedule: Schedule) -> Iterator[Br
         if hired < booked:
             yield Breach(_payer(problem, number), "drops crew that was booked")
     yield from breaches(problem, schedule, situation.now)
-
-
-def typical_floor_faults(
-    zone: Zone, crew: Sequence[int], starts: Sequence[int], period: int, span: int
-) -> Iterator[tuple[int, str]]:
-    """Each activity, by position, that breaks a rule if a floor of `span` steps is begun every `period`, and how."""
-    problem, seen = run_of_floors(zone, crew, starts, span, period, floors_to_repeat(zone)), set()
-    found = breaches(problem, Schedule(problem.baseline, [0] * len(problem.hires)))
-    for breach in found:
-        # A fault comes again on each floor, on other days.
-        key = (position := breach.task - problem.floor_of(breach.task).work.start, breach.text.split(" day ")[0])
-        if key not in seen:
-            seen.add(key)
-            yield position, breach.text
 
 
 def _broken_lags(

@@ -1,6 +1,6 @@
 """The one scheduling problem behind every step: tasks, lags, resources and costs.
 
-It knows no rule of towers. `formulation.py` writes those in these terms, and zones and floors remain as labels.
+`tower/rules/` writes a tower's rules in these terms. Zones and floors remain as labels, which the searches still read.
 Tasks are numbered floor by floor. Each start counts the steps of its task's own working time.
 """
 
@@ -11,8 +11,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from floorcycle.core.elements import Cost, FloorTasks, Hire, Lag, Resource, Task
-from floorcycle.tower.model.plan import Booking, Place, Plan, ReworkStart, Timing, Work
+from floorcycle.core.elements import Cost, FloorTasks, Hire, Lag, Place, Resource, Task
 
 
 class Schedule(NamedTuple):
@@ -211,51 +210,6 @@ class Problem:
         if pending:
             raise LoopError(next(iter(pending)))
         return order
-
-    def schedule(self, plan: Plan, bookings: Iterable[Booking] = (), rework: Iterable[ReworkStart] = ()) -> Schedule:
-        """A plan in this problem's terms. Rework that is given no start stands at its release."""
-        starts: list[int] = []
-        extra, known = dict[int, int](), dict(rework)
-        for floor in self.floors:
-            if floor.is_rework:
-                task = self.tasks[floor.work.start]
-                start = known.get(Work(*floor.place, task.id), task.release)
-                starts += start, self.allowed_from(floor.end, self.tasks[floor.end].lags[0], task.finish(start))
-                continue
-            timing = plan[floor.place]
-            starts += (*timing.starts, *timing.dispatches, timing.end)
-            extra.update(zip(floor.resources, timing.extra, strict=True))
-        booked = {(b.zone, b.resource, range(b.first, b.stop)): b.amount for b in bookings}
-        hired = [
-            extra[h.resource] if h.period is None else booked.get((*self.resources[h.resource][:2], h.period), 0)
-            for h in self.hires
-        ]
-        return Schedule(starts, hired)
-
-    def plan(self, schedule: Schedule) -> Plan:
-        """A schedule floor by floor, without the crew that is hired by date."""
-        starts = schedule.starts
-        extra = {h.resource: n for h, n in zip(self.hires, schedule.hired, strict=True) if h.period is None}
-        return {
-            floor.place: Timing(
-                tuple(starts[floor.work.start : floor.work.stop]),
-                starts[floor.end],
-                tuple(extra.get(resource, 0) for resource in floor.resources),
-                tuple(starts[floor.work.stop : floor.end]),
-            )
-            for floor in self.floors
-            if not floor.is_rework
-        }
-
-    def rework(self, schedule: Schedule) -> tuple[ReworkStart, ...]:
-        tasks = ((floor.place, floor.work.start) for floor in self.rework_floors)
-        return tuple(ReworkStart(Work(*place, self.tasks[n].id), schedule.starts[n]) for place, n in tasks)
-
-    def bookings(self, schedule: Schedule) -> tuple[Booking, ...]:
-        """The crew that a schedule hires by date."""
-        hired = [(self.resources[h.resource], h.period, n) for h, n in zip(self.hires, schedule.hired, strict=True)]
-        bookings = (Booking(r.zone, r.name, n, period.start, period.stop) for r, period, n in hired if n and period)
-        return tuple(sorted(bookings, key=lambda booking: (booking.first, booking)))
 
 
 class LoopError(Exception):

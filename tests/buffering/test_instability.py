@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from floorcycle.solve.engines.builder import first_fit
 from floorcycle.tower.buffering import instability
 from floorcycle.tower.buffering.instability import instability_starts, instability_weights
+from floorcycle.tower.planning.first_fit import first_fit
 from tests.builders import activity, finishes, floor_buffers, floor_faults, zone
 from tests.strategies import zones
 

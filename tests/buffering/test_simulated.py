@@ -10,9 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from floorcycle.solve.engines import pool
-from floorcycle.solve.engines.builder import first_fit
 from floorcycle.tower.buffering.simulated import Fitting, simulated_starts
 from floorcycle.tower.buffering.simulator import Simulator, draw_durations, ints
+from floorcycle.tower.planning.first_fit import first_fit
 from tests.builders import activity, finishes, floor_faults, placed, zone
 from tests.strategies import zones
 

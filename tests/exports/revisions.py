@@ -11,6 +11,7 @@ from floorcycle.solve.search.push import push
 from floorcycle.tower.model.project import Milestone, Operation
 from floorcycle.tower.model.reports import Report
 from floorcycle.tower.records.revision import Entry
+from floorcycle.tower.rules.plans import plan_of
 from tests.builders import MONDAY, activity, agreed_cycle, baseline_revision, continued, resource, typical, zone
 from tests.rescheduling.support import after
 
@@ -101,7 +102,7 @@ def pushed(revision, *reports):
     long_ago = revision.time.begins(-99)
     schedule, _ = push(Situation(revision.problem, revision.schedule, long_ago, {}))
     assert not list(breaches(revision.problem, schedule))
-    return replace(revision, plan=revision.problem.plan(schedule))
+    return replace(revision, plan=plan_of(revision.problem, schedule))
 
 
 def delayed():

@@ -2,8 +2,8 @@ import numba
 import numpy as np
 import pytest
 
-from floorcycle.solve.engines.builder import first_fit
 from floorcycle.tower.planning.annealer.list_builder import BACKWARDS, FORWARDS, Workspace, build, keeps_links, turn
+from floorcycle.tower.planning.first_fit import first_fit
 from floorcycle.tower.planning.network import Network
 from tests.builders import floor_faults
 from tests.planning.crowded import crowded_zone

@@ -7,17 +7,18 @@ import pytest
 
 from floorcycle.app.views.lessons import basis, told
 from floorcycle.solve.search.push import push
+from floorcycle.solve.simulation.habits import STOPPAGES, TRANSPORT
 from floorcycle.solve.simulation.montecarlo import simulate
 from floorcycle.solve.simulation.trial import TrialLayout
 from floorcycle.tower.model.project import Milestone
 from floorcycle.tower.model.reports import Report
-from floorcycle.tower.records.forecast import STOPPAGES, TRANSPORT
 from floorcycle.tower.records.ledger import take_in
 from floorcycle.tower.rescheduling.standing import situation_of, standing_plan
 from floorcycle.tower.risk import forecast
 from floorcycle.tower.risk.learning import Learnt
 from floorcycle.tower.risk.outlook import situation_at
 from floorcycle.tower.risk.record import Record, record_of
+from floorcycle.tower.rules.plans import plan_of
 from tests.builders import EVERY_DAY, MONDAY, agreed_cycle, baseline_revision, continued, typical, zone
 from tests.risk.test_outlook import slips, tower, work
 
@@ -34,7 +35,7 @@ def told_of(revision, today, *rows):
     news = take_in((), reports, revision.baseline.cycles, day(today), 1)
     assert not news.rejected
     standing = standing_plan(revision, replace(revision, number=1, ledger=news.ledger, as_of=day(today)))
-    return replace(standing, plan=standing.problem.plan(push(situation_of(standing))[0]))
+    return replace(standing, plan=plan_of(standing.problem, push(situation_of(standing))[0]))
 
 
 def overruns(floors, days=1, id="a"):

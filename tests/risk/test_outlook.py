@@ -18,6 +18,7 @@ from floorcycle.tower.records.revision import Entry
 from floorcycle.tower.rescheduling.standing import situation_of, standing_plan
 from floorcycle.tower.risk import forecast
 from floorcycle.tower.risk.outlook import thinned
+from floorcycle.tower.rules.plans import plan_of
 from tests.builders import DATA, MONDAY, activity, agreed_cycle, baseline_revision, typical, zone
 
 RUNS = 40_000
@@ -98,7 +99,7 @@ def test_a_reported_delay_is_in_the_dates_and_the_drivers_explain_the_rest():
     report = Report("R1", MONDAY, "overrun", "Z", 1, "a", 3)
     known = replace(base, number=1, as_of=MONDAY + dt.timedelta(5), ledger=(Entry(report, 1, False),))
     pushed, _ = push(situation_of(standing_plan(base, known)))
-    result = forecast(replace(known, plan=known.problem.plan(pushed)), 5, today=0)
+    result = forecast(replace(known, plan=plan_of(known.problem, pushed)), 5, today=0)
     assert (result.revision, result.as_of_day) == (1, 5)
     assert [floor.p50_day for floor in result.floors] == [5, 8]
     assert slips(result)["Z", None] == 1

@@ -81,8 +81,8 @@ def _facts(run: Run) -> Iterator[tuple[str, str]]:
     if revision.kind == "baseline":
         starts = [f"{factory.id} on {factory.begins}" for factory in factories(revision)]
         yield "Starts", "; ".join(shortened([f"{typical.site.id} on {revision.calendar.date(0)}", *starts], SHORT_LIST))
-    booked = (day for day in revision.days_off if not revision.as_of or day.date >= revision.as_of)
-    yield from _labelled("Extra", [*_extra_crew(revision), *days_worked(booked)])
+    ahead = (day for day in revision.days_off if not revision.as_of or day.date >= revision.as_of)
+    yield from _labelled("Extra", [*_extra_crew(revision), *days_worked(ahead)])
     yield from _labelled("Applied", applied(run), LONG_LIST)
     yield from progress_lines(run)
     if run.waiting:

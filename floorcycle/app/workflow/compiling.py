@@ -19,7 +19,7 @@ from floorcycle.tower.model.project import Activity, Resource, Zone
 from floorcycle.tower.planning.network import Network
 from floorcycle.tower.records.run import Request
 from floorcycle.tower.records.settled import Settled
-from floorcycle.tower.rules.formulation import run_of_floors
+from floorcycle.tower.rules.typical_floor import run_of_floors
 
 SHORT_SEARCH = Search(time_limit=0.2, engine="anneal")
 ONE = Decimal(1)

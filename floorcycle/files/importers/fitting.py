@@ -11,8 +11,8 @@ from floorcycle.files.importers.crews import Crew
 from floorcycle.files.importers.rounding import is_whole
 from floorcycle.files.programme.notes import Notes, Topic, counted, figure
 from floorcycle.files.programme.records import refusal
-from floorcycle.solve.engines.builder import first_fit
 from floorcycle.tower.model.project import Zone
+from floorcycle.tower.planning.first_fit import first_fit
 from floorcycle.tower.planning.network import Network
 
 SPARE_SHARE = Fraction(1, 10)  # of the floor's length, for buffers

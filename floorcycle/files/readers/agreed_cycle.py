@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from floorcycle.config import limits
 from floorcycle.core.calendar import Calendar, WorkingTime
-from floorcycle.core.judge import typical_floor_faults
 from floorcycle.files.readers.findings import quoted
 from floorcycle.files.readers.formats.floors import floors_text
 from floorcycle.files.readers.records import Record
 from floorcycle.files.readers.special_rows import kinds_of_floor
 from floorcycle.tower.model.project import Link, Zone
+from floorcycle.tower.rules.typical_floor import typical_floor_faults
 
 Broken = tuple[int, str]  # an activity's position, and what it does wrong
 

@@ -8,8 +8,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from floorcycle.core.load import Load
 from floorcycle.core.problem import Problem
 from floorcycle.core.situation import Situation
-from floorcycle.tower.model.project import Zone
-from floorcycle.tower.rules.formulation import run_of_floors
 
 # How often a dispatch is held back further before its holdback is taken to have no answer.
 HOLDBACK_TRIES = 6
@@ -113,14 +111,6 @@ class Builder:
         return start
 
 
-def first_fit(zone: Zone, crew: Sequence[int], order: Sequence[int]) -> tuple[int, ...]:
-    """The starts of one floor alone, with its activities placed in this order from step 0 on."""
-    problem = run_of_floors(zone, crew)
-    builder = Builder(problem, [0] * len(problem.hires))
-    builder.place(order, problem.baseline)
-    return tuple(builder.starts[:-1])
-
-
 def push_order(situation: Situation) -> list[int]:
     """The tasks that are not history: predecessors first, then by previous start."""
     problem = situation.problem
@@ -147,7 +137,7 @@ def holders_first(problem: Problem, order: list[int]) -> list[int]:
 
     for task in order:
         for lag in problem.tasks[task].lags:
-            if lag.rule == "delivery" and (holdback := problem.holdbacks.get(task - lag.back)):
+            if problem.tasks[task].kind == "work" and (holdback := problem.holdbacks.get(task - lag.back)):
                 add(task - lag.back - holdback.back)
         add(task)
     return result

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import TypeVar
 
-from floorcycle.tower.model.cycle import Engine
+from floorcycle.solve import Engine
 
 T = TypeVar("T")
 POLL_SECONDS = 0.05

@@ -21,6 +21,8 @@ CONVOY = np.dtype([("task", INDEX), ("leader", INDEX)])
 # Stoppages are drawn from the step `first` on into a `row` of `worked`. The row before it holds the reported ones.
 STOPPAGE = np.dtype([("row", WHOLE), ("first", WHOLE)])
 LATE, LONGER, EARLY, SHORTER = range(4)
+# Drivers of a slip that are no task.
+TRANSPORT, STOPPAGES = "(transport)", "(stoppages)"
 
 
 class Rate(NamedTuple):

@@ -26,8 +26,16 @@ from floorcycle.solve.engines.arrays import (
 )
 from floorcycle.solve.engines.builder import push_order
 from floorcycle.solve.engines.rng import RANDOM_BITS
-from floorcycle.solve.simulation.habits import Chances, Habit, Habits, Series, chances_of, work_series
-from floorcycle.tower.records.forecast import STOPPAGES, TRANSPORT
+from floorcycle.solve.simulation.habits import (
+    STOPPAGES,
+    TRANSPORT,
+    Chances,
+    Habit,
+    Habits,
+    Series,
+    chances_of,
+    work_series,
+)
 
 # A task overruns if a random number is below `threshold`; `decay` is log(1 - 1 / its mean steps).
 RISK = np.dtype([("threshold", np.int64), ("decay", REAL)], align=True)

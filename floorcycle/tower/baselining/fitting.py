@@ -18,6 +18,7 @@ from floorcycle.solve.search.goal import Goal
 from floorcycle.solve.search.incumbent import Incumbent
 from floorcycle.tower.model.plan import Place, Plan, Tower
 from floorcycle.tower.rules.formulation import formulate
+from floorcycle.tower.rules.plans import plan_of, schedule_of
 
 # In CP-SAT's repeatable measure of time, so that a baseline does not depend on the machine.
 EFFORT, POLISHING_EFFORT = 6.0, 0.1
@@ -49,13 +50,13 @@ def fitted(wishes: Sequence[Tower], movable: Set[Place], effort: float) -> Plan:
         return {place: floor.baseline for place, floor in wishes[0].items()}
     fitting, nearest = _Fitting(problem, movable), problem.baseline
     for tower in wishes:
-        for nearest in fitting.shifted(problem.schedule({p: floor.baseline for p, floor in tower.items()}).starts):
+        for nearest in fitting.shifted(schedule_of(problem, {p: floor.baseline for p, floor in tower.items()}).starts):
             if not _breaches(problem, nearest):
                 return fitting.plan(nearest)
     starts, is_proven = fitting.solved(nearest, effort)
     if starts is None:
         places = sorted({problem.floor_of(breach.task).place for breach in _breaches(problem, nearest)})
-        raise MisfitError(wishes[0], problem.plan(_schedule(problem, nearest)), places, is_proven)
+        raise MisfitError(wishes[0], plan_of(problem, _schedule(problem, nearest)), places, is_proven)
     return fitting.plan(starts)
 
 
@@ -83,7 +84,7 @@ class _Fitting:
         """The plan with its work as near to the first wishes as it gets in this order."""
         problem = self._problem
         near = self._forwards(list(map(min, starts, problem.baseline)), _nobody(problem), starts)
-        return problem.plan(_schedule(problem, starts if _breaches(problem, near) else near))
+        return plan_of(problem, _schedule(problem, starts if _breaches(problem, near) else near))
 
     def solved(self, near: list[int], effort: float) -> tuple[list[int] | None, bool]:
         """CP-SAT on the floors at fault, and on more until the others need not move. Also whether none can exist."""

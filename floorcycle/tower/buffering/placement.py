@@ -5,12 +5,12 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from floorcycle.core.judge import typical_floor_faults
 from floorcycle.errors import BrokenPlanError
 from floorcycle.tower.buffering.instability import PRICING_BUDGET, instability_of_repeating, instability_starts
 from floorcycle.tower.buffering.repeating import RepeatingFloor, Starts
 from floorcycle.tower.model.cycle import Cycle, FrontierPoint, StaticPlan, ZonePlan, floor_span
 from floorcycle.tower.model.project import TypicalFloor, Zone
+from floorcycle.tower.rules.typical_floor import typical_floor_faults
 
 # What the other points of a frontier may spend together: units of search, whole pricings by `instability`,
 # and whole fittings on a run of floors.

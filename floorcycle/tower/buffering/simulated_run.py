@@ -9,7 +9,7 @@ from floorcycle.solve.engines.pool import Halt
 from floorcycle.solve.simulation.montecarlo import OutOfRoomError, play
 from floorcycle.solve.simulation.trial import TrialLayout
 from floorcycle.tower.buffering.repeating import RepeatingFloor, Starts, descend
-from floorcycle.tower.rules.formulation import floors_to_repeat, run_of_floors
+from floorcycle.tower.rules.typical_floor import floors_to_repeat, run_of_floors
 
 # Each layout that is tried meets this many activities, in all its runs together.
 ACTIVITIES_PER_TRY = 20_000

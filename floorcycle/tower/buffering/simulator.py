@@ -13,7 +13,7 @@ from floorcycle.tower.buffering.moves import SCRATCH_ROWS, improve
 from floorcycle.tower.buffering.repeating import Starts
 from floorcycle.tower.buffering.trials import Arrangement, Floor, Trials
 from floorcycle.tower.model.project import Link, LinkKind, Zone
-from floorcycle.tower.rules.formulation import run_of_floors
+from floorcycle.tower.rules.typical_floor import run_of_floors
 
 MIRRORED: dict[tuple[bool, bool], LinkKind] = {
     (True, False): "FS",

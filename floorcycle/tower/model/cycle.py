@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
 
+from floorcycle.solve import Engine as Engine
 from floorcycle.tower.model.project import TypicalFloor, Zone
 
 Status = Literal["optimal", "feasible"]
-Engine = Literal["auto", "exact", "anneal"]
 Crews = Mapping[str, tuple[int, ...]]
 
 

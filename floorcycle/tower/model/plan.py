@@ -10,16 +10,10 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from floorcycle.core.calendar import WorkingTime
+from floorcycle.core.elements import Place as Place
 from floorcycle.core.pace import ANY_TIME, Needs, Shortage, Slowdown, finish_step, slowdowns_of
 from floorcycle.tower.model.cycle import ZonePlan
 from floorcycle.tower.model.project import Milestone, Rates, Zone
-
-
-class Place(NamedTuple):
-    """One zone's floor."""
-
-    zone: str
-    floor: int
 
 
 class Work(NamedTuple):

@@ -10,6 +10,7 @@ from floorcycle.tower.past.evidence import evidence_of
 from floorcycle.tower.past.slips import doubt_about
 from floorcycle.tower.past.update import rules_to_read_by
 from floorcycle.tower.records.revision import Notice, Revision
+from floorcycle.tower.rules.plans import schedule_of
 
 
 def notices_of(revision: Revision, previous: Revision, fresh: tuple[Report, ...]) -> tuple[Notice, ...]:
@@ -17,7 +18,7 @@ def notices_of(revision: Revision, previous: Revision, fresh: tuple[Report, ...]
     found = list(_late_rework(revision))
     if revision.facts or revision.passed:
         problem, names = rules_to_read_by(revision), revision.project.floor_names
-        hired = problem.schedule(revision.plan, revision.bookings).hired
+        hired = schedule_of(problem, revision.plan, revision.bookings).hired
         found += contradictions(problem, evidence_of(revision, problem), hired, names)
     for row in parts_in_force(fresh):
         if doubt := doubt_about(previous, row):

@@ -11,6 +11,7 @@ from floorcycle.tower.past.evidence import Evidence, evidence_of, reported_place
 from floorcycle.tower.records.revision import Revision
 from floorcycle.tower.rules.formulation import formulate
 from floorcycle.tower.rules.numbering import key_of, number_of
+from floorcycle.tower.rules.plans import plan_of, rework_starts, schedule_of
 
 
 def with_past(draft: Revision) -> Revision:
@@ -22,17 +23,17 @@ def with_past(draft: Revision) -> Revision:
     assert now is not None
     rests, draft = [fact for fact in draft.facts if fact.rest], replace(draft, facts=(), passed=())
     problem = rules_to_read_by(draft)
-    planned, evidence = problem.schedule(draft.plan, draft.bookings, draft.rework), evidence_of(draft, problem)
+    planned, evidence = schedule_of(problem, draft.plan, draft.bookings, draft.rework), evidence_of(draft, problem)
     turns = turns_of(problem, draft.due, planned.starts)
     due = [turns[n][-1].start if n in turns else start for n, start in enumerate(planned.starts)]
     resumed: dict[int, Rest] = {n: f.rest for f in rests if f.rest and (n := number_of(problem, f.work)) is not None}
     past = Estimate(problem, evidence, Plans(due, turns, planned.hired, resumed), now, draft.retains_links)
     begun = {number: past.start_of(number) for number in past.spans.keys() | past.rests.keys()}
     schedule = planned._replace(starts=[begun.get(number, start) for number, start in enumerate(due)])
-    known, rework = dict(draft.rework), zip(problem.rework(schedule), problem.rework_floors, strict=True)
+    known, rework = dict(draft.rework), zip(rework_starts(problem, schedule), problem.rework_floors, strict=True)
     history = {number: start for number, start in begun.items() if number not in past.urgent}
     return draft.with_same_rules(
-        plan=problem.plan(schedule),
+        plan=plan_of(problem, schedule),
         rework=tuple(each for each, floor in rework if each.work in known or floor.work.start in begun),
         facts=tuple(_facts(problem, evidence, past, begun)),
         passed=tuple(_passed(problem, evidence, past, now)),

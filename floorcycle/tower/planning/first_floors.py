@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from floorcycle.solve.engines.builder import first_fit
+from floorcycle.tower.planning.first_fit import first_fit
 from floorcycle.tower.planning.network import Network
 from floorcycle.tower.planning.staircase import Floor, Staircase
 

@@ -6,7 +6,6 @@ from decimal import Decimal
 
 import numpy as np
 
-from floorcycle.core.judge import typical_floor_faults
 from floorcycle.errors import BrokenPlanError
 from floorcycle.solve.engines.search import Deadline, Search
 from floorcycle.tower.model.cycle import FrontierPoint, Outcome, StaticPlan, Status, ZonePlan, static_cost
@@ -15,6 +14,7 @@ from floorcycle.tower.planning.crews import CrewRange
 from floorcycle.tower.planning.network import Network
 from floorcycle.tower.planning.shortening import fits, shortened
 from floorcycle.tower.planning.staircase import Cheapest, Floor, Question, Shortest, Staircase
+from floorcycle.tower.rules.typical_floor import typical_floor_faults
 
 Steps = list[tuple[int, Decimal]]
 # Of the time limit, for each engine, where any zone is cyclic.

@@ -4,8 +4,6 @@ import datetime as dt
 from dataclasses import dataclass
 from typing import Literal
 
-# Drivers that are no activity.
-TRANSPORT, STOPPAGES = "(transport)", "(stoppages)"
 LessonKind = Literal["work", "transport", "stoppage"]
 
 

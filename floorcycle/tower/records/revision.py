@@ -35,6 +35,7 @@ from floorcycle.tower.model.stamps import Stamps
 from floorcycle.tower.rules.begun import with_fixed_past
 from floorcycle.tower.rules.formulation import Terms, formulate
 from floorcycle.tower.rules.numbering import number_of
+from floorcycle.tower.rules.plans import bookings_of, plan_of, rework_starts, schedule_of
 
 RevisionKind = Literal["baseline", "reschedule", "rebaseline"]
 State = Literal["planned", "assumed", "inferred", "started", "finished"]
@@ -261,7 +262,7 @@ class Revision:
         if self.now is None:
             return {}
         rules = self.rules
-        starts, today = rules.schedule(self.plan, self.bookings, self.rework).starts, rules.steps_at(self.now)
+        starts, today = schedule_of(rules, self.plan, self.bookings, self.rework).starts, rules.steps_at(self.now)
         begun = {number: start for number, start in enumerate(starts) if start < today[number]}
         for key, until in {due.task: due.until for due in self.due}.items():
             number = None if until is None else number_of(rules, key)
@@ -287,7 +288,7 @@ class Revision:
         """The plan, by the tasks of `problem`. The task of paused work is what is left of it."""
         rests = {fact.work: fact.rest.start for fact in self.facts if fact.rest}
         rework = (ReworkStart(work, rests.get(work, start)) for work, start in self.rework)
-        schedule = self.problem.schedule(self.plan, self.bookings, rework)
+        schedule = schedule_of(self.problem, self.plan, self.bookings, rework)
         for number, fact in self.numbered_facts.items() if rests else ():
             schedule.starts[number] = rests.get(fact.work, fact.start)
         return schedule
@@ -300,7 +301,11 @@ class Revision:
                 rest, starts[number] = fact.rest._replace(start=starts[number]), fact.start
                 facts[number] = fact._replace(finish=problem.tasks[number].finish(rest.start), rest=rest)
         schedule = schedule._replace(starts=starts)
-        plan, rework, bookings = problem.plan(schedule), problem.rework(schedule), problem.bookings(schedule)
+        plan, rework, bookings = (
+            plan_of(problem, schedule),
+            rework_starts(problem, schedule),
+            bookings_of(problem, schedule),
+        )
         return replace(self, plan=plan, rework=rework, bookings=bookings, facts=tuple(facts.values()))
 
     def with_same_rules(self, **changes: Any) -> "Revision":

@@ -18,6 +18,7 @@ from floorcycle.tower.past.update import with_past
 from floorcycle.tower.records.revision import Revision
 from floorcycle.tower.rescheduling.rebaseline import carried_bookings, carried_over, kept_floors
 from floorcycle.tower.rules.numbering import number_of
+from floorcycle.tower.rules.plans import rework_starts
 
 
 def standing_plan(previous: Revision, draft: Revision) -> Revision:
@@ -134,7 +135,9 @@ def _planned_finish(revision: Revision, work: Work) -> int | None:
 def _with_new_rework(standing: Revision, now: int) -> Schedule:
     """New rework goes into the first gap that the plan leaves, if that is soon enough, and else as soon as it may."""
     problem, schedule, known = standing.problem, standing.schedule, dict(standing.rework)
-    pieces = [(each.work, floor) for each, floor in zip(problem.rework(schedule), problem.rework_floors, strict=True)]
+    pieces = [
+        (each.work, floor) for each, floor in zip(rework_starts(problem, schedule), problem.rework_floors, strict=True)
+    ]
     if not (new := [floor.work.start for work, floor in pieces if work not in known]):
         return schedule
     builder = Builder(problem, schedule.hired)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from floorcycle.core.calendar import WorkingTime
 from floorcycle.core.situation import Situation
 from floorcycle.errors import NoPlanError
+from floorcycle.solve.simulation.habits import STOPPAGES, TRANSPORT
 from floorcycle.solve.simulation.montecarlo import Tally, simulate
 from floorcycle.solve.simulation.trial import TrialLayout
 from floorcycle.tower.baselining.layout import lay_out
@@ -14,8 +15,6 @@ from floorcycle.tower.model.cycle import FrontierPoint, StaticPlan
 from floorcycle.tower.model.plan import ZoneFloor, site_floors
 from floorcycle.tower.past.due import turns_of
 from floorcycle.tower.records.forecast import (
-    STOPPAGES,
-    TRANSPORT,
     Driver,
     FloorRisk,
     Forecast,
