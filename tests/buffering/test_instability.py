@@ -58,4 +58,4 @@ def test_any_floor_keeps_the_rules_and_gains(z, float_days, size, in_rounds):
     end = max(finishes(z, compact)) + float_days
     starts = instability_starts(z, crew, compact, end, 0 if in_rounds else instability.PRICING_BUDGET)
     assert not floor_faults(z, crew, starts, end)
-    assert in_rounds or worth(z, crew, starts, end) >= worth(z, crew, compact, end) - 1e-6
+    assert worth(z, crew, starts, end) >= worth(z, crew, compact, end) - 1e-6

@@ -4,8 +4,11 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from floorcycle.core.costs import money_cost
-from floorcycle.solve.engines.search import Search
+from floorcycle.solve.engines.search import Deadline, Search
+from floorcycle.solve.search.annealer.search import Annealing
+from floorcycle.solve.search.blocks import blocks
 from floorcycle.solve.search.goal import lateness_of
+from floorcycle.solve.search.incumbent import Incumbent
 from floorcycle.solve.search.push import push
 from floorcycle.tower.records.audit import revision_faults
 from floorcycle.tower.rescheduling.standing import situation_of, standing_plan
@@ -104,6 +107,30 @@ def test_annealing_alone_obeys_the_rules_and_never_beats_the_proof(data):
         found = priced(revision)["recover"]
         assert (proven.missed_days, proven.cost) <= (found.missed_days, found.cost)
         assert found.bound <= proven.cost or proven.missed_days < found.missed_days
+
+
+def test_annealing_from_push_mostly_reaches_the_proven_cost():
+    gaps = []
+
+    @settings(max_examples=30)
+    @given(st.data())
+    def anneal_a_morning(data):
+        for previous, revision in life(data, steps=2, options=("push",)):
+            situation = situation_of(standing_plan(previous, revision))
+            pushed, gave_way = push(situation)
+            best, least = (
+                Incumbent(situation.without_holdbacks(gave_way), False, pushed),
+                priced(revision)["recover"].cost,
+            )
+            if (first := money_cost(situation.problem, pushed)) > least:
+                # Rounds are counted in steps, so a busy machine gives the same result.
+                Annealing(best, blocks(best.situation), 0, 0).search(Deadline(600), 1, rounds=3)
+                gaps.append((money_cost(situation.problem, best.leader.schedule) - least) / (first - least))
+
+    anneal_a_morning()
+    assert len(gaps) >= 5
+    assert min(gaps) >= 0
+    assert gaps.count(0) > 2 * len(gaps) / 3
 
 
 @given(st.data())
