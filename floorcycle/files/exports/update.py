@@ -71,7 +71,8 @@ def _due(revision: Revision, floors: list[ZoneFloor], issued: dt.date) -> list[P
     time = floors[0].time
     begins = time.date(min(min(revision.plan[floor.place].starts) for floor in floors))
     until = time.step_on(max(issued, begins) + AHEAD)
-    done = {fact.work for fact in revision.facts if fact.is_finished}
+    over = (fact for fact in revision.facts if fact.is_inferred and fact.finish <= time.step_on(issued))
+    done = {fact.work for fact in revision.facts if fact.is_finished} | {fact.work for fact in over}
 
     def open_work() -> Iterator[PlannedWork]:
         for floor in floors:
