@@ -9,10 +9,10 @@ from floorcycle.core.problem import Problem
 from floorcycle.solve.engines.builder import Builder
 from floorcycle.tower.model.plan import Rest
 from floorcycle.tower.past.due import Turn
-from floorcycle.tower.past.evidence import Begun, Evidence
+from floorcycle.tower.past.evidence import Evidence
 from floorcycle.tower.past.proof import OPEN, Proof, proofs_of
 from floorcycle.tower.past.reading import Span, read_dates, soonest
-from floorcycle.tower.rules.begun import lags_of_rest, with_retained_links
+from floorcycle.tower.rules.begun import is_waited_for_no_more, lags_of_rest, with_retained_links
 
 
 class Plans(NamedTuple):
@@ -215,8 +215,7 @@ class Estimate:
         """Nothing in the plan would hurry rework whose waiting work has begun, so it gets the first free crew."""
         problem = self._problem
         for number in (floor.work.start for floor in problem.rework_floors if floor.work.start not in self.spans):
-            waiting = [after for after, lag in problem.lags_from[number] if lag.rule == "rework"]
-            if number not in self.rests and self._known.issuperset(waiting):
+            if number not in self.rests and is_waited_for_no_more(problem, number, self._known):
                 self._load.count_shortages()
                 start = self._builder.first_room(number, max(self._held_until(number), self._today[number]))
                 self._put(number, start, problem.tasks[number].finish(start))
@@ -233,5 +232,5 @@ class Estimate:
 
     def is_inferred(self, number: int) -> bool:
         """Whether a later fact tells more about a task than its own reports do."""
-        begun: Begun | None = self._evidence.begun.get(number)
+        begun = self._evidence.begun.get(number)
         return number in self.proofs and (not begun or (not begun.finishes and number in self.done))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from floorcycle.core.costs import total_cost
 from floorcycle.tower.model.plan import Work
+from floorcycle.tower.past.reading import soonest
 from floorcycle.tower.records.revision import Revision
 from floorcycle.tower.rules.numbering import number_of
 
@@ -64,36 +65,27 @@ def _assumed(revision: Revision, last: list[int]) -> Iterator[Guess]:
 
 def _carried(revision: Revision, last: list[int]) -> Iterator[Guess]:
     """Work that was due, and that only a crew which seemed too small has carried into the future."""
-    rules, schedule, now = revision.rules, revision.schedule, revision.now or 0
-    finishes, cost = revision.problem.finishes(schedule.starts), total_cost(revision.problem, schedule)
-    for due in revision.due:
-        number = number_of(rules, due.task) if due.until is not None and due.task.kind == "work" else None
-        if (
-            number is None
-            or number in revision.begun
-            or rules.tasks[number].release >= rules.tasks[number].time.step(now)
-        ):
-            continue
+    rules, starts, cost = revision.rules, revision.schedule.starts, total_cost(revision.problem, revision.schedule)
+    is_late = revision.finish_day > revision.baseline_finish_day
+    for number in _held_by_crews_alone(revision):
         task = rules.tasks[number]
-        events = ((lag, number - lag.back) for lag in task.lags if not lag.lapses)
-        if (
-            due.until is not None
-            and task.time.step(due.until) == task.time.step(now)
-            and all(
-                before in revision.begun
-                and rules.allowed_from(number, lag, (finishes if lag.from_finish else schedule.starts)[before])
-                < task.time.step(now)
-                for lag, before in events
-            )
-        ):
-            shifts = (
-                rules.tasks[n].penalty * abs(schedule.starts[n] - rules.baseline[n]) for n in _from(revision, number)
-            )
-            share = sum(shifts, Decimal(0)) / (cost or 1)
-            is_critical = schedule.starts[number] >= last[number] and revision.finish_day > revision.baseline_finish_day
-            if is_critical or share >= MUCH_OF_THE_COST:
-                days = task.time.days(task.duration) * is_critical
-                yield Guess(Work(*due.task[:3]), False, days, float(share))
+        shifts = (rules.tasks[n].penalty * abs(starts[n] - rules.baseline[n]) for n in _from(revision, number))
+        share, is_critical = sum(shifts, Decimal(0)) / (cost or 1), is_late and starts[number] >= last[number]
+        if is_critical or share >= MUCH_OF_THE_COST:
+            work = Work(*rules.floor_of(number).place, task.id)
+            yield Guess(work, False, task.time.days(task.duration) * is_critical, float(share))
+
+
+def _held_by_crews_alone(revision: Revision) -> Iterator[int]:
+    """The work that today's run has planned again, though its links and its reports let it begin before today."""
+    rules, now, finishes = revision.rules, revision.now or 0, revision.problem.finishes(revision.schedule.starts)
+    spans = {number: (start, finishes[number]) for number, start in revision.begun.items()}
+    for due in (due for due in revision.due if due.task.kind == "work" and (due.until or 0) >= now):
+        if (number := number_of(rules, due.task)) is not None and number not in spans:
+            task = rules.tasks[number]
+            is_free = all(lag.lapses or number - lag.back in spans for lag in task.lags)
+            if is_free and max(task.release, soonest(rules, number, spans)) < task.time.step(now):
+                yield number
 
 
 def _from(revision: Revision, first: int) -> set[int]:

@@ -32,7 +32,7 @@ from floorcycle.tower.model.plan import (
 from floorcycle.tower.model.project import Option, Project
 from floorcycle.tower.model.reports import Report
 from floorcycle.tower.model.stamps import Stamps
-from floorcycle.tower.rules.begun import with_fixed_past
+from floorcycle.tower.rules.begun import begun_tasks, with_fixed_past
 from floorcycle.tower.rules.formulation import Terms, formulate
 from floorcycle.tower.rules.numbering import number_of
 from floorcycle.tower.rules.plans import bookings_of, plan_of, rework_starts, schedule_of
@@ -258,23 +258,12 @@ class Revision:
 
     @cached_property
     def begun(self) -> dict[int, int]:
-        """The start of each task that has begun, by its number. A start that is over but was planned again has not."""
+        """The start of each task that has begun, by its number."""
         if self.now is None:
             return {}
-        rules = self.rules
-        starts, today = schedule_of(rules, self.plan, self.bookings, self.rework).starts, rules.steps_at(self.now)
-        begun = {number: start for number, start in enumerate(starts) if start < today[number]}
-        for key, until in {due.task: due.until for due in self.due}.items():
-            number = None if until is None else number_of(rules, key)
-            if until is not None and number in begun and starts[number] < rules.tasks[number].time.step(until):
-                del begun[number]
-        known = {*self.numbered_facts, *(number_of(rules, each.task) for each in self.passed)}
-        for floor in rules.rework_floors:
-            # Rework that nothing waits for any more has a fixed place, as if it had begun.
-            waiting = (after for after, lag in rules.lags_from[floor.work.start] if lag.rule == "rework")
-            known |= {floor.work.start} if known.issuperset(waiting) else set()
-            begun.pop(floor.end, None)
-        return begun | {number: starts[number] for number in known if number is not None}
+        starts = schedule_of(self.rules, self.plan, self.bookings, self.rework).starts
+        known = {*self.numbered_facts, *(number_of(self.rules, each.task) for each in self.passed)}
+        return begun_tasks(self.rules, starts, self.now, self.due, {number for number in known if number is not None})
 
     @cached_property
     def problem(self) -> Problem:

@@ -19,10 +19,11 @@ from floorcycle.tower.past.notices import notices_of
 from floorcycle.tower.records.ledger import News
 from floorcycle.tower.records.revision import Change, Revision
 from floorcycle.tower.rescheduling.absorption import absorbed_reports
+from floorcycle.tower.rescheduling.days_off import with_days_off
 from floorcycle.tower.rescheduling.options import Alternative, judged, price_options
 from floorcycle.tower.rescheduling.overtime import Days, price_overtime
 from floorcycle.tower.rescheduling.rebaseline import joined_calendars
-from floorcycle.tower.rescheduling.standing import situation_of, standing_plan, still_holds, with_days_off
+from floorcycle.tower.rescheduling.standing import situation_of, standing_plan, still_holds
 
 OVERTIME_SHARE = 0.35
 

@@ -1,23 +1,18 @@
 """The plan that stands, in the terms of the next revision: its calendars, its facts and its rework."""
 
-from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import partial
 
-from floorcycle.core.calendar import Calendars
 from floorcycle.core.costs import total_cost
 from floorcycle.core.judge import reschedule_breaches
-from floorcycle.core.pace import ANY_TIME, NO_STOPS, finish_step
+from floorcycle.core.pace import ANY_TIME
 from floorcycle.core.problem import Schedule
 from floorcycle.core.situation import Situation
 from floorcycle.solve.engines.builder import Builder
-from floorcycle.tower.model.delays import parts_in_force
-from floorcycle.tower.model.plan import DayOff, Fact, Place, Rest, Work
-from floorcycle.tower.past.progress import merged_progress
+from floorcycle.tower.model.plan import Place, Work
 from floorcycle.tower.past.update import with_past
 from floorcycle.tower.records.revision import Revision
+from floorcycle.tower.rescheduling.days_off import on_the_same_dates
 from floorcycle.tower.rescheduling.rebaseline import carried_bookings, carried_over, kept_floors
-from floorcycle.tower.rules.numbering import number_of
 from floorcycle.tower.rules.plans import rework_starts
 
 
@@ -27,22 +22,13 @@ def standing_plan(previous: Revision, draft: Revision) -> Revision:
     paused = tuple(fact for fact in previous.facts if fact.rest)
     draft = replace(draft, **{name: getattr(previous, name) for name in carried}, facts=paused, passed=())
     if previous.calendars.has_overtime or draft.calendars.has_overtime:
-        draft = _on_the_same_dates(draft, previous.calendars)
+        draft = on_the_same_dates(draft, previous.calendars)
     if draft.kind == "rebaseline":
         assert draft.as_of
         kept = kept_floors(previous, draft.project, draft.as_of)
         due = tuple(each for each in draft.due if each.task.floor <= kept.get(each.task.zone, 0))
         draft = replace(draft, plan=carried_over(previous, draft), bookings=tuple(carried_bookings(draft)), due=due)
     return with_past(_without_redated_rework(previous, draft) if draft.rework else draft)
-
-
-def with_days_off(standing: Revision, days: Iterable[DayOff]) -> Revision:
-    """A standing plan with other days off booked from today on. That changes no date of its past."""
-    other = replace(standing, days_off=tuple(sorted(days, key=lambda day: (day.date, day))))
-    rows = parts_in_force(standing.reports) if any(row.expected_finish for row in standing.reports) else ()
-    dated = {work for work, progress in merged_progress(rows).items() if progress.state.expected_finish}
-    facts = tuple(_carried(fact, standing, other, fact.work in dated) for fact in standing.facts)
-    return replace(_on_the_same_dates(other, standing.calendars), facts=facts)
 
 
 def situation_of(standing: Revision) -> Situation:
@@ -78,43 +64,6 @@ def _is_waiting(standing: Revision, number: int) -> bool:
 def _overtime(revision: Revision) -> set[object]:
     zones = {place.zone for place in revision.baseline.plan} if revision.calendars.has_overtime else ()
     return {(zone, date) for zone in zones for date in revision.calendars.of(zone).overtime}
-
-
-def _on_the_same_dates(draft: Revision, old: Calendars) -> Revision:
-    """Overtime moves no date of the plan, so its steps are counted anew."""
-    new, zones = draft.calendars, {place.zone for place in draft.plan}
-    carry = {zone: partial(old.of(zone).carry, other=new.of(zone)) for zone in zones}
-    site = partial(old.site.carry, other=new.site)
-    facts = tuple(fact._replace(rest=_carried_rest(fact.rest, carry[fact.zone])) for fact in draft.facts if fact.rest)
-    return replace(
-        draft,
-        facts=facts,
-        plan={place: timing.converted(carry[place.zone], site) for place, timing in draft.plan.items()},
-        bookings=tuple(b._replace(first=carry[b.zone](b.first), stop=carry[b.zone](b.stop)) for b in draft.bookings),
-        rework=tuple(each._replace(start=carry[each.work.zone](each.start)) for each in draft.rework),
-    )
-
-
-def _carried_rest(rest: Rest, carry: Callable[[int], int]) -> Rest:
-    return Rest(carry(rest.start), rest.steps, carry(rest.release))
-
-
-def _carried(fact: Fact, standing: Revision, other: Revision, keeps_date: bool) -> Fact:
-    """A fact in the steps of another revision's calendar. It has as many steps of work left, or else `keeps_date`."""
-    old, new, now = standing.calendars.of(fact.zone), other.calendars.of(fact.zone), standing.now or 0
-    if old == new:
-        return fact
-    shift, rest = new.step(now) - old.step(now), fact.rest and _carried_rest(fact.rest, partial(old.carry, other=new))
-    start, finish = fact.start + shift, fact.finish + shift
-    if keeps_date and not rest:
-        finish = new.step(old.closes(fact.finish))
-    elif fact.finish > old.step(now) and (number := number_of(standing.rules, fact.work)) is not None:
-        task = standing.rules.tasks[number]
-        first = max(fact.rest.start if fact.rest else fact.start, old.step(now))
-        stopped = other.delays.stopped.get(fact.zone, NO_STOPS)
-        steps = sum(step not in task.stopped for step in range(first, fact.finish))
-        finish = finish_step(max(rest.start, new.step(now)) if rest else first + shift, steps, stopped)
-    return fact._replace(start=start, finish=finish, rest=rest)
 
 
 def _without_redated_rework(previous: Revision, draft: Revision) -> Revision:

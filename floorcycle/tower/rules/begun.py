@@ -1,12 +1,35 @@
 """Where progress is reported, the past need not have kept the rules. It is fixed, and the rest goes around it."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 
 from floorcycle.core.elements import Cost, Lag, Task
 from floorcycle.core.problem import Problem
-from floorcycle.tower.model.plan import Fact, Rest
+from floorcycle.tower.model.plan import Due, Fact, Rest
+from floorcycle.tower.rules.numbering import number_of
+
+
+def begun_tasks(
+    problem: Problem, starts: Sequence[int], now: int, due: Iterable[Due], known: set[int]
+) -> dict[int, int]:
+    """The start of each task that is `known` to have begun, or that starts before `now` and was not planned again."""
+    today = problem.steps_at(now)
+    begun = {number for number, start in enumerate(starts) if start < today[number]}
+    for key, until in {each.task: each.until for each in due}.items():
+        number = None if until is None else number_of(problem, key)
+        if until is not None and number is not None and starts[number] < problem.tasks[number].time.step(until):
+            begun.discard(number)
+    for floor in problem.rework_floors:
+        begun.discard(floor.end)
+        if is_waited_for_no_more(problem, floor.work.start, known):  # It has a fixed place, as if it had begun.
+            begun.add(floor.work.start)
+    return {number: starts[number] for number in sorted(begun | known)}
+
+
+def is_waited_for_no_more(problem: Problem, rework: int, known: Container[int]) -> bool:
+    """Whether the work that should wait for a piece of rework is known to have begun."""
+    return all(after in known for after, lag in problem.lags_from[rework] if lag.rule == "rework")
 
 
 def with_fixed_past(
