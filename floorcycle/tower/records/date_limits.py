@@ -32,7 +32,8 @@ class DateLimits(NamedTuple):
             first = floors[0].time.date(min(floors[0].baseline.starts))
             is_same = current.project.calendar.start_date == calendar.start_date
             begins[zone] = first if is_same else min(first, begins.get(zone, first))
-        return cls(begins, max(ends, current.finish_date, current.end_date(current.baseline_finish_day)))
+        planned = max(current.finish_date, current.end_date(current.baseline_finish_day))
+        return cls(begins, planned if current.project == project else max(planned, ends))
 
     def slip_in(self, part: Report) -> tuple[str, str] | None:
         """The column and the cause, if a date of a report about one zone cannot be meant."""
