@@ -11,10 +11,10 @@ demo: .venv/.installed
 test: compile
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup --durations 10
 
-# The service's tests once more, on the lowest Prefect. Those of the browser and of Dask do not depend on its version.
+# The service's tests once more, on the lowest Prefect. Those of the web pages and of Dask do not depend on its version.
 test-lowest: compile .venv/lowest
 	$(LOWEST) -m pip check
-	$(LOWEST) -m pytest tests/service tests/tasks tests/web/test_messages.py -k "not browser and not dask"
+	$(LOWEST) -m pytest tests/service tests/tasks tests/web/test_messages.py -k "not test_web_ and not dask"
 
 compile: .venv/.installed-test
 	$(BIN)/floorcycle compile

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import glob
+import threading
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -31,6 +32,7 @@ FROM_THE_EVENT = {
     "event_id": "{{ event.id }}",
 }
 SERVED_LATELY = dt.timedelta(seconds=10)
+_ONE_AT_A_TIME = threading.Lock()  # or the writes of several projects keep refusing each other in SQLite
 
 
 class ScheduleError(FloorcycleError):
@@ -53,7 +55,7 @@ def deploy(folder: str | Path, work_pool: str, out: str | Path | None = None, **
 def register(info: ProjectInfo, out: Path, parameters: Mapping[str, Any], work_pool: str | None = None) -> Deployments:
     """Make or update a project's deployments. Raises ScheduleError before it has changed anything."""
     wanted = definitions(info, out, parameters, work_pool)
-    with quick_client() as client:
+    with _ONE_AT_A_TIME, quick_client() as client:
         _refuse_a_name_in_use(client, info)
         ids = Deployments(*(cast(UUID, deployment.apply()) for deployment in wanted))
         _fire_on_reports(client, info, ids.on_report)

@@ -29,7 +29,7 @@ from floorcycle.flows.deployments import Deployments, ScheduleError
 from floorcycle.flows.outcome import RunOutcome
 from floorcycle.flows.portfolio import ProjectInfo, read_project_info
 from floorcycle.solve.engines.search import Search
-from floorcycle.tasks.inbox import InboxWatch, project_stamps
+from floorcycle.tasks.inbox import InboxWatch, Stamp, open_for_writing, project_stamps
 from floorcycle.tower.model.reports import Report
 
 LOOK_SECONDS = 0.2
@@ -70,6 +70,7 @@ class ProjectRunner:
         self._served_by: Child | None = None
         self._runs: dict[UUID, object] = {}  # each with the project's files as they were before it
         self._failed_on: object = None
+        self._files_seen: object = None
         self._run_at, self._catches_up = math.inf, False
         self._retry_seconds = FIRST_RETRY_SECONDS
         self._next_look_at_files = self._next_look_at_events = 0.0
@@ -164,10 +165,13 @@ class ProjectRunner:
 
     def _follow_project_files(self, client: SyncPrefectClient, flow_runner: Child) -> None:
         """Changed data wait for the night, unless they may mend a failure. A new schedule or name counts at once."""
-        info = read_project_info(self.info.folder)
-        if info.cron and info != self.info and not self._context.is_name_taken(info):
+        info, files = read_project_info(self.info.folder), self._project_files()
+        is_saved, self._files_seen = files == self._files_seen, files
+        # Half a project.toml may lack its name or its schedule.
+        is_new = is_saved and info.cron and info != self.info and not open_for_writing(files)
+        if is_new and not self._context.is_name_taken(info):
             self._register(client, info, flow_runner)
-        if self._failed_on is not None and self._failed_on != self._project_files():
+        if self._failed_on is not None and self._failed_on != files:
             self._failed_on, self._run_at = None, 0.0
 
     def _file_stored_reports(self, client: SyncPrefectClient) -> None:
@@ -238,7 +242,7 @@ class ProjectRunner:
             self.turn.release()
         return self._holds_turn
 
-    def _project_files(self) -> object:
+    def _project_files(self) -> dict[Path, Stamp]:
         return project_stamps(self.info.folder, self.info.files)
 
     def _log_problem(self, text: str) -> None:

@@ -29,8 +29,8 @@ from floorcycle.solve.engines.search import Deadline
 from floorcycle.tasks import names
 from floorcycle.tasks.posted import PostedReport, file_posted, payload_text
 
-POLL_SECONDS = 0.5
-POLLS_BETWEEN_CHECKS = 120
+POLL_SECONDS = 1.0
+POLLS_BETWEEN_CHECKS = 60
 RESTART_SECONDS = 5.0
 STOP_SECONDS = 3.0
 HUNG_SECONDS = 300.0
