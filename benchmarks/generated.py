@@ -8,7 +8,7 @@ from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
-from floorcycle.tower.model.project import Activity, Link, LinkKind, Resource, Zone
+from floorcycle.tower.model.project import Activity, Link, LinkKind, Zone, ZoneResource
 from floorcycle.tower.planning.first_fit import first_fit
 from floorcycle.tower.planning.network import Network
 
@@ -85,7 +85,7 @@ def _zone(
     fronts = max(2, round(math.sqrt(activities) / 1.5))
     # A larger floor has more fronts open at once, and may hire accordingly.
     crews = tuple(
-        Resource(trade, Decimal(rng.randrange(60, 161, 5)), max=math.ceil(need * (1.4 + fronts / 3)))
+        ZoneResource(trade, Decimal(rng.randrange(60, 161, 5)), max=math.ceil(need * (1.4 + fronts / 3)))
         for trade, need in zip(names, largest_needs, strict=True)
     )
     rows = tuple(

@@ -14,7 +14,7 @@ from floorcycle.tower.baselining import lay_out
 from floorcycle.tower.model.cycle import Cycle, FrontierPoint, Outcome, StaticPlan, ZonePlan
 from floorcycle.tower.model.delays import Delays
 from floorcycle.tower.model.plan import Work
-from floorcycle.tower.model.project import Activity, Link, Project, Rates, Resource, TypicalFloor, Zone
+from floorcycle.tower.model.project import Activity, Link, Project, Rates, TypicalFloor, Zone, ZoneResource
 from floorcycle.tower.records.revision import Revision
 
 CALENDAR = Calendar(dt.date(2027, 3, 1), frozenset(range(6)))
@@ -48,7 +48,7 @@ def _zone(rng: Generator, id: str, stages: int) -> tuple[Zone, int]:
         for name, days in zip(ids, lengths, strict=True):
             activities.append(Activity(name, name, days, Decimal(1), (1,), links, start, STATED_RISK, STATED_DAYS))
         start, links = start + max(lengths), tuple(map(Link, ids))
-    crew = (Resource("labour", Decimal(100), size=CREW),)
+    crew = (ZoneResource("labour", Decimal(100), size=CREW),)
     return Zone(id, tuple(activities), crew, Decimal(10), transit_days=int(id != "site")), start
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 
-from floorcycle.tower.model.project import Activity, Link, Rates, Resource, TypicalFloor, Zone
+from floorcycle.tower.model.project import Activity, Link, Rates, TypicalFloor, Zone, ZoneResource
 
 ZERO, ONE = Decimal(0), Decimal(1)
 
@@ -52,7 +52,7 @@ def site_alone(
     durations: Sequence[int],
     successors: Sequence[Sequence[int]],
     needs: Sequence[Sequence[int]],
-    resources: Sequence[Resource],
+    resources: Sequence[ZoneResource],
 ) -> TypicalFloor:
     """`successors` count from 1."""
     links: list[list[Link]] = [[] for _ in durations]
@@ -78,7 +78,7 @@ def _read_sm(text: str) -> TypicalFloor:
     requests = table("REQUESTS/DURATIONS")
     durations = [row[2] for row in requests]
     successors = [row[3:] for row in table("PRECEDENCE RELATIONS")]
-    resources = [Resource(f"R{k}", ZERO, size=size) for k, size in enumerate(table("RESOURCEAVAILABILITIES")[0], 1)]
+    resources = [ZoneResource(f"R{k}", ZERO, size=size) for k, size in enumerate(table("RESOURCEAVAILABILITIES")[0], 1)]
     return site_alone(sum(durations), ONE, durations, successors, [row[3:] for row in requests], resources)
 
 
@@ -86,5 +86,5 @@ def _read_dzn(text: str) -> TypicalFloor:
     values = dict(re.findall(r"^(\w+) = ([^;]*);", text, re.MULTILINE))
     successors = [_numbers(members) for members in re.findall(r"\{(.*?)\}", values["succ"])]
     needs = list(zip(*filter(None, map(_numbers, values["rr"].split("|"))), strict=True))
-    resources = [Resource(f"R{k}", Decimal(cost)) for k, cost in enumerate(_numbers(values["cost"]), 1)]
+    resources = [ZoneResource(f"R{k}", Decimal(cost)) for k, cost in enumerate(_numbers(values["cost"]), 1)]
     return site_alone(int(values["t_max"]), ZERO, _numbers(values["dur"]), successors, needs, resources)

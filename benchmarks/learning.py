@@ -29,7 +29,7 @@ from floorcycle.tower.records.revision import Entry
 from floorcycle.tower.rescheduling.standing import situation_of, standing_plan
 from floorcycle.tower.risk import forecast
 from floorcycle.tower.risk.learning import Learnt
-from floorcycle.tower.risk.record import Record
+from floorcycle.tower.risk.record import DelayRecord
 from floorcycle.tower.rules.formulation import formulate
 from floorcycle.tower.rules.plans import plan_of
 
@@ -107,7 +107,7 @@ def before_any_work(name: str, runs: int) -> None:
     seconds, slips = [math.inf, math.inf], [0.0, 0.0]
     for learn in (False, True) * REPEATS:
         began = time.process_time()
-        tally = simulate(TrialLayout(situation, habits=Learnt(Record(per_day)) if learn else None), runs, 0)
+        tally = simulate(TrialLayout(situation, delay_model=Learnt(DelayRecord(per_day)) if learn else None), runs, 0)
         seconds[learn], slips[learn] = min(seconds[learn], time.process_time() - began), sum(tally.slip_steps) / per_day
     print(f"| {name} | {runs:,} | {seconds[1]:.3f} | {seconds[0]:.3f} | {slips[1]:.1f} | {slips[0]:.1f} |")
 

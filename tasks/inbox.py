@@ -22,8 +22,8 @@ from floorcycle.files.readers import read_project
 from floorcycle.files.readers.findings import Findings, UnreadableError
 from floorcycle.files.readers.folder import INBOX, SETTINGS, Folder, inbox_of, is_clutter, printable_name
 from floorcycle.files.readers.settings import read_settings
+from floorcycle.tower.records.applied_files import AppliedFiles
 from floorcycle.tower.records.inputs import Inputs
-from floorcycle.tower.records.settled import Settled
 
 QUIET_SECONDS = 1.0
 CUT_OFF_QUIET_SECONDS = 5.0
@@ -122,7 +122,7 @@ class InboxWatch:
         return self._known != known
 
 
-def read_finished(folder: Path, settled: Settled | None = None) -> Inputs:
+def read_finished(folder: Path, settled: AppliedFiles | None = None) -> Inputs:
     """Read a project once its own files are saved. Report files that are still being written are left out."""
     give_up = time.monotonic() + MOST_SAVING_SECONDS
     while True:

@@ -11,7 +11,7 @@ from floorcycle.core.slack import buffers
 from floorcycle.solve.engines.builder import Builder
 from floorcycle.tower.baselining import Kept, lay_out
 from floorcycle.tower.model.cycle import Cycle, FrontierPoint, Outcome, StaticPlan, ZonePlan, floor_span, static_cost
-from floorcycle.tower.model.project import Activity, Link, Project, Rates, Resource, TypicalFloor, Zone
+from floorcycle.tower.model.project import Activity, Link, Project, Rates, TypicalFloor, Zone, ZoneResource
 from floorcycle.tower.planning.network import Network
 from floorcycle.tower.records.revision import Revision
 from floorcycle.tower.rules.typical_floor import run_of_floors, typical_floor_faults
@@ -32,7 +32,7 @@ def activity(id, duration, after="", needs=1, penalty=1, **more):
 
 
 def resource(name="labour", cost=10, **more):
-    return Resource(name, Decimal(cost), **more)
+    return ZoneResource(name, Decimal(cost), **more)
 
 
 def zone(id, *activities, resources=None, end_penalty=20, **more):

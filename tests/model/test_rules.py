@@ -14,7 +14,7 @@ from floorcycle.tower.model.delays import Delays
 from floorcycle.tower.model.plan import Booking, Place, finish_step
 from floorcycle.tower.model.project import Milestone
 from floorcycle.tower.records.audit import revision_faults
-from floorcycle.tower.rules.formulation import Terms, formulate
+from floorcycle.tower.rules.formulation import FormulationOptions, formulate
 from floorcycle.tower.rules.plans import schedule_of
 from floorcycle.tower.rules.typical_floor import run_of_floors
 from tests.builders import (
@@ -49,14 +49,14 @@ def edited(revision, place, **changes):
 
 def faults(place, delays=None, today=None, revision=None, bookings=(), **changes):
     revision = revision or tower()
-    problem = formulate(revision.baseline.tower(revision.calendars, delays), Terms(bookings))
+    problem = formulate(revision.baseline.tower(revision.calendars, delays), FormulationOptions(bookings))
     now = None if today is None else revision.time.begins(today)
     schedule = schedule_of(problem, edited(revision, place, **changes), bookings)
     return [breach.describe(problem) for breach in breaches(problem, schedule, now)]
 
 
 def costs(revision, place, plan, bookings=()):
-    problem = formulate(revision.tower, Terms(bookings))
+    problem = formulate(revision.tower, FormulationOptions(bookings))
     found = charges(problem, schedule_of(problem, plan, bookings))
     return {charge.kind: charge.amount for charge in found if charge[:2] == place and charge.amount}
 

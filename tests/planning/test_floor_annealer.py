@@ -1,6 +1,6 @@
 import numpy as np
 
-from floorcycle.tower.planning.annealer.cooling import Cooling, Seed
+from floorcycle.tower.planning.annealer.cooling import PopulationCooling, Seed
 from floorcycle.tower.planning.annealer.list_moves import CrewLimits
 from floorcycle.tower.planning.network import Network
 from tests.builders import activity, floor_faults, placed, resource, zone
@@ -11,7 +11,7 @@ def finds(zone, least, most, target_days=None, pauses=1, rng=0):
     network = Network(zone)
     limits = CrewLimits(np.array(least), np.array(most), np.ones(len(most), np.int64), sum(most) - sum(least))
     starts = placed(zone, most, network.order, network.heads)
-    cooling = Cooling(network, limits, target_days, [Seed(most, starts)], 6000, rng)
+    cooling = PopulationCooling(network, limits, target_days, [Seed(most, starts)], 6000, rng)
     record = np.full(network.serial_steps + 1, 2**62)
     return [find for _ in range(pauses) for find in cooling.advance(6000 // pauses, record)]
 

@@ -145,7 +145,7 @@ def test_with_no_time_at_all_there_is_still_a_plan(engine):
 
 
 def test_a_floor_that_breaks_a_rule_is_never_returned(monkeypatch):
-    monkeypatch.setattr(first_floors, "plain_floor", lambda stairs, _: stairs.floor_of([0, 0]))
+    monkeypatch.setattr(first_floors, "plain_floor", lambda staircase, _: staircase.floor_of([0, 0]))
     with pytest.raises(BrokenPlanError, match="breaks its FS link"):
         plan_static(typical(9, zone("Z", activity("a", 2, needs=0), activity("b", 2, "a"))), Search(0))
 

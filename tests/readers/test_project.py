@@ -7,7 +7,7 @@ import pytest
 
 from floorcycle.errors import InputError
 from floorcycle.files.readers import read_project
-from floorcycle.tower.model.project import Link, Resource
+from floorcycle.tower.model.project import Link, ZoneResource
 from tests.builders import DATA
 from tests.readers.support import CLEAN, HEADER, SITE, TOP, activities, faults, read, write
 
@@ -20,7 +20,7 @@ def test_wuhan_is_read_whole():
     site, a, b = inputs.project.typical.zones
     assert [len(zone.activities) for zone in (site, a, b)] == [15, 10, 12]
     assert site.activities[8].links == (Link("5"), Link("8"))
-    assert site.resources == (Resource("labour", Decimal(100), 12),)
+    assert site.resources == (ZoneResource("labour", Decimal(100), 12),)
     assert [(z.pieces, z.volume_m3) for z in (site, a, b)] == [(None, None), (62, 84.65), (124, 49.53)]
     assert inputs.project.typical.rates.window_ratio == Decimal("0.1")
     assert (len(inputs.reports), inputs.rejected, inputs.warnings) == (6, (), ())

@@ -14,14 +14,14 @@ from floorcycle.core.situation import Situation
 from floorcycle.solve.engines.arrays import EVENTS
 from floorcycle.solve.search.blocks import blocks
 from floorcycle.solve.search.crew_offers import with_periods_on_offer
-from floorcycle.solve.search.push import hurry, push
+from floorcycle.solve.search.push import push, push_and_reorder
 from floorcycle.solve.simulation.montecarlo import calm_run, play
 from floorcycle.solve.simulation.tracing import PARTS_PER_STEP
 from floorcycle.solve.simulation.trial import TrialLayout
 from floorcycle.tower.records.ledger import take_in
 from floorcycle.tower.rescheduling.standing import situation_of, standing_plan
 from floorcycle.tower.risk.learning import Learnt
-from floorcycle.tower.risk.record import Case, Record, Stoppages
+from floorcycle.tower.risk.record import Case, DelayRecord, Stoppages
 from tests.builders import (
     EVERY_DAY,
     activity,
@@ -83,7 +83,7 @@ def mornings(draw):
     schedule, gave_way = push(situation)
     if draw(st.booleans()):
         hiring = with_periods_on_offer(situation.without_holdbacks(gave_way), max(schedule.starts))
-        if hurried := hurry(hiring, blocks(hiring), may_hire=True):
+        if hurried := push_and_reorder(hiring, blocks(hiring), may_hire=True):
             situation, schedule = hiring, hurried
     now = revision.time.moment(EVERY_DAY.date(day + draw(st.sampled_from([0, 1, 7]))))
     return Situation.as_planned(situation.problem, schedule, now)
@@ -91,7 +91,7 @@ def mornings(draw):
 
 def troubled(problem):
     """Habits with every kind of delay, and gains too. Drawn stoppages would move a crew's dates, so not with those."""
-    cases, record = Counter({Case(2, 3): 2, Case(-2, 3): 3, Case(0, 3): 3}), Record(1)
+    cases, record = Counter({Case(2, 3): 2, Case(-2, 3): 3, Case(0, 3): 3}), DelayRecord(1)
     for floor in problem.floors:
         record.transport[floor.place.zone] = Counter({Case(3): 4, Case(0): 4})
         for task in problem.tasks[floor.work.start : floor.work.stop]:
@@ -137,8 +137,8 @@ def as_drawn(layout, batch):
     )
 
 
-def assert_as_push(situation, runs, habits=None):
-    layout, problem = TrialLayout(situation, 20_000, habits), situation.problem
+def assert_as_push(situation, runs, delay_model=None):
+    layout, problem = TrialLayout(situation, 20_000, delay_model), situation.problem
     calm, top = calm_run(layout.trial), problem.site_ends[-1] * EVENTS
     for number in range(runs):
         batch = play(layout.trial, 1, range(number, number + 1), calm)
@@ -154,7 +154,7 @@ def assert_as_push(situation, runs, habits=None):
 @given(mornings())
 def test_reports_history_and_changed_data(morning):
     assert_as_push(morning, runs=3)
-    assert_as_push(morning, runs=3, habits=troubled(morning.problem))
+    assert_as_push(morning, runs=3, delay_model=troubled(morning.problem))
 
 
 @given(cycles())

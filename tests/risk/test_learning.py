@@ -7,7 +7,7 @@ import pytest
 
 from floorcycle.app.views.lessons import basis, told
 from floorcycle.solve.search.push import push
-from floorcycle.solve.simulation.habits import STOPPAGES, TRANSPORT
+from floorcycle.solve.simulation.delay_rates import STOPPAGES, TRANSPORT
 from floorcycle.solve.simulation.montecarlo import simulate
 from floorcycle.solve.simulation.trial import TrialLayout
 from floorcycle.tower.model.project import Milestone
@@ -17,7 +17,7 @@ from floorcycle.tower.rescheduling.standing import situation_of, standing_plan
 from floorcycle.tower.risk import forecast
 from floorcycle.tower.risk.learning import Learnt
 from floorcycle.tower.risk.outlook import situation_at
-from floorcycle.tower.risk.record import Record, record_of
+from floorcycle.tower.risk.record import DelayRecord, record_of
 from floorcycle.tower.rules.plans import plan_of
 from tests.builders import EVERY_DAY, MONDAY, agreed_cycle, baseline_revision, continued, typical, zone
 from tests.risk.test_outlook import slips, tower, work
@@ -60,7 +60,7 @@ def test_with_no_floor_built_the_mean_is_the_stated_one(risk, days):
 
 def test_a_run_keeps_its_rate_for_all_floors():
     revision = tower(2, zone("Z", work(risk=0.2)), floors=30)
-    rate = Learnt(Record(1)).of_work("Z", "a", 0.2, 1.0).late
+    rate = Learnt(DelayRecord(1)).of_work("Z", "a", 0.2, 1.0).late
     yes, no = rate.prior.T
     never_late = rate.level @ np.prod([(no + n) / (yes + no + n) for n in range(30)], axis=0)
     assert never_late > 20 * 0.8**30
@@ -155,7 +155,7 @@ def test_delays_on_the_road_are_drawn_once_there_have_been_some():
 
 def test_runs_that_outgrow_the_arrays_count_like_the_others():
     situation = situation_at(tower(2, zone("Z", work(risk=0.5, days=4.0)), floors=8), None)
-    short, long = (simulate(TrialLayout(situation, spare, Learnt(Record(1))), 3000, 0) for spare in (4, 9000))
+    short, long = (simulate(TrialLayout(situation, spare, Learnt(DelayRecord(1))), 3000, 0) for spare in (4, 9000))
     assert short == long
 
 

@@ -43,7 +43,7 @@ class Address:
 
 
 @dataclass(frozen=True)
-class Told:
+class MessageState:
     """`revision` is the newest that the address need not hear of. `failure` says why the next has not reached it."""
 
     revision: int | None = None
@@ -73,10 +73,10 @@ class AddressBook:
         durable.remove_file(self._project / FOLDER / f"addresses/{address.id}.json")
         (self._project / FOLDER / f"told/{address.id}.json").unlink(missing_ok=True)
 
-    def told(self, address: Address) -> Told:
+    def told(self, address: Address) -> MessageState:
         with suppress(TypeError):
-            return Told(**read_note(self._project, f"told/{address.id}.json"))
-        return Told()
+            return MessageState(**read_note(self._project, f"told/{address.id}.json"))
+        return MessageState()
 
-    def note(self, address: Address, told: Told) -> None:
+    def note(self, address: Address, told: MessageState) -> None:
         write_note(self._project, f"told/{address.id}.json", asdict(told))

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import apprise
 
-from floorcycle.app.firms.addresses import Address, AddressBook, Told
+from floorcycle.app.firms.addresses import Address, AddressBook, MessageState
 from floorcycle.app.firms.messages import Message, dates_moved, money_was_booked
 from floorcycle.app.firms.private import noted_address
 from floorcycle.app.firms.published import Published
@@ -42,14 +42,14 @@ def send(address: Address, message: Message) -> str:
 def tell_firms(project_folder: Path, store: Store, before: int | None, today: dt.date) -> list[str]:
     """Send each address what is new since it was last told, or else since the revision `before`. Returns warnings."""
     book, newest = AddressBook(project_folder), store.numbers()[-1]
-    published, due, warnings = cache(partial(Published, store)), dict[Address, tuple[Told, Message]](), []
+    published, due, warnings = cache(partial(Published, store)), dict[Address, tuple[MessageState, Message]](), []
 
     def message_for(address: Address, since: int) -> Message | None:
         if address.zone is None:
             return money_was_booked(store.read(number) for number in store.numbers() if number > since)
         return dates_moved(published(since), published(newest), address.zone, today, noted_address(project_folder))
 
-    def note(address: Address, told: Told) -> None:
+    def note(address: Address, told: MessageState) -> None:
         try:
             book.note(address, told)
         except OSError as error:
@@ -64,17 +64,17 @@ def tell_firms(project_folder: Path, store: Store, before: int | None, today: dt
         except StoreError:  # an older revision has been deleted or damaged
             message = Message(f"{published(newest).revision.project.name}: the plan has changed", "Check your dates.")
         if message:
-            due[address] = Told(since, tries=told.tries), message
+            due[address] = MessageState(since, tries=told.tries), message
         else:
-            note(address, Told(newest))
+            note(address, MessageState(newest))
     began = time.monotonic()
     for address, (told, message) in sorted(due.items(), key=lambda each: each[1][0].tries):
         if time.monotonic() - began > MOST_SECONDS:
             told = replace(told, failure="The messages before it took too long.")
         elif failure := send(address, message):
-            told = Told(told.revision, failure, told.tries + 1)
+            told = MessageState(told.revision, failure, told.tries + 1)
         else:
-            told = Told(newest)
+            told = MessageState(newest)
         note(address, told)
         if told.failure:
             warnings.append(

@@ -6,15 +6,15 @@ from floorcycle.files.listings.wording import count, figure
 from floorcycle.tower.records.forecast import Forecast, Lesson
 
 
-class Told(NamedTuple):
+class LessonText(NamedTuple):
     lesson: Lesson
     sentence: str
 
 
-def told(forecast: Forecast) -> list[Told]:
+def told(forecast: Forecast) -> list[LessonText]:
     """The lessons in which something differed from the plan, those with the most days first."""
     ranked = sorted((each for each in forecast.lessons if each.late or each.early), key=lambda each: -_days(each))
-    return [Told(lesson, _sentence(lesson)) for lesson in ranked]
+    return [LessonText(lesson, _sentence(lesson)) for lesson in ranked]
 
 
 def basis(forecast: Forecast) -> str:

@@ -24,7 +24,7 @@ from floorcycle.files.listings import advice, wording
 from floorcycle.files.listings.contract_dates import contract_dates
 from floorcycle.files.listings.dates import long_date, today_of
 from floorcycle.files.listings.extra_crew import extra_crews
-from floorcycle.tower.model.stamps import Stamp
+from floorcycle.tower.model.stamps import StepDate
 from floorcycle.tower.records.run import Run
 
 TEMPLATES = Path(__file__).parent / "templates"
@@ -86,7 +86,7 @@ def _environment() -> jinja2.Environment:
 
 
 @jinja2.pass_context
-def _when(context: Context, stamp: Stamp) -> str:
+def _when(context: Context, stamp: StepDate) -> str:
     return long_date(stamp.date, with_year=False) + wording.clock(context["revision"], stamp)
 
 

@@ -14,15 +14,15 @@ from floorcycle.files.listings.extra_crew import extra_crews
 from floorcycle.files.listings.work import by_start
 from floorcycle.tower.model.plan import Place, ZoneFloor, floors_by_zone
 from floorcycle.tower.model.reports import Report
-from floorcycle.tower.model.stamps import Stamp
+from floorcycle.tower.model.stamps import StepDate
 from floorcycle.tower.records.revision import Change, Revision
 
 
 class Job(NamedTuple):
     """An activity, or an event of one day. `late_days` counts from the baseline."""
 
-    start: Stamp
-    finish: Stamp | None
+    start: StepDate
+    finish: StepDate | None
     floor: int
     what: str
     late_days: float | None = None
@@ -31,7 +31,7 @@ class Job(NamedTuple):
     state: str = ""
 
 
-class LookAhead(NamedTuple):
+class FirmWeeks(NamedTuple):
     firm: str
     first: dt.date
     last: dt.date
@@ -82,7 +82,7 @@ def first_changes(revision: Revision, most: int) -> list[Change]:
     return heapq.nsmallest(most, revision.changes, key=lambda c: revision.stamps(c.zone).start(c.start).at)
 
 
-def look_aheads(revision: Revision, today: Today | None) -> Iterator[LookAhead]:
+def look_aheads(revision: Revision, today: Today | None) -> Iterator[FirmWeeks]:
     """Three weeks from today; for a firm that has not begun by then, its first three."""
     moved, hired = {change[:3]: change.previous_start for change in revision.changes}, extra_crews(revision)
     for firm, floors in floors_by_zone(revision.tower).items():
@@ -101,7 +101,7 @@ def look_aheads(revision: Revision, today: Today | None) -> Iterator[LookAhead]:
             for h in hired
             if h.zone == firm and h.first <= last and h.last >= first
         ]
-        yield LookAhead(wording.firm(floors[0]), first, last, jobs, [*_odd_days(floors[-1], steps, first), *notices])
+        yield FirmWeeks(wording.firm(floors[0]), first, last, jobs, [*_odd_days(floors[-1], steps, first), *notices])
 
 
 def _odd_days(floor: ZoneFloor, steps: range, first: dt.date) -> Iterator[str]:

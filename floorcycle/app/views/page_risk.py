@@ -3,7 +3,7 @@
 import datetime as dt
 from typing import NamedTuple
 
-from floorcycle.app.views.lessons import Told, basis, told
+from floorcycle.app.views.lessons import LessonText, basis, told
 from floorcycle.tower.model.plan import site_floors
 from floorcycle.tower.records.forecast import Driver, Forecast
 from floorcycle.tower.records.revision import Revision
@@ -28,7 +28,7 @@ class Risk(NamedTuple):
     firms: list[Driver]
     activities: list[Driver]
     basis: str
-    lessons: list[Told]
+    lessons: list[LessonText]
 
 
 def risk(revision: Revision, forecast: Forecast) -> Risk:

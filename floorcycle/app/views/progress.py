@@ -14,7 +14,7 @@ from floorcycle.tower.records.revision import Revision
 MOST_QUESTIONS = 3
 
 
-class Tally(NamedTuple):
+class StateCounts(NamedTuple):
     """A firm's activities. A later fact proves the `inferred` ones. The `assumed` were due, and nothing proves them."""
 
     firm: str
@@ -25,15 +25,15 @@ class Tally(NamedTuple):
     planned: int
 
 
-class Standing(NamedTuple):
+class ProgressSummary(NamedTuple):
     """`unconfirmed` is the work that was due to start or to finish and is not reported so, the latest first."""
 
-    firms: list[Tally]
+    firms: list[StateCounts]
     unconfirmed: list[PlannedWork]
 
     @property
-    def total(self) -> Tally:
-        return Tally("", *map(sum, zip(*(firm[1:] for firm in self.firms), strict=True)))
+    def total(self) -> StateCounts:
+        return StateCounts("", *map(sum, zip(*(firm[1:] for firm in self.firms), strict=True)))
 
 
 class Week(NamedTuple):
@@ -49,7 +49,7 @@ class Week(NamedTuple):
         return self.done / self.planned
 
 
-def standing(revision: Revision, today: dt.date) -> Standing:
+def standing(revision: Revision, today: dt.date) -> ProgressSummary:
     firms, unconfirmed = [], list[PlannedWork]()
     for firm, floors in floors_by_zone(revision.tower).items():
         now, states = floors[0].time.step_on(today), Counter[str]()
@@ -60,8 +60,8 @@ def standing(revision: Revision, today: dt.date) -> Standing:
             states += facts + Counter(assumed=assumed, planned=len(starts) - assumed - len(floor.facts))
             if assumed or facts["started"]:
                 unconfirmed += (work for work in work_of(revision, floor) if _is_unconfirmed(work, now))
-        firms.append(Tally(firm, *(states[state] for state in Tally._fields[1:])))
-    return Standing(firms, sorted(unconfirmed, key=lambda work: work.starts.at, reverse=True))
+        firms.append(StateCounts(firm, *(states[state] for state in StateCounts._fields[1:])))
+    return ProgressSummary(firms, sorted(unconfirmed, key=lambda work: work.starts.at, reverse=True))
 
 
 def _is_unconfirmed(work: PlannedWork, now: int) -> bool:

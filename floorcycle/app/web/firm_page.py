@@ -13,7 +13,7 @@ from floorcycle.app.web.access import Calling
 from floorcycle.app.web.forms import form_data
 from floorcycle.app.web.last_seen import note_seen, seen_by
 from floorcycle.app.web.look_ahead import look_ahead
-from floorcycle.app.web.outcomes import Inbox, Outcome, read_inbox
+from floorcycle.app.web.outcomes import Inbox, ReportOutcome, read_inbox
 from floorcycle.app.web.project import ProjectFilesError, WebProject
 from floorcycle.app.web.responses import page
 from floorcycle.errors import StoreError
@@ -81,7 +81,7 @@ def moves_since(project: WebProject, newest: Published, zone: str, number: int, 
     return None
 
 
-def _by_item(inbox: Inbox) -> dict[tuple[bool, str | None, int | None, str], list[Outcome]]:
+def _by_item(inbox: Inbox) -> dict[tuple[bool, str | None, int | None, str], list[ReportOutcome]]:
     """The reports that count, by whether they are about a load, and their zone, floor and activity."""
     found = defaultdict(list)
     for outcome in inbox.outcomes:

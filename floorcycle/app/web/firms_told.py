@@ -13,7 +13,7 @@ from floorcycle.app.web.tokens import Grant
 from floorcycle.files.listings.wording import count
 
 
-class Link(NamedTuple):
+class LinkStatus(NamedTuple):
     """`unseen` says what its holder has not seen, if anything."""
 
     name: str
@@ -24,7 +24,7 @@ class FirmTold(NamedTuple):
     """`addresses` are where its messages go, each with its trouble, if any. The planner's own have no `zone`."""
 
     zone: str | None
-    links: list[Link]
+    links: list[LinkStatus]
     addresses: list[tuple[str, str]]
 
     @property
@@ -49,12 +49,12 @@ def firms_told(project: WebProject) -> list[FirmTold]:
     return found
 
 
-def _link(project: WebProject, published: Published, grant: Grant, zone: str) -> Link:
+def _link(project: WebProject, published: Published, grant: Grant, zone: str) -> LinkStatus:
     last = seen_by(project.folder, grant, zone).last
     unseen = (
         "has not opened it yet" if last is None else _unseen(project, published.number, zone, last, project.today())
     )
-    return Link(grant.note or f"Link {grant.id}", unseen)
+    return LinkStatus(grant.note or f"Link {grant.id}", unseen)
 
 
 @lru_cache(256)  # each link may have stopped at another revision, and few revisions are kept in memory

@@ -4,7 +4,7 @@ import math
 from dataclasses import asdict, dataclass
 from typing import NamedTuple
 
-from floorcycle.app.web.outcomes import Inbox, Outcome
+from floorcycle.app.web.outcomes import Inbox, ReportOutcome
 from floorcycle.app.web.plain_words import described
 from floorcycle.app.web.project import WebProject
 from floorcycle.app.workflow.filing import has_own_file
@@ -29,19 +29,19 @@ class InboxQuery:
         return {name: value for name, value in (asdict(self) | {"page": page}).items() if value}
 
 
-class Found(NamedTuple):
+class ResultPage(NamedTuple):
     """One `page` of the `total` outcomes that match."""
 
-    outcomes: list[Outcome]
+    outcomes: list[ReportOutcome]
     total: int
     page: int
     pages: int
 
 
-def search(project: WebProject, inbox: Inbox, query: InboxQuery) -> Found:
+def search(project: WebProject, inbox: Inbox, query: InboxQuery) -> ResultPage:
     revision, words = project.revision(), query.q.casefold().split()
 
-    def matches(outcome: Outcome) -> bool:
+    def matches(outcome: ReportOutcome) -> bool:
         report = outcome.report
         if query.kind not in ("", report.kind) or query.status not in ("", outcome.status):
             return False
@@ -56,10 +56,10 @@ def search(project: WebProject, inbox: Inbox, query: InboxQuery) -> Found:
     size = max(len(found), 1) if query.every else PAGE_SIZE
     pages = max(math.ceil(len(found) / size), 1)
     page = min(max(query.page, 1), pages)
-    return Found(found[(page - 1) * size : page * size], len(found), page, pages)
+    return ResultPage(found[(page - 1) * size : page * size], len(found), page, pages)
 
 
-def origin(project: WebProject, outcome: Outcome) -> str:
+def origin(project: WebProject, outcome: ReportOutcome) -> str:
     """Such as "filed by Ann (facades), last changed by Bo (the planner)", or "week.csv, row 3"."""
     first, *later = outcome.versions or (outcome.report,)
     filers, file = project.filers.by_file.get(first.file, []), first.file.removeprefix(f"{INBOX}/")

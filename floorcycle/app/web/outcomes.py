@@ -26,7 +26,7 @@ NOT_YET = -1  # as a revision's number
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ReportOutcome:
     """`report` is the newest version; of a withdrawn report, the last one that said something, if that is known."""
 
     report: Report
@@ -62,7 +62,7 @@ class Inbox(NamedTuple):
     `correctable` are the ids open to the caller.
     """
 
-    outcomes: list[Outcome]
+    outcomes: list[ReportOutcome]
     rejected: list[Fault]
     correctable: set[str]
 
@@ -91,11 +91,11 @@ def read_inbox(project: WebProject, zone: str | None) -> Inbox:
     return Inbox(outcomes, rejected if zone is None else [], correctable)
 
 
-def _outcomes(inputs: Inputs, current: Revision | None, news: News) -> Iterator[Outcome]:
+def _outcomes(inputs: Inputs, current: Revision | None, news: News) -> Iterator[ReportOutcome]:
     fresh = {report.report_id for report in news.fresh}
     for entry in news.ledger:
         report, is_new = entry.report, entry.report.report_id in fresh
-        outcome = partial(Outcome, versions=(*entry.replaced, report))
+        outcome = partial(ReportOutcome, versions=(*entry.replaced, report))
         if report.withdraws:
             said = next((old for old in reversed(entry.replaced) if not old.withdraws), report)
             if is_new:
@@ -111,26 +111,28 @@ def _outcomes(inputs: Inputs, current: Revision | None, news: News) -> Iterator[
     listed = {entry.report.report_id for entry in news.ledger}
     for report in news.fresh:
         if report.report_id not in listed:
-            yield Outcome(report, "received", "Its sheet was removed. The plan is about to follow.", is_withdrawn=True)
+            yield ReportOutcome(
+                report, "received", "Its sheet was removed. The plan is about to follow.", is_withdrawn=True
+            )
     withdrawn = {entry.report.report_id for entry in news.ledger if entry.report.withdraws}
     for report in news.waiting:
         if not report.withdraws:
-            yield Outcome(report, "waiting", f"It counts from its date, {long_date(report.reported_on)}.")
+            yield ReportOutcome(report, "waiting", f"It counts from its date, {long_date(report.reported_on)}.")
         elif report.report_id in listed - withdrawn:
-            yield Outcome(
+            yield ReportOutcome(
                 report, "waiting", f"It is withdrawn from {long_date(report.reported_on)}.", is_withdrawn=True
             )
         elif report.report_id not in listed:
             listed, withdrawn = listed | {report.report_id}, withdrawn | {report.report_id}
             versions = (row for row in inputs.reports if row.report_id == report.report_id and not row.withdraws)
-            yield Outcome(next(versions, report), "withdrawn", "It will not count.", is_withdrawn=True)
+            yield ReportOutcome(next(versions, report), "withdrawn", "It will not count.", is_withdrawn=True)
     rows = {(report.file, report.row): report for report in inputs.reports}
     for fault in news.rejected:
         if refused := rows.get((fault.file, fault.row)):
-            yield Outcome(refused, "rejected", fault.cause)
+            yield ReportOutcome(refused, "rejected", fault.cause)
 
 
-def _order(outcome: Outcome) -> tuple[object, ...]:
+def _order(outcome: ReportOutcome) -> tuple[object, ...]:
     report, needs_attention = outcome.report, outcome.status in ("received", "rejected")
     return (
         needs_attention,

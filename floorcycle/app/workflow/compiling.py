@@ -15,15 +15,15 @@ from floorcycle.solve.engines.search import Search, run_together
 from floorcycle.solve.simulation.montecarlo import calm_run
 from floorcycle.solve.simulation.trial import TrialLayout
 from floorcycle.tower.buffering.simulator import Simulator, ints
-from floorcycle.tower.model.project import Activity, Resource, Zone
+from floorcycle.tower.model.project import Activity, Zone, ZoneResource
 from floorcycle.tower.planning.network import Network
+from floorcycle.tower.records.applied_files import AppliedFiles
 from floorcycle.tower.records.run import Request
-from floorcycle.tower.records.settled import Settled
 from floorcycle.tower.rules.typical_floor import run_of_floors
 
 SHORT_SEARCH = Search(time_limit=0.2, engine="anneal")
 ONE = Decimal(1)
-SMALLEST_ZONE = Zone("zone", (Activity("work", "work", 1, ONE, (1,)),), (Resource("crew", ONE),), ONE)
+SMALLEST_ZONE = Zone("zone", (Activity("work", "work", 1, ONE, (1,)),), (ZoneResource("crew", ONE),), ONE)
 
 
 def compile_kernels() -> None:
@@ -41,7 +41,7 @@ def compile_kernels() -> None:
 def load_simulators(folder: Path) -> None:
     """Load the kernels that a project's nightly run is sure to need. Only a search can tell if it needs an annealer."""
     with suppress(FloorcycleError, OSError):  # the run itself says what is wrong
-        typical = read_project(folder, Settled()).project.typical
+        typical = read_project(folder, AppliedFiles()).project.typical
         fitted = [zone for zone in typical.zones if zone.agreed_starts is None and not zone.is_cyclic]
         if typical.buffer_method == "simulated" and any(a.risk for zone in fitted for a in zone.activities):
             # In a thread of its own, the compiler does not keep Ctrl-C waiting.

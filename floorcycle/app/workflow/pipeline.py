@@ -29,12 +29,12 @@ from floorcycle.tower.model.cycle import Cycle, StaticPlan
 from floorcycle.tower.model.project import Project
 from floorcycle.tower.model.reports import Report
 from floorcycle.tower.planning import plan_static
+from floorcycle.tower.records.applied_files import AppliedFiles
 from floorcycle.tower.records.date_limits import DateLimits
 from floorcycle.tower.records.inputs import Inputs
 from floorcycle.tower.records.ledger import News, take_in
 from floorcycle.tower.records.revision import Revision
 from floorcycle.tower.records.run import Request, Run
-from floorcycle.tower.records.settled import Settled
 from floorcycle.tower.rescheduling.rebaseline import begun_floors, joined_calendars, kept_floors
 from floorcycle.tower.rescheduling.revise import RescheduleRequest, revise, revise_every_way
 from floorcycle.tower.rescheduling.undo import plan_to_go_on_from
@@ -108,12 +108,12 @@ class Pipeline:
             if self._priced:  # one that could not be published must not hold up the next run
                 priced_plans.settle(self.store, self.request.folder, self._priced)
 
-    def ingest(self, read: Callable[[Path, Settled], Inputs] = read_project) -> None:
+    def ingest(self, read: Callable[[Path, AppliedFiles], Inputs] = read_project) -> None:
         """Wait for the lock, read the project and the plan that stands, and see what has changed."""
         request, store = self.request, self.store
         self._progress("Reading the project")
         # Bad input must not leave an empty output folder behind.
-        first_reading = None if store.out.exists() else read(request.folder, Settled())
+        first_reading = None if store.out.exists() else read(request.folder, AppliedFiles())
         if not request.dry_run and not self._is_locked:
             self._lock.enter_context(store.turn(lambda: self._progress("Waiting for another run on this project")))
             self._is_locked = True
@@ -125,7 +125,7 @@ class Pipeline:
         is_reading_reports = request.follow == "everything" or not self.current
         self._removed = removed_sheets(request.folder) if is_reading_reports else self._standing.removed_sheets
         # A settled file may say again what a removed one said.
-        settled = Settled() if files_to_forget(self.current, self._removed) else store.settled()
+        settled = AppliedFiles() if files_to_forget(self.current, self._removed) else store.settled()
         # A run that waited its turn must see the files as they are now.
         self._inputs = first_reading if first_reading and not self.current else read(request.folder, settled)
         self._replay_dates = self._unapplied_dates() if request.replay else []

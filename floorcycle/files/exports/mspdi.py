@@ -15,7 +15,7 @@ from floorcycle.core.pace import NO_STOPS
 from floorcycle.files.exports import mspdi_xml
 from floorcycle.files.exports.mspdi_calendar import DAY_SECONDS, NO_CALENDAR, WorkingDay, base_calendar
 from floorcycle.files.exports.mspdi_xml import NAME_LENGTH, fields, listed, time_of_day
-from floorcycle.files.exports.outline import Outline, Predecessor, Row, Span
+from floorcycle.files.exports.outline import Outline, OutlineRow, Predecessor, Span
 from floorcycle.files.exports.text import UniqueNames
 from floorcycle.files.listings.work import PlannedWork
 from floorcycle.tower.records.revision import Revision
@@ -118,7 +118,7 @@ class _Writer:
     def _resource_calendar(self, resource_uid: int) -> int:
         return PROJECT_CALENDAR + len(self._calendar_uids) + resource_uid
 
-    def _task(self, row: Row) -> str:
+    def _task(self, row: OutlineRow) -> str:
         path, work = ".".join(map(str, row.path)), row.work
         parts = [
             f"<UID>{row.number}</UID><ID>{row.number}</ID><Name>{self._text(row.name)}</Name>"
@@ -150,7 +150,7 @@ class _Writer:
         parts.append(f"<Baseline><Number>0</Number>{self._dates(row.baseline, row.baseline_steps)}</Baseline>")
         return "".join(parts)
 
-    def _progress(self, row: Row) -> str:
+    def _progress(self, row: OutlineRow) -> str:
         """Work under way has only its actual start, so that what is typed in later can be told from it."""
         work, done, actuals = row.work, 0, ""
         if work and work.state == "finished":

@@ -34,7 +34,7 @@ class Predecessor(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class OutlineRow:
     """`path` is the row's outline number. A `pinned` row is one that its links would move if they could.
 
     `steps` and `baseline_steps` are its durations. A row that is no `work` lies on the site's calendar.
@@ -82,7 +82,7 @@ class Outline:
         self._spans = {place: self._floor_spans(floor) for place, floor in revision.tower.items()}
         self.span = Span.over(span for span, _ in self._spans.values())
 
-    def rows(self) -> Iterator[Row]:
+    def rows(self) -> Iterator[OutlineRow]:
         for z, (zone, floors) in enumerate(self.zones.items(), start=1):
             spans = [self._spans[floor.place] for floor in floors]
             whole, agreed = map(Span.over, zip(*spans, strict=True))
@@ -105,9 +105,9 @@ class Outline:
 
     def _summary(
         self, number: int, path: tuple[int, ...], name: str, zone: str, floor: int | None, span: Span, agreed: Span
-    ) -> Row:
+    ) -> OutlineRow:
         steps = (self._site_step(each.finish) - self._site_step(each.start) for each in (span, agreed))
-        return Row(number, path, name, zone, floor, span, agreed, next(steps), next(steps), is_summary=True)
+        return OutlineRow(number, path, name, zone, floor, span, agreed, next(steps), next(steps), is_summary=True)
 
     def _site_step(self, at: dt.datetime) -> int:
         operation, time = self._revision.project.operation, self._revision.time
@@ -115,13 +115,13 @@ class Outline:
         part = round(since.seconds / 3600 / float(operation.hours_per_day) * time.steps_per_day)
         return time.step((since.days + 1) * time.steps_per_day + part)
 
-    def _work(self, tasks: Iterable[int], planned: list[PlannedWork], path: tuple[int, int]) -> Iterator[Row]:
+    def _work(self, tasks: Iterable[int], planned: list[PlannedWork], path: tuple[int, int]) -> Iterator[OutlineRow]:
         for task, work in zip(tasks, planned, strict=True):
             lags, floor = self._problem.tasks[task].lags, work.floor
             n = self._row_of(task) - self._first_work[floor.place] + 1
             # Project counts the lags of paused work on the calendar with the stoppage, where ours run on.
             is_loose = work.pauses and any((lag.minimum or lag.to_finish) and lag.rule == "link" for lag in lags)
-            yield Row(
+            yield OutlineRow(
                 *(self._row_of(task), (*path, n), work.activity.name or work.activity.id, *floor.place),
                 Span(work.starts.at, work.finishes.at),
                 Span(work.baseline_starts.at, work.baseline_finishes.at),
@@ -131,14 +131,16 @@ class Outline:
                 pinned=not work.is_fact and (is_loose or any(self._would_move(task, lag) for lag in lags)),
             )
 
-    def _milestones(self, floor: ZoneFloor, path: tuple[int, int]) -> Iterator[Row]:
+    def _milestones(self, floor: ZoneFloor, path: tuple[int, int]) -> Iterator[OutlineRow]:
         """A floor's named dispatches, its end, and its arrivals."""
         tasks, sent, first = self._tasks[floor.place], _sent(floor), self._first_work[floor.place]
 
-        def row(number: int, what: str, spans: tuple[Span, Span], links: tuple[Predecessor, ...], task: int = 0) -> Row:
+        def row(
+            number: int, what: str, spans: tuple[Span, Span], links: tuple[Predecessor, ...], task: int = 0
+        ) -> OutlineRow:
             name, is_end = f"{self._title(floor.place.floor)} {what}", task == tasks.end
             lags = self._problem.tasks[task].lags if task else ()
-            return Row(
+            return OutlineRow(
                 *(number, (*path, number - first + 1), name, *floor.place, *spans),
                 predecessors=links,
                 pinned=any(self._would_move(task, lag) for lag in lags if lag.rule != "max_early"),

@@ -8,10 +8,10 @@ from typing import Any, Literal, NamedTuple
 
 from floorcycle.files.exports.text import UniqueNames, clipped, legal
 from floorcycle.tower.model.floor_names import FloorNames
-from floorcycle.tower.model.stamps import Stamp
+from floorcycle.tower.model.stamps import StepDate
 
 Fact = str | int | float | dt.date | None
-Cell = Fact | Stamp
+Cell = Fact | StepDate
 Kind = Literal["text", "number", "volume", "shift", "date", "time"]
 
 NAME_LENGTH = 31
@@ -106,7 +106,7 @@ class Sheets:
         count = 0
         for count, row in enumerate(rows, start=1):
             for n, value in enumerate(row):
-                if isinstance(value, Stamp | dt.date):
+                if isinstance(value, StepDate | dt.date):
                     sheet.write_number(count, n, _serial(value, columns[n].kind), formats[n])
                 elif isinstance(value, str):
                     sheet.write_string(count, n, legal(value), formats[n])
@@ -136,11 +136,11 @@ class Sheets:
         return sheet
 
 
-def _serial(value: Stamp | dt.date, kind: Kind) -> float:
+def _serial(value: StepDate | dt.date, kind: Kind) -> float:
     """Excel's number for a date or a time."""
-    if isinstance(value, Stamp) and kind == "time":
+    if isinstance(value, StepDate) and kind == "time":
         return (value.at - EXCEL_EPOCH) / dt.timedelta(1)
-    return (value.date if isinstance(value, Stamp) else value).toordinal() - EXCEL_EPOCH.toordinal()
+    return (value.date if isinstance(value, StepDate) else value).toordinal() - EXCEL_EPOCH.toordinal()
 
 
 def _width(column: Column, texts: Iterable[str]) -> int:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from floorcycle.config import limits
 from floorcycle.core.calendar import Calendar
 from floorcycle.files.programme.bounds import MOST_EXCEPTION_DAYS
-from floorcycle.files.programme.model import USUAL_DAY_HOURS, Programme, Spell, Task, WorkCalendar
+from floorcycle.files.programme.model import USUAL_DAY_HOURS, Programme, ProgrammeTask, Spell, WorkCalendar
 from floorcycle.files.programme.notes import Notes, Topic, counted, figure, some
 from floorcycle.files.programme.records import refusal
 
@@ -16,21 +16,21 @@ STANDARD = WorkCalendar("Monday to Friday", dict.fromkeys(range(5), USUAL_DAY_HO
 KEPT_BEFORE, KEPT_AFTER = dt.timedelta(20 * 366), dt.timedelta(40 * 366)  # exceptions, around the start
 
 
-def main_calendar(programme: Programme, project: str, tasks: Sequence[Task]) -> WorkCalendar:
+def main_calendar(programme: Programme, project: str, tasks: Sequence[ProgrammeTask]) -> WorkCalendar:
     """That of most of the work, else the project's."""
     ranked = list(_users(programme, project, tasks))
     keys = (ranked[0], programme.calendar_of.get(project, ""), *ranked)
     return next((programme.calendars[key] for key in keys if key in programme.calendars), STANDARD)
 
 
-def _users(programme: Programme, project: str, tasks: Sequence[Task]) -> dict[str, int]:
+def _users(programme: Programme, project: str, tasks: Sequence[ProgrammeTask]) -> dict[str, int]:
     """How much work each calendar has, the most first."""
     own = programme.calendar_of.get(project, "")
     users = Counter(task.calendar for task in tasks if task.length.days and task.kind != "effort")
     return {key: users[key] for key in sorted({own, *users}, key=lambda key: (-users[key], key != own, key))}
 
 
-def choose_calendar(programme: Programme, project: str, tasks: Sequence[Task], notes: Notes) -> WorkCalendar:
+def choose_calendar(programme: Programme, project: str, tasks: Sequence[ProgrammeTask], notes: Notes) -> WorkCalendar:
     """The main calendar, with notes on what it cannot hold."""
     calendars, own = programme.calendars, programme.calendar_of.get(project, "")
     working = [task for task in tasks if task.length.days and task.kind != "effort"]
@@ -72,7 +72,7 @@ def _note_week(calendar: WorkCalendar, notes: Notes) -> None:
         )
 
 
-def start_date(programme: Programme, project: str, tasks: Sequence[Task], notes: Notes) -> dt.date:
+def start_date(programme: Programme, project: str, tasks: Sequence[ProgrammeTask], notes: Notes) -> dt.date:
     """That of the first activity, since a branch may begin long after its project."""
     starts = (task.start or programme.start_of.get(project) for task in tasks if task.kind != "effort")
     first = min(filter(None, starts), default=programme.start_of.get(project))

@@ -11,18 +11,18 @@ from floorcycle.files.importers.branch import Tree
 from floorcycle.files.importers.calendar import WEEKDAYS, choose_calendar, start_date
 from floorcycle.files.importers.crews import Crew, read_crews
 from floorcycle.files.importers.dropped_dates import drop_dates
-from floorcycle.files.importers.files import FIXED_COLUMNS, NOTES_FILE, Draft, ids_file, project_files
+from floorcycle.files.importers.files import FIXED_COLUMNS, NOTES_FILE, ProjectDraft, ids_file, project_files
 from floorcycle.files.importers.finish import added, comparison
 from floorcycle.files.importers.kept_dates import keep_dates
 from floorcycle.files.importers.links import Linker
 from floorcycle.files.importers.night_shifts import join_night_shifts
-from floorcycle.files.importers.one_floor import Outcome, one_floor
+from floorcycle.files.importers.one_floor import ImportedProject, one_floor
 from floorcycle.files.importers.progress import progress_files
 from floorcycle.files.importers.repeats import NoTowerError, Repeats, find_repeats, leave_out_the_rest
 from floorcycle.files.importers.slips import mend_slips
 from floorcycle.files.importers.source import read_programme
-from floorcycle.files.importers.work import Source, Work
-from floorcycle.files.programme.model import Group, Programme, Task
+from floorcycle.files.importers.work import ImportedWork, Source
+from floorcycle.files.programme.model import Group, Programme, ProgrammeTask
 from floorcycle.files.programme.notes import Notes, Topic, counted, figure, some
 from floorcycle.files.programme.records import refusal, tidy
 from floorcycle.files.readers.folder import printable_name
@@ -116,7 +116,9 @@ def _source(
     return source
 
 
-def _outcome(source: Source, work: Work, crews: Sequence[Crew], repeats: Repeats | None, replan: bool) -> Outcome:
+def _outcome(
+    source: Source, work: ImportedWork, crews: Sequence[Crew], repeats: Repeats | None, replan: bool
+) -> ImportedProject:
     if repeats:
         from floorcycle.files.importers.tower import tower
 
@@ -153,7 +155,7 @@ def _origin(tree: Tree, group: Group) -> str:
     return f'{"branch" if group.parent else "project"} "{tree.path(group)}"' if tree.path(group) else "the whole file"
 
 
-def _counts(source: Source, draft: Draft) -> Iterator[str]:
+def _counts(source: Source, draft: ProjectDraft) -> Iterator[str]:
     kinds, zone, calendar = Counter(task.kind for task in source.tasks), draft.zone, draft.calendar
     links = [link for activity in zone.activities for link in activity.links]
     by_kind = ", ".join(f"{sum(link.kind == kind for link in links):,} {kind}" for kind in ("FS", "SS", "FF", "SF"))
@@ -176,7 +178,9 @@ def _counts(source: Source, draft: Draft) -> Iterator[str]:
     )
 
 
-def _finishes(source: Source, everything: Sequence[Task], work: Work, outcome: Outcome) -> Iterator[str]:
+def _finishes(
+    source: Source, everything: Sequence[ProgrammeTask], work: ImportedWork, outcome: ImportedProject
+) -> Iterator[str]:
     """`everything` includes the work outside the floors."""
     filed, kept = (max((t.finish for t in each if t.finish), default=None) for each in (everything, source.tasks))
     gap = outcome.gap

@@ -15,7 +15,7 @@ from floorcycle.files.importers.rounding import is_whole, rounded_up
 from floorcycle.files.programme.model import Asset, Programme, Supply
 from floorcycle.files.programme.notes import Notes, Topic, figure
 from floorcycle.files.programme.records import refusal
-from floorcycle.tower.model.project import Resource
+from floorcycle.tower.model.project import ZoneResource
 
 ASSUMED_DAY_RATE = Fraction(100)  # a site worker of the Wuhan case
 
@@ -80,11 +80,11 @@ def read_crews(
     return crews
 
 
-def resources_of(crews: Sequence[Crew], notes: Notes) -> tuple[Resource, ...]:
+def resources_of(crews: Sequence[Crew], notes: Notes) -> tuple[ZoneResource, ...]:
     """Still without their `max`."""
     names = resource_names([crew.name for crew in crews], notes)
     costs = (Decimal(max(round(crew.day_rate * 100), 1)) / 100 for crew in crews)
-    return tuple(map(Resource, names, costs))
+    return tuple(map(ZoneResource, names, costs))
 
 
 def _supply(asset: Asset, start: dt.date, notes: Notes) -> Supply:

@@ -6,13 +6,13 @@ from floorcycle.core.calendar import WorkingTime
 from floorcycle.files.importers import lags
 from floorcycle.files.importers.calendar import with_dates
 from floorcycle.files.importers.rounding import is_whole, rounded_up
-from floorcycle.files.importers.work import Source, Work
-from floorcycle.files.programme.model import Task
+from floorcycle.files.importers.work import ImportedWork, Source
+from floorcycle.files.programme.model import ProgrammeTask
 from floorcycle.files.programme.notes import Topic, counted, figure, some
 from floorcycle.tower.model.project import Link
 
 
-def drop_dates(source: Source) -> Work:
+def drop_dates(source: Source) -> ImportedWork:
     days = {task.key: duration_days(source, task) for task in source.tasks}
     waits = [lags.lag_days(source, relation) for relation in source.relations]
     per_day = source.steps_per_day(days, waits)
@@ -31,12 +31,12 @@ def drop_dates(source: Source) -> Work:
         cause = f"{len(added):,} durations and lags were rounded up, by {figure(total)} days in all"
         source.notes.add(Topic.ROUNDING_IN_ALL, cause)
     time = WorkingTime(with_dates(source.file, source.week, source.start, source.notes), per_day)
-    work = Work(time, source.timelines.site, durations, links)
+    work = ImportedWork(time, source.timelines.site, durations, links)
     _note_differences(source, work)
     return work
 
 
-def duration_days(source: Source, task: Task) -> Fraction:
+def duration_days(source: Source, task: ProgrammeTask) -> Fraction:
     """A level of effort only spans other work, so its length is a result and no need."""
     if task.kind == "effort" or not task.length.days:
         return Fraction(0)
@@ -60,7 +60,7 @@ def in_steps(source: Source, key: str, days: Fraction, per_day: int) -> int:
     return steps
 
 
-def _with_waits(source: Source, task: Task, days: Fraction) -> Fraction:
+def _with_waits(source: Source, task: ProgrammeTask, days: Fraction) -> Fraction:
     """With the days on which the file has the task wait for a resource that is away."""
     if not (task.start and task.finish and source.is_dated(task) and (crews := source.waits_for(task))):
         return days
@@ -75,7 +75,7 @@ def _with_waits(source: Source, task: Task, days: Fraction) -> Fraction:
     return max(days, longer)
 
 
-def _note_differences(source: Source, work: Work) -> None:
+def _note_differences(source: Source, work: ImportedWork) -> None:
     """Lists each activity whose dates do not follow from what was imported, whatever the cause."""
     per_day = work.time.steps_per_day
 

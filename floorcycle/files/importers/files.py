@@ -32,7 +32,7 @@ _REWRITTEN = re.compile(r"0\d+|\d{12,}|\d+(?:[.,:/-]\d+){1,2}|\d+[eE][-+]?\d+")
 
 
 @dataclass(frozen=True)
-class Draft:
+class ProjectDraft:
     """The project that is to be written. `operation` holds the times of its working day."""
 
     zone: Zone
@@ -46,7 +46,7 @@ class Draft:
     retains_logic: bool = True
 
 
-def project_files(file: str, name: str, draft: Draft, notes: Notes) -> dict[str, bytes]:
+def project_files(file: str, name: str, draft: ProjectDraft, notes: Notes) -> dict[str, bytes]:
     activities, table = _activities_file(file, draft.zone, notes)
     return {SETTINGS: _settings_file(name, draft, activities), activities: table}
 
@@ -113,7 +113,7 @@ def _workbook(rows: Sequence[Row]) -> bytes:
     return file.getvalue()
 
 
-def _settings_file(name: str, draft: Draft, activities: str) -> bytes:
+def _settings_file(name: str, draft: ProjectDraft, activities: str) -> bytes:
     standard, calendar, zone = defaults(), draft.calendar, draft.zone
     is_assumed = draft.floors == 1 and zone.agreed_starts is None
     lines = [

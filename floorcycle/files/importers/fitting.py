@@ -20,7 +20,7 @@ PARTS = 1000  # of one unit, so that shares can be levelled in whole numbers
 UNLIMITED = limits.CREW * limits.ACTIVITIES * PARTS
 
 
-class Fit(NamedTuple):
+class FittedZone(NamedTuple):
     """The zone with its `max` set, and the days that it takes: by its links, within its crews, and with buffers."""
 
     zone: Zone
@@ -29,7 +29,7 @@ class Fit(NamedTuple):
     cycle_days: int
 
 
-def fit(file: str, zone: Zone, keys: Sequence[str], crews: Sequence[Crew], notes: Notes) -> Fit:
+def fit(file: str, zone: Zone, keys: Sequence[str], crews: Sequence[Crew], notes: Notes) -> FittedZone:
     """`keys` are the activities' keys in the programme."""
     order = Network(zone).longest_way_first()
     free = first_fit(_without_needs(zone), (), order)
@@ -62,7 +62,7 @@ def fit(file: str, zone: Zone, keys: Sequence[str], crews: Sequence[Crew], notes
         f"the links alone allow {counted(by_links, 'day')}, a plain schedule within the resource limits takes {days:,}"
     )
     notes.add(Topic.CYCLE, f"{lengths}, and cycle_days = {cycle_days} leaves room for buffers")
-    return Fit(zone, by_links, days, cycle_days)
+    return FittedZone(zone, by_links, days, cycle_days)
 
 
 def with_limits(zone: Zone, crews: Sequence[Crew], peak: Sequence[int], why: str, notes: Notes) -> Zone:

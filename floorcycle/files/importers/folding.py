@@ -9,12 +9,12 @@ from floorcycle.config import limits
 from floorcycle.files.importers import names
 from floorcycle.files.importers.crews import Crew, resources_of
 from floorcycle.files.importers.repeats import Repeats
-from floorcycle.files.importers.work import Source, Work, activity, site
+from floorcycle.files.importers.work import ImportedWork, Source, activity, site
 from floorcycle.files.programme.notes import Topic, figure
 from floorcycle.tower.model.project import Activity, Link, Zone, natural_key
 
 
-class Row(NamedTuple):
+class FoldedWork(NamedTuple):
     """One kind of work on one floor. Its links name kinds."""
 
     duration: int
@@ -22,28 +22,28 @@ class Row(NamedTuple):
     links: frozenset[Link]
 
 
-def fold(source: Source, work: Work, repeats: Repeats, crews: Sequence[Crew]) -> tuple[Zone, dict[str, str]]:
+def fold(source: Source, work: ImportedWork, repeats: Repeats, crews: Sequence[Crew]) -> tuple[Zone, dict[str, str]]:
     """The site, still with no starts, and each kind's id."""
     return _Folding(source, work, repeats, crews).zone()
 
 
 class _Folding:
-    def __init__(self, source: Source, work: Work, repeats: Repeats, crews: Sequence[Crew]) -> None:
+    def __init__(self, source: Source, work: ImportedWork, repeats: Repeats, crews: Sequence[Crew]) -> None:
         self._source, self._work, self._repeats, self._crews = source, work, repeats, crews
         self._top = len(repeats.floors)
         self._places = {key: (n, kind) for n, floor in enumerate(repeats.floors, 1) for kind, key in floor.items()}
         self._typical = repeats.typical
         # A typical row cannot be taken off a floor, so there it takes no time.
-        absent = Row(0, (0,) * len(crews), frozenset())
-        self._rows: defaultdict[str, dict[int, Row]] = defaultdict(dict)
+        absent = FoldedWork(0, (0,) * len(crews), frozenset())
+        self._rows: defaultdict[str, dict[int, FoldedWork]] = defaultdict(dict)
         self._rows.update((kind, dict.fromkeys(range(1, self._top + 1), absent)) for kind in self._typical)
         for key, (floor, kind) in self._places.items():
             needs = tuple(crew.need(key) for crew in crews)
-            self._rows[kind][floor] = Row(work.durations[key], needs, frozenset(self._links(key)))
+            self._rows[kind][floor] = FoldedWork(work.durations[key], needs, frozenset(self._links(key)))
 
     def zone(self) -> tuple[Zone, dict[str, str]]:
         typical = {kind: self._usual(kind) for kind in self._typical}
-        special: defaultdict[tuple[str, Row], list[int]] = defaultdict(list)
+        special: defaultdict[tuple[str, FoldedWork], list[int]] = defaultdict(list)
         for kind, rows in self._rows.items():
             for floor, row in rows.items():
                 if kind not in typical or self._on(row, kind, floor) != self._on(typical[kind], kind, floor):
@@ -52,7 +52,7 @@ class _Folding:
         per_day, notes = self._work.time.steps_per_day, self._source.notes
         ids = names.activity_ids(self._repeats.codes, lists, per_day, notes)
 
-        def written(kind: str, row: Row, floors: Sequence[int] = ()) -> Activity:
+        def written(kind: str, row: FoldedWork, floors: Sequence[int] = ()) -> Activity:
             links = sorted(names.with_ids(row.links, ids), key=lambda k: (natural_key(k.predecessor), str(k)))
             name = names.activity_name(self._repeats.names[kind])
             return replace(activity(ids[kind], name, row.duration, row.needs, tuple(links)), floors=tuple(floors))
@@ -83,7 +83,7 @@ class _Folding:
             elif not (self._repeats.ends and folded == Link(kind, "SS", 0, -1)):
                 yield folded
 
-    def _usual(self, kind: str) -> Row:
+    def _usual(self, kind: str) -> FoldedWork:
         """The commonest duration and crew, and each link that most floors have where they could."""
         rows = {floor: row for floor, row in self._rows[kind].items() if kind in self._repeats.floors[floor - 1]}
         (duration, needs), _ = Counter(row[:2] for row in reversed(rows.values())).most_common(1)[0]
@@ -92,9 +92,9 @@ class _Folding:
             kept = [there in row.links for floor, row in rows.items() if (there := self._link_on(link, kind, floor))]
             if 2 * sum(kept) > len(kept):
                 links.add(link)
-        return Row(duration, needs, frozenset(links))
+        return FoldedWork(duration, needs, frozenset(links))
 
-    def _on(self, row: Row, kind: str, floor: int) -> Row:
+    def _on(self, row: FoldedWork, kind: str, floor: int) -> FoldedWork:
         """What a typical row comes to on one floor. At the top two links may become one, and the longer lag holds."""
         links = sorted(filter(None, (self._link_on(link, kind, floor) for link in row.links)), key=lambda k: k.lag)
         longest = {(k.predecessor, k.kind, k.floors_up, bool(k.elapsed)): k for k in links}
@@ -106,7 +106,7 @@ class _Folding:
             return None
         return replace(link, floors_up=other - floor)
 
-    def _difference(self, kind: str, row: Row, floor: int, usual: Row | None) -> str:
+    def _difference(self, kind: str, row: FoldedWork, floor: int, usual: FoldedWork | None) -> str:
         if usual is None:
             return "is only"
         if kind not in self._repeats.floors[floor - 1]:

@@ -13,9 +13,9 @@ from floorcycle.files.importers import lags
 from floorcycle.files.importers.calendar import with_dates
 from floorcycle.files.importers.dropped_dates import duration_days, in_steps
 from floorcycle.files.importers.finish import absorbed, added
-from floorcycle.files.importers.spans import Span, past_early_finishes, resumed_spans, span_of, with_days_worked
-from floorcycle.files.importers.work import Causes, Source, Work
-from floorcycle.files.programme.model import Relation, Task
+from floorcycle.files.importers.spans import TaskSpan, past_early_finishes, resumed_spans, span_of, with_days_worked
+from floorcycle.files.importers.work import Causes, ImportedWork, Source
+from floorcycle.files.programme.model import ProgrammeTask, Relation
 from floorcycle.files.programme.notes import Topic, figure
 from floorcycle.tower.model.project import Link
 
@@ -25,7 +25,7 @@ UNDATED = "work that has no dates in the file"
 EFFORTS = "level-of-effort rows, which became milestones"
 
 
-def keep_dates(source: Source, opens_days_off: bool = True) -> Work:
+def keep_dates(source: Source, opens_days_off: bool = True) -> ImportedWork:
     """Without `opens_days_off`, the calendar gains no day for the sake of an activity's dates."""
     return _Keeper(source, opens_days_off).work()
 
@@ -45,11 +45,11 @@ class _Keeper:
         self._links: dict[str, list[Link]] = {key: [] for key in self._days}
         self._starts: dict[str, int] = {}
         self._causes: dict[tuple[str, str], Causes] = {}  # of the shift of each start ("S") and finish ("F")
-        self._work = Work(
+        self._work = ImportedWork(
             self._time, self._timeline, self._durations, self._links, self._starts, resumed=set(self._resumed)
         )
 
-    def work(self) -> Work:
+    def work(self) -> ImportedWork:
         self._durations.update((task.key, self._duration(task)) for task in self._source.tasks)
         for relation in self._source.relations:
             self._link(relation)
@@ -65,7 +65,7 @@ class _Keeper:
             self._note_move(self._tasks[key], drivers[key])
         return replace(self._work, lateness=self._lateness())
 
-    def _duration_days(self, task: Task) -> Fraction:
+    def _duration_days(self, task: ProgrammeTask) -> Fraction:
         if task.kind == "effort" or not (span := self._spans.get(task.key)):
             return duration_days(self._source, task)
         return self._timeline.day(span.needs) - self._timeline.day(span.start)
@@ -79,7 +79,7 @@ class _Keeper:
             ends = self._lag_ends(relation)
             yield self._timeline.day(ends[1]) if ends else lags.lag_days(self._source, relation)
 
-    def _duration(self, task: Task) -> int:
+    def _duration(self, task: ProgrammeTask) -> int:
         if task.kind == "effort" or not (span := self._spans.get(task.key)):
             return in_steps(self._source, task.key, self._days[task.key], self._per_day)
         steps = self._work.step(span.needs) - self._work.step(span.start)
@@ -193,7 +193,7 @@ class _Keeper:
             return {EFFORTS: late}
         return _accounted(self._causes[last, "F"], late, UNDATED)
 
-    def _note_move(self, task: Task, driver: Link | None) -> None:
+    def _note_move(self, task: ProgrammeTask, driver: Link | None) -> None:
         label, span = self._source.programme.label(task.key), self._spans.get(task.key)
         if task.kind == "effort":
             return
@@ -211,7 +211,7 @@ class _Keeper:
         elif was != now:
             self._notes.add(Topic.SAME_TIME, dates)
 
-    def _reasons(self, task: Task, span: Span, driver: Link | None) -> Iterator[str]:
+    def _reasons(self, task: ProgrammeTask, span: TaskSpan, driver: Link | None) -> Iterator[str]:
         if driver:
             how = "which moved" if self._holds(task.key, driver) else "whose link the file's dates break"
             yield f"it waits for {self._source.programme.label(driver.predecessor)}, {how}"

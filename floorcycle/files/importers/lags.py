@@ -7,7 +7,7 @@ from fractions import Fraction
 from floorcycle.config import limits
 from floorcycle.files.importers.rounding import is_whole, rounded_up
 from floorcycle.files.importers.work import Source
-from floorcycle.files.programme.model import Length, Relation
+from floorcycle.files.programme.model import Duration, Relation
 from floorcycle.files.programme.notes import Topic, figure
 from floorcycle.files.programme.records import refusal
 from floorcycle.tower.model.project import Link
@@ -71,7 +71,7 @@ class Waits:
             is_a_cure = cure.kind != "effort" and cure.length.days and source.is_elapsed(cure.length)
             if is_a_cure and relation.kind == "FS" and relation.lag.days >= 0:
                 more = relation.lag.days if source.is_elapsed(relation.lag) else 0
-                wait = Length(min(cure.length.days + more, Fraction(limits.DAYS)), True)
+                wait = Duration(min(cure.length.days + more, Fraction(limits.DAYS)), True)
                 links = self.from_work_before(relation._replace(lag=wait))
                 if (count := count + len(links)) > limits.LINKS:
                     cause = f"has more than {limits.LINKS:,} links across elapsed activities, the limit"

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from floorcycle.config import limits
 from floorcycle.files.importers.branch import Tree
 from floorcycle.files.programme.links import TooManyLinksError, around_inactive, carry_to_activities
-from floorcycle.files.programme.model import Length, Programme, Relation
+from floorcycle.files.programme.model import Duration, Programme, Relation
 from floorcycle.files.programme.notes import Notes, Topic, figure
 from floorcycle.files.programme.records import refusal
 from floorcycle.tower.model.project import LinkKind
@@ -29,7 +29,7 @@ class Linker:
     def __init__(self, file: str, programme: Programme, tree: Tree, branch: str, notes: Notes) -> None:
         self._file, self._programme, self._tree, self._branch, self._notes = file, programme, tree, branch, notes
         self._durations = {task.key: task.length.days * (task.kind != "effort") for task in tree.work[branch]}
-        self._lags: dict[Tie, Length] = {}
+        self._lags: dict[Tie, Duration] = {}
 
     def relations(self) -> list[Relation]:
         programme, notes = self._programme, self._notes

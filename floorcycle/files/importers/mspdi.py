@@ -8,20 +8,20 @@ from fractions import Fraction
 from floorcycle.files.importers.mspdi_calendars import project_calendar, read_calendars
 from floorcycle.files.programme.bounds import DEEPEST_OUTLINE
 from floorcycle.files.programme.model import (
+    Actuals,
     Asset,
     Assignment,
+    Duration,
     Group,
-    Length,
     Programme,
-    Progress,
+    ProgrammeTask,
     Relation,
     Supply,
-    Task,
     TaskKind,
     parents_by_level,
 )
 from floorcycle.files.programme.notes import Topic, figure
-from floorcycle.files.programme.records import DECIMALS, Record
+from floorcycle.files.programme.records import DECIMALS, FileRecord
 from floorcycle.files.programme.xml_elements import FROM_PROJECT, Vocabulary
 from floorcycle.tower.model.project import LinkKind
 
@@ -63,15 +63,15 @@ MSPDI = Vocabulary(
 )
 
 
-def read_mspdi(root: Record) -> Programme:
+def read_mspdi(root: FileRecord) -> Programme:
     return _Reader(root).read()
 
 
 class _Reader:
-    def __init__(self, root: Record) -> None:
+    def __init__(self, root: FileRecord) -> None:
         self._root, self._calendar = root, project_calendar(root)
         self._programme = Programme(calendars=read_calendars(root))
-        self._rows: dict[str, Record] = {}
+        self._rows: dict[str, FileRecord] = {}
         self._aliases = {
             f.text("FieldID"): f.text("Alias") for f in root.all("ExtendedAttributes", "ExtendedAttribute")
         }
@@ -127,7 +127,7 @@ class _Reader:
             if len(list(self._programme.lineage(parent))) > DEEPEST_OUTLINE:
                 raise row.fault("Name", f"lies more than {DEEPEST_OUTLINE} levels deep, the limit")
 
-    def _task(self, key: str, group: str, code: str, active: bool) -> Task:
+    def _task(self, key: str, group: str, code: str, active: bool) -> ProgrammeTask:
         row, left_out = self._rows[key], None
         if row.flag("ExternalTask"):
             left_out = Topic.EXTERNAL
@@ -144,7 +144,7 @@ class _Reader:
         start = row.moment("ActualStart") or row.moment("Start") or constraint
         finish = row.moment("ActualFinish") or row.moment("Finish")
         fields = {self._aliases.get(each.text("FieldID")): each.text("Value") for each in row.all("ExtendedAttribute")}
-        return Task(
+        return ProgrammeTask(
             *(key, group, code, row.text("Name"), self._length(row), kind, self._calendar_of(row), start, finish),
             left_out=left_out,
             waits_for_resources=not row.flag("IgnoreResourceCalendar"),
@@ -157,19 +157,19 @@ class _Reader:
             zone=fields.get("Zone", ""),
         )
 
-    def _progress(self, row: Record, start: dt.datetime | None, finish: dt.datetime | None) -> Progress | None:
+    def _progress(self, row: FileRecord, start: dt.datetime | None, finish: dt.datetime | None) -> Actuals | None:
         done, whole = row.number("PercentComplete") or Fraction(0), self._length(row)
         if done >= 100 or row.moment("ActualFinish"):
-            return Progress(start, finish)
+            return Actuals(start, finish)
         if done <= 0 and not row.moment("ActualStart"):
             return None
         share = whole._replace(days=whole.days * (100 - done) / 100)
         left = self._length(row, "RemainingDuration") if row.text("RemainingDuration") else share
         # Project gives all begun work a Resume. It marks a pause only if it is days after the work stopped.
         stop, resume = row.moment("Stop"), row.moment("Resume")
-        return Progress(start, None, left, resumes=resume if stop and resume and resume.date() > stop.date() else None)
+        return Actuals(start, None, left, resumes=resume if stop and resume and resume.date() > stop.date() else None)
 
-    def _length(self, row: Record, column: str = "") -> Length:
+    def _length(self, row: FileRecord, column: str = "") -> Duration:
         """Durations are stored in hours, whatever their format."""
         column = column or ("Duration" if row.text("Duration") else "ManualDuration")
         if not (found := _DURATION.fullmatch(row.text(column) or "P")):
@@ -177,9 +177,9 @@ class _Reader:
         days, hours, minutes, seconds = (round(Fraction(part or 0), DECIMALS) for part in found.groups())
         elapsed = row.whole("DurationFormat", 0) % _ESTIMATED in _ELAPSED_FORMATS
         hours = hours + minutes / 60 + seconds / 3600
-        return Length(days + hours / (24 if elapsed else self._day_hours(row)), elapsed, self._calendar_of(row))
+        return Duration(days + hours / (24 if elapsed else self._day_hours(row)), elapsed, self._calendar_of(row))
 
-    def _relation(self, after: str, link: Record) -> Relation:
+    def _relation(self, after: str, link: FileRecord) -> Relation:
         """A lag is stored in tenths of a minute, or as a percentage of the predecessor's duration."""
         if not (kind := _LINK_KINDS.get(link.whole("Type", 1))):
             raise link.fault("Type", "is no type of link: the codes are 0 to 3")
@@ -189,14 +189,14 @@ class _Reader:
         amount, form = link.number("LinkLag") or Fraction(0), link.whole("LagFormat", 0) % _ESTIMATED
         elapsed = form in _ELAPSED_FORMATS
         if form in _PERCENT_FORMATS:
-            whole = self._length(self._rows[before]) if before in self._rows else Length(Fraction(0))
-            lag = Length(whole.days * amount / 100, elapsed or whole.elapsed, whole.calendar)
+            whole = self._length(self._rows[before]) if before in self._rows else Duration(Fraction(0))
+            lag = Duration(whole.days * amount / 100, elapsed or whole.elapsed, whole.calendar)
         else:
             row = self._rows[after]
-            lag = Length(amount / 600 / (24 if elapsed else self._day_hours(row)), elapsed, self._calendar_of(row))
+            lag = Duration(amount / 600 / (24 if elapsed else self._day_hours(row)), elapsed, self._calendar_of(row))
         return Relation(before, after, kind, lag)
 
-    def _asset(self, row: Record) -> Asset:
+    def _asset(self, row: FileRecord) -> Asset:
         rate = row.finite("StandardRate")
         supplies = tuple(
             Supply(period.moment("AvailableFrom"), period.finite("AvailableUnits"), rate)
@@ -210,27 +210,27 @@ class _Reader:
             row.text("CalendarUID"),
         )
 
-    def _calendar_of(self, row: Record) -> str:
+    def _calendar_of(self, row: FileRecord) -> str:
         uid = row.text("CalendarUID")
         return uid if uid in self._programme.calendars else self._calendar
 
-    def _day_hours(self, row: Record) -> Fraction:
+    def _day_hours(self, row: FileRecord) -> Fraction:
         return self._programme.calendars[self._calendar_of(row)].day_hours
 
 
-def _is_filled_in(row: Record) -> bool:
+def _is_filled_in(row: FileRecord) -> bool:
     return not row.flag("IsNull") and bool(row.children or row.values.keys() - {"UID", "ID"})
 
 
-def _is_whole_project(row: Record) -> bool:
+def _is_whole_project(row: FileRecord) -> bool:
     return row.text("UID") == "0" and (row.text("OutlineLevel") == "0" or row.flag("Summary"))
 
 
-def _level(row: Record) -> int:
+def _level(row: FileRecord) -> int:
     return row.whole("OutlineLevel", row.text("OutlineNumber").count(".") + 1)
 
 
-def _delays(row: Record) -> Iterator[str]:
+def _delays(row: FileRecord) -> Iterator[str]:
     """Of a task or an assignment. They are stored in tenths of a minute."""
     for name, what in (("LevelingDelay", "a levelling delay"), ("Delay", "a delay")):
         if tenths := row.finite(name):
@@ -239,7 +239,7 @@ def _delays(row: Record) -> Iterator[str]:
         yield "work that is split or unevenly spread"
 
 
-def _remarks(row: Record) -> Iterator[tuple[Topic, str]]:
+def _remarks(row: FileRecord) -> Iterator[tuple[Topic, str]]:
     if row.flag("Manual") and row.text("Start"):
         yield Topic.CONSTRAINT, f"placed by hand on {row.text('Start')[:10]}"
     elif constraint := _CONSTRAINTS.get(row.whole("ConstraintType", 0)):

@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cache
 
 from floorcycle.files.programme.model import Shifts, Spell, WorkCalendar, hours_of
-from floorcycle.files.programme.records import Record
+from floorcycle.files.programme.records import FileRecord
 
 Recurs = Callable[[dt.date], bool]
 
@@ -19,7 +19,7 @@ _MONTH_ITEMS = (range(7), range(5), (5, 6), (6,), (0,), (1,), (2,), (3,), (4,), 
 _STANDARD_WEEK: dict[int, Shifts | None] = dict.fromkeys(range(5), ())
 
 
-def read_calendars(root: Record) -> dict[str, WorkCalendar]:
+def read_calendars(root: FileRecord) -> dict[str, WorkCalendar]:
     """Those of the project, its tasks and its resources."""
     elements = {element.text("UID"): element for element in root.all("Calendars", "Calendar")}
     own, minutes = project_calendar(root), root.number("MinutesPerDay")
@@ -36,11 +36,11 @@ def read_calendars(root: Record) -> dict[str, WorkCalendar]:
     return calendars
 
 
-def project_calendar(root: Record) -> str:
+def project_calendar(root: FileRecord) -> str:
     return root.text("CalendarUID") or next((each.text("UID") for each in root.all("Calendars", "Calendar")), "")
 
 
-def _week(element: Record) -> dict[int, Shifts | None]:
+def _week(element: FileRecord) -> dict[int, Shifts | None]:
     """The weekdays that an element spells out. DayType 1 is Sunday."""
     days = element.all("WeekDays", "WeekDay") + element.all("WeekDay")
     return {
@@ -50,7 +50,7 @@ def _week(element: Record) -> dict[int, Shifts | None]:
     }
 
 
-def _shifts(day: Record) -> Shifts | None:
+def _shifts(day: FileRecord) -> Shifts | None:
     """None for a day off, and empty for a working day whose times are not given."""
     if not day.flag("DayWorking"):
         return None
@@ -62,7 +62,7 @@ def _spell(period: tuple[dt.date, dt.date], shifts: Shifts | None, recurs: Recur
     return Spell(*period, Fraction(0) if shifts is None else hours_of(shifts) or None, recurs, shifts or ())
 
 
-def _work_weeks(calendar: Record) -> Iterator[Spell]:
+def _work_weeks(calendar: FileRecord) -> Iterator[Spell]:
     for element in calendar.all("WorkWeeks", "WorkWeek"):
         if period := _period(element):
             for weekday, shifts in _week(element).items():
@@ -73,7 +73,7 @@ def _on_weekday(weekday: int) -> Recurs:
     return lambda date: date.weekday() == weekday
 
 
-def _exceptions(calendar: Record) -> list[Spell]:
+def _exceptions(calendar: FileRecord) -> list[Spell]:
     """Project 2003 wrote exceptions as weekdays of type 0. Later versions write both, so those are the fallback."""
     old_style = [day for day in calendar.all("WeekDays", "WeekDay") if day.text("DayType") == "0"]
     spells = [
@@ -84,14 +84,14 @@ def _exceptions(calendar: Record) -> list[Spell]:
     return sorted(spells, key=lambda spell: spell.recurs is None)
 
 
-def _period(element: Record) -> tuple[dt.date, dt.date] | None:
+def _period(element: FileRecord) -> tuple[dt.date, dt.date] | None:
     for period in element.all("TimePeriod"):
         if first := period.moment("FromDate"):
             return first.date(), (period.moment("ToDate") or first).date()
     return None
 
 
-def _recurrence(element: Record, first: dt.date) -> Recurs | None:
+def _recurrence(element: FileRecord, first: dt.date) -> Recurs | None:
     kind, every = element.whole("Type", 1), max(element.whole("Period", 1), 1)
     if kind == WEEKLY:
         sunday, days = first - dt.timedelta(first.isoweekday() % 7), element.whole("DaysOfWeek", 0)
@@ -109,7 +109,7 @@ def _recurrence(element: Record, first: dt.date) -> Recurs | None:
     return None if every == 1 else lambda date: (date - first).days % every == 0
 
 
-def _in_month(element: Record, kind: int, first: dt.date) -> Recurs:
+def _in_month(element: FileRecord, kind: int, first: dt.date) -> Recurs:
     if kind in (YEARLY_BY_DAY, MONTHLY_BY_DAY):
         day = element.whole("MonthDay", first.day)
         return lambda date: date.day == min(day, monthrange(date.year, date.month)[1])

@@ -10,13 +10,15 @@ from functools import partial
 
 from floorcycle.files.importers.calendar import Exceptions, kept_dates_around, main_calendar
 from floorcycle.files.importers.timeline import DAY_MINUTES, LONGEST_BREAK, USUAL_OPENING
-from floorcycle.files.programme.model import Programme, Shifts, Spell, Task, WorkCalendar, hours_of
+from floorcycle.files.programme.model import Programme, ProgrammeTask, Shifts, Spell, WorkCalendar, hours_of
 
 DAY = dt.timedelta(1)
 REST_MINUTES = 60  # after a night's work, before the day turns. A finish at midnight would look like a bare date
 
 
-def join_night_shifts(file: str, programme: Programme, tasks: Sequence[Task], project: str, start: dt.date) -> None:
+def join_night_shifts(
+    file: str, programme: Programme, tasks: Sequence[ProgrammeTask], project: str, start: dt.date
+) -> None:
     """Changes every moment and calendar of the programme, if most of its work is done by night."""
     if not (turn := _turn(main_calendar(programme, project, tasks))):
         return

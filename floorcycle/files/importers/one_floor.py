@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from floorcycle.config import limits
 from floorcycle.files.importers import names
 from floorcycle.files.importers.crews import Crew, resources_of
-from floorcycle.files.importers.files import Draft, Places
+from floorcycle.files.importers.files import Places, ProjectDraft
 from floorcycle.files.importers.fitting import fit, with_limits
-from floorcycle.files.importers.work import Causes, Source, Work, activity, site
+from floorcycle.files.importers.work import Causes, ImportedWork, Source, activity, site
 from floorcycle.files.programme.notes import Topic
 from floorcycle.files.programme.records import refusal
 from floorcycle.files.readers.elapsed_lags import with_working_lags
@@ -18,17 +18,17 @@ OVERLOADED = "the file's dates use so many at once, with each share rounded up"
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ImportedProject:
     """The plan ends before day `end`. `gap` accounts for that against the finish of the file's work."""
 
-    draft: Draft
+    draft: ProjectDraft
     places: Places
     end: int
     gap: Causes
     is_certain: bool = True
 
 
-def one_floor(source: Source, work: Work, crews: Sequence[Crew]) -> Outcome:
+def one_floor(source: Source, work: ImportedWork, crews: Sequence[Crew]) -> ImportedProject:
     notes, per_day, calendar = source.notes, work.time.steps_per_day, work.time.calendar
     ids = names.activity_ids({task.key: task.code for task in source.tasks}, work.links.values(), per_day, notes)
     rows = [
@@ -60,4 +60,4 @@ def one_floor(source: Source, work: Work, crews: Sequence[Crew]) -> Outcome:
         }
         gap = {cause: zone.steps(each) for cause, each in causes.items()}
     places = {key: (1, id) for key, id in ids.items()}
-    return Outcome(Draft(zone, calendar, work.operation, days), places, days, gap)
+    return ImportedProject(ProjectDraft(zone, calendar, work.operation, days), places, days, gap)

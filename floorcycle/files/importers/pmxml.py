@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from floorcycle.files.importers.primavera import read_primavera
 from floorcycle.files.importers.xer_tables import Tables
 from floorcycle.files.programme.model import Programme, Shifts, Spell, Times, hours_of
-from floorcycle.files.programme.records import Record
+from floorcycle.files.programme.records import FileRecord
 from floorcycle.files.programme.xml_elements import FROM_PRIMAVERA, Vocabulary
 
 
@@ -118,7 +118,7 @@ PMXML = Vocabulary(
 )
 
 
-def read_pmxml(root: Record) -> Programme:
+def read_pmxml(root: FileRecord) -> Programme:
     tables: Tables = defaultdict(list)
     times = {}
     for name, element, project in _elements(root, ""):
@@ -140,7 +140,7 @@ def read_pmxml(root: Record) -> Programme:
     return read_primavera(tables, times)
 
 
-def _elements(parent: Record, project: str) -> Iterator[tuple[str, Record, str]]:
+def _elements(parent: FileRecord, project: str) -> Iterator[tuple[str, FileRecord, str]]:
     """Each element that is a row of some table, with the key of the project that it lies in."""
     for name, element in parent.children:
         if name in _TABLES:
@@ -149,7 +149,7 @@ def _elements(parent: Record, project: str) -> Iterator[tuple[str, Record, str]]
             yield from _elements(element, inside)
 
 
-def _row(element: Record, fields: dict[str, str], project: str) -> Record:
+def _row(element: FileRecord, fields: dict[str, str], project: str) -> FileRecord:
     values = {field: element.text(name) for field, name in fields.items() if element.text(name)}
     for field in values.keys() & _CODES.keys():
         codes = {name.casefold(): code for name, code in _CODES[field].items()}
@@ -159,10 +159,10 @@ def _row(element: Record, fields: dict[str, str], project: str) -> Record:
     for field in _REQUIRED:
         if field in fields and field not in values:
             raise element.fault(fields[field], "is empty, but it must be the key of an activity")
-    return Record(element.file, element.row, values | ({"proj_id": project} if project else {}), spelt=fields)
+    return FileRecord(element.file, element.row, values | ({"proj_id": project} if project else {}), spelt=fields)
 
 
-def _times(calendar: Record) -> Times:
+def _times(calendar: FileRecord) -> Times:
     stated = {}
     for day in calendar.all("StandardWorkWeek", "StandardWorkHours"):
         if day.text("DayOfWeek") not in _WEEKDAYS:
@@ -179,7 +179,7 @@ def _times(calendar: Record) -> Times:
     return {weekday: shifts for weekday, shifts in stated.items() if shifts}, tuple(spells)
 
 
-def _shifts(day: Record) -> Shifts:
+def _shifts(day: FileRecord) -> Shifts:
     """Primavera gives a shift's last minute, so 08:00 to 11:59 is four hours. Other programs write 12:00."""
     given = (each for shift in day.all("WorkTime") for each in shift.shifts("Start", "Finish"))
     return tuple(sorted((begins, length + (length % 5 == 4)) for begins, length in given))

@@ -9,21 +9,21 @@ from floorcycle.files.importers.xer_tables import Tables
 from floorcycle.files.programme.bounds import DEEPEST_OUTLINE
 from floorcycle.files.programme.model import (
     USUAL_DAY_HOURS,
+    Actuals,
     Asset,
     Assignment,
+    Duration,
     Group,
-    Length,
     Programme,
-    Progress,
+    ProgrammeTask,
     Relation,
     Supply,
-    Task,
     TaskKind,
     Times,
     WorkCalendar,
 )
 from floorcycle.files.programme.notes import Topic, figure
-from floorcycle.files.programme.records import Record
+from floorcycle.files.programme.records import FileRecord
 from floorcycle.tower.model.project import LinkKind
 
 # A WBS summary activity spans its branch as a level of effort spans its links.
@@ -99,7 +99,7 @@ class _Reader:
         """A scheduling option, by project."""
         return {_project(row): row.text(name) for row in self._tables["SCHEDOPTIONS"] if row.text(name)}
 
-    def _project_of(self, row: Record) -> str:
+    def _project_of(self, row: FileRecord) -> str:
         """The project that a row names, which a partial export may not describe."""
         groups, key = self._programme.groups, _project(row)
         if not row.text("proj_id") and self._tables["PROJECT"]:
@@ -121,7 +121,7 @@ class _Reader:
             parent = self._group_of_wbs.get(row.text("parent_wbs_id"), project)
             self._programme.groups[key] = Group(key, parent, codes[-1], ".".join(codes), row.text("wbs_name"))
 
-    def _task(self, row: Record) -> Task:
+    def _task(self, row: FileRecord) -> ProgrammeTask:
         key, project = row.text("task_id"), self._project_of(row)
         self._project_of_task[key] = project
         calendar = row.text("clndr_id") or self._programme.calendar_of.get(project, "")
@@ -136,7 +136,7 @@ class _Reader:
         if hours and hours < 0 and not progress:
             raise row.fault(column, "is a negative duration")
         self._programme.remarks_on[key] = tuple(remarks)
-        return Task(
+        return ProgrammeTask(
             key,
             self._group_of_wbs.get(row.text("wbs_id"), project),
             row.text("task_code") or key,
@@ -150,15 +150,15 @@ class _Reader:
             is_fixed=any(_constraint(row, suffix).startswith("mandatory") for suffix in ("", "2")),
         )
 
-    def _progress(self, row: Record, calendar: str, project: str) -> Progress | None:
+    def _progress(self, row: FileRecord, calendar: str, project: str) -> Actuals | None:
         status, (start, finish) = row.text("status_code"), _dates(row)
         if status == "TK_Complete" or row.moment("act_end_date"):
-            return Progress(start, finish)
+            return Actuals(start, finish)
         if status != "TK_Active" and not row.moment("act_start_date"):
             return None
         hours = row.number("remain_drtn_hr_cnt")
         left = None if hours is None else self._length(hours, calendar, project)
-        return Progress(start, None, left, False, row.moment("resume_date"), row.moment("expect_end_date"))
+        return Actuals(start, None, left, False, row.moment("resume_date"), row.moment("expect_end_date"))
 
     def _relations(self) -> Iterator[Relation]:
         options = self._option("sched_calendar_on_relationship_lag")
@@ -171,7 +171,7 @@ class _Reader:
             hours, project = row.number("lag_hr_cnt") or Fraction(0), self._project_of_task.get(after, "")
             match options.get(project):
                 case "rcal_24Hour":
-                    lag = Length(hours / 24, elapsed=True)
+                    lag = Duration(hours / 24, elapsed=True)
                 case "rcal_ProjDefault":
                     lag = self._length(hours, "", project)
                 case option:
@@ -214,28 +214,28 @@ class _Reader:
                 self._note_loading(row, task.key, self._programme.assets[asset].name)
                 yield Assignment(task.key, asset, units or Fraction(0))
 
-    def _note_loading(self, row: Record, task: str, name: str) -> None:
+    def _note_loading(self, row: FileRecord, task: str, name: str) -> None:
         if hours := row.finite("target_lag_drtn_hr_cnt"):
             self._programme.remarks_on[task] += ((Topic.DELAY, f'a delay of {figure(hours)} hours for "{name}"'),)
         if row.text("curv_id"):
             self._programme.remarks_on[task] += ((Topic.DELAY, f'a resource curve for "{name}"'),)
 
-    def _length(self, hours: Fraction, calendar: str, project: str) -> Length:
+    def _length(self, hours: Fraction, calendar: str, project: str) -> Duration:
         """On the project's calendar, if the file lacks the one named."""
         if calendar not in self._programme.calendars:
             calendar = self._programme.calendar_of.get(project, "")
-        return Length(hours / self._day_hours(calendar), calendar=calendar)
+        return Duration(hours / self._day_hours(calendar), calendar=calendar)
 
     def _day_hours(self, calendar: str) -> Fraction:
         found = self._programme.calendars.get(calendar)
         return found.day_hours if found else USUAL_DAY_HOURS
 
 
-def _project(row: Record) -> str:
+def _project(row: FileRecord) -> str:
     return f"project {row.text('proj_id')}"
 
 
-def _dates(row: Record) -> tuple[dt.datetime | None, dt.datetime | None]:
+def _dates(row: FileRecord) -> tuple[dt.datetime | None, dt.datetime | None]:
     """Start and Finish as Primavera shows them. Levelling moves the remaining dates, but not the early ones."""
     starts = "act_start_date", "restart_date", "target_start_date", "early_start_date"
     finishes = "act_end_date", "reend_date", "target_end_date", "early_end_date"
@@ -248,20 +248,20 @@ def _dates(row: Record) -> tuple[dt.datetime | None, dt.datetime | None]:
     return at or start or constraint, at or finish
 
 
-def _supply(rate: Record) -> Supply:
+def _supply(rate: FileRecord) -> Supply:
     return Supply(rate.moment("start_date"), rate.finite("max_qty_per_hr"), rate.finite("cost_per_qty"))
 
 
-def _is_filled_in(task: Record) -> bool:
+def _is_filled_in(task: FileRecord) -> bool:
     return bool(task.text("task_code") or task.text("task_name") or task.number("target_drtn_hr_cnt"))
 
 
-def _constraint(row: Record, suffix: str) -> str:
+def _constraint(row: FileRecord, suffix: str) -> str:
     written = row.text(f"cstr_type{suffix}")
     return _CONSTRAINTS.get(written, written.lower())
 
 
-def _remarks(row: Record) -> Iterator[tuple[Topic, str]]:
+def _remarks(row: FileRecord) -> Iterator[tuple[Topic, str]]:
     for suffix in ("", "2"):
         if constraint := _constraint(row, suffix):
             yield Topic.CONSTRAINT, f"{constraint} {row.text(f'cstr_date{suffix}')[:10]}"

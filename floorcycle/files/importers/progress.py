@@ -4,25 +4,25 @@ import datetime as dt
 from collections.abc import Mapping
 
 from floorcycle.config import limits
-from floorcycle.files.importers.files import Draft, Places, Row, table_file
+from floorcycle.files.importers.files import Places, ProjectDraft, Row, table_file
 from floorcycle.files.importers.names import days_text
 from floorcycle.files.importers.rounding import rounded_up
-from floorcycle.files.importers.work import Source, Work
-from floorcycle.files.programme.model import Progress, Task
+from floorcycle.files.importers.work import ImportedWork, Source
+from floorcycle.files.programme.model import Actuals, ProgrammeTask
 from floorcycle.files.programme.notes import Topic, counted
 from floorcycle.files.readers.folder import INBOX
-from floorcycle.tower.model.stamps import Stamps
+from floorcycle.tower.model.stamps import StepDates
 
 COLUMNS = ("reported_on", "kind", "zone", "floor", "activity", "started", "finished", "remaining_days", "percent")
 FORECASTS = ("resume_on", "expected_finish")
 
 
 def progress_files(
-    source: Source, work: Work, draft: Draft, places: Places, status_date: dt.datetime | None
+    source: Source, work: ImportedWork, draft: ProjectDraft, places: Places, status_date: dt.datetime | None
 ) -> dict[str, bytes]:
     """Nothing, if no work has begun. `status_date` is the moment up to which the file has been updated."""
     tasks = [task for task in source.tasks if task.kind != "effort" and task.key in places]
-    facts: dict[str, Progress] = {}
+    facts: dict[str, Actuals] = {}
     for task in tasks:
         if task.progress and source.is_dated(task):
             facts[task.key] = task.progress
@@ -53,10 +53,10 @@ class _Writer:
     """Times are those of the project's steps, which know no lunch break. `date` is that of the reports."""
 
     def __init__(
-        self, source: Source, work: Work, facts: Mapping[str, Progress], status_date: dt.datetime | None
+        self, source: Source, work: ImportedWork, facts: Mapping[str, Actuals], status_date: dt.datetime | None
     ) -> None:
         self._source, self._work, self._facts, self._time = source, work, facts, work.time
-        self._stamps = Stamps(work.time, work.time, work.operation)
+        self._stamps = StepDates(work.time, work.time, work.operation)
         self._has_status = status_date is not None and source.start <= status_date.date() <= limits.LAST_DATE
         dates = [max(filter(None, self._moments(progress))).date() for progress in facts.values()]
         if status_date and self._has_status:
@@ -65,7 +65,7 @@ class _Writer:
             dates.append(status_date.date() + dt.timedelta(is_at_the_close))
         self.date = max(dates)
 
-    def cells(self, task: Task) -> list[str]:
+    def cells(self, task: ProgrammeTask) -> list[str]:
         today = self._time.step_on(self.date)
         if not (progress := self._facts.get(task.key)):
             is_due = (
@@ -97,7 +97,7 @@ class _Writer:
         is_paused = self._time.date(self._time.step_on(self.date)) < resumes <= finish.date()
         return str(resumes) * is_paused, str(expected) * (self.date <= expected == finish.date())
 
-    def _moments(self, progress: Progress) -> tuple[dt.datetime | None, dt.datetime | None]:
+    def _moments(self, progress: Actuals) -> tuple[dt.datetime | None, dt.datetime | None]:
         """The start and the finish. A finished milestone needs no start."""
         if progress.finished and not progress.started:
             finish = self._work.step(progress.finished)

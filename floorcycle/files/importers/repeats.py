@@ -9,7 +9,7 @@ from floorcycle.errors import InputError
 from floorcycle.files.importers.branch import Tree
 from floorcycle.files.importers.names import LONGEST_ID, unique
 from floorcycle.files.importers.storeys import FloorFinder, Likeness
-from floorcycle.files.programme.model import Programme, Task
+from floorcycle.files.programme.model import Programme, ProgrammeTask
 from floorcycle.files.programme.notes import Topic, counted, some
 from floorcycle.files.readers.formats.storeys import Label, floor_label
 from floorcycle.tower.model.floor_names import FloorNames
@@ -43,13 +43,13 @@ class Repeats:
         return f'{len(self.floors):,} floors, "{name(1)}" to "{name(len(self.floors))}", repeat {work}'
 
 
-def find_repeats(programme: Programme, tree: Tree, tasks: Sequence[Task], with_ends: bool) -> Repeats | None:
+def find_repeats(programme: Programme, tree: Tree, tasks: Sequence[ProgrammeTask], with_ends: bool) -> Repeats | None:
     """None unless at least two floors share most of their work. `with_ends` keeps first and last ones that do not."""
     if ends := [task for task in tasks if task.zone and not task.alias and task.name.endswith(HANDOVER)]:
         return _of_our_own_export(tree, ends)
     finder = FloorFinder(programme, tree, tasks)
     floors = finder.floors(with_ends)
-    kinds: defaultdict[Likeness, list[Task]] = defaultdict(list)
+    kinds: defaultdict[Likeness, list[ProgrammeTask]] = defaultdict(list)
     for floor in sorted(floors, key=lambda floor: not floor.repeats):
         for key, task in floor.work.items():
             kinds[key].append(task)
@@ -73,7 +73,7 @@ def find_repeats(programme: Programme, tree: Tree, tasks: Sequence[Task], with_e
     return repeats if typical else None
 
 
-def _of_our_own_export(tree: Tree, ends: Sequence[Task]) -> Repeats | None:
+def _of_our_own_export(tree: Tree, ends: Sequence[ProgrammeTask]) -> Repeats | None:
     """Each floor is a summary task, and each activity has its id in a field."""
     work = [{task.alias: task for task in tree.work[end.group] if task.alias} for end in ends]
     first = {alias: task for floor in reversed(work) for alias, task in floor.items()}
@@ -92,7 +92,7 @@ def _of_our_own_export(tree: Tree, ends: Sequence[Task]) -> Repeats | None:
     return repeats if len(floors) > 1 and all(floors) and repeats.typical else None
 
 
-def leave_out_the_rest(programme: Programme, tasks: Sequence[Task], repeats: Repeats) -> None:
+def leave_out_the_rest(programme: Programme, tasks: Sequence[ProgrammeTask], repeats: Repeats) -> None:
     """Our own export also puts the zone's id before each resource's name."""
     kept = {*repeats.ends, *(key for floor in repeats.floors for key in floor.values())}
     site = programme.tasks[repeats.ends[0]].zone if repeats.ends else ""
@@ -103,13 +103,13 @@ def leave_out_the_rest(programme: Programme, tasks: Sequence[Task], repeats: Rep
         programme.assets[key] = replace(asset, name=asset.name.removeprefix(f"{site} "))
 
 
-def _code(tasks: Sequence[Task]) -> str:
+def _code(tasks: Sequence[ProgrammeTask]) -> str:
     """What the ids share, as WALL of L03-WALL and L04-WALL. Failing that, the id on the lowest floor."""
     rests = {label.rest if (label := floor_label(task.code)) else "" for task in tasks}
     return (rests.pop().replace(" ", "-") if len(rests) == 1 else "") or tasks[0].code
 
 
-def _name(tasks: Sequence[Task], own: Label) -> str:
+def _name(tasks: Sequence[ProgrammeTask], own: Label) -> str:
     """Without its own storey. Another storey in it is counted from that."""
     name = tasks[0].name
     if len({task.name for task in tasks}) == 1:

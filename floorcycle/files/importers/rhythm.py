@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
 from floorcycle.files.importers.repeats import Repeats
-from floorcycle.files.importers.work import Work
+from floorcycle.files.importers.work import ImportedWork
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Rhythm:
     lead_days: int = 0
 
 
-def rhythm_of(work: Work, repeats: Repeats) -> Rhythm:
+def rhythm_of(work: ImportedWork, repeats: Repeats) -> Rhythm:
     time = work.time
     begins = [time.day(min(work.starts[key] for key in floor.values())) for floor in repeats.floors]
     done = [time.day_up(max(map(work.finish, floor.values()))) for floor in repeats.floors]
@@ -87,7 +87,7 @@ def _ends(begins: list[int], done: list[int]) -> list[int]:
     return list(map(max, done, [*begins[1:], begins[-1] + pace]))
 
 
-def _open_by_handovers(work: Work, repeats: Repeats) -> int:
+def _open_by_handovers(work: ImportedWork, repeats: Repeats) -> int:
     """In our own export, work waits for the handover `open_floors` below. If none does, all floors are open."""
     floor_of = {key: n for n, key in enumerate(repeats.ends)}
     waits = (

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 from floorcycle.files.importers.work import Source
 from floorcycle.files.programme.links import TooManyLinksError, around_inactive
-from floorcycle.files.programme.model import Progress, Relation, Spell, Task, WorkCalendar
+from floorcycle.files.programme.model import Actuals, ProgrammeTask, Relation, Spell, WorkCalendar
 from floorcycle.files.programme.notes import Topic, some
 
 TICK = dt.timedelta(minutes=1)
-NOT_BEGUN = Progress(None, None)
+NOT_BEGUN = Actuals(None, None)
 
 
-class Span(NamedTuple):
+class TaskSpan(NamedTuple):
     """`needs` is the finish that the duration demands. It is later than `finish` only if the file is out of date."""
 
     start: dt.datetime
@@ -27,26 +27,26 @@ class Span(NamedTuple):
         return max(self.start, self.finish - TICK).date()
 
 
-def span_of(source: Source, task: Task) -> Span | None:
+def span_of(source: Source, task: ProgrammeTask) -> TaskSpan | None:
     if not task.start or not source.is_dated(task):
         return None
     start, timelines = task.start, source.timelines
     due = start if task.kind == "effort" else timelines.after(start, task.length)
     finish = task.finish if task.finish and start <= task.finish and timelines.sees(task.finish) else due
     if finish is None or due is None:
-        return Span(start, finish, finish) if finish else None
+        return TaskSpan(start, finish, finish) if finish else None
     own = timelines.of(task.length.calendar)
     if own.minutes(due) <= own.minutes(finish):
-        return Span(start, finish, finish)
+        return TaskSpan(start, finish, finish)
     # Some tools write a finish as 16:59, or as a date with no time.
     if due - TICK <= finish or (finish.time() == dt.time() and (due - TICK).date() == finish.date()):
-        return Span(start, due, due)
+        return TaskSpan(start, due, due)
     calendar = source.programme.calendars.get(task.length.calendar)
     dates_rule = task.progress or task.is_manual or source.waits_for(task) or not calendar or calendar.week_is_assumed
-    return Span(start, finish, finish if dates_rule else due)
+    return TaskSpan(start, finish, finish if dates_rule else due)
 
 
-def resumed_spans(source: Source, spans: dict[str, Span]) -> dict[str, Span]:
+def resumed_spans(source: Source, spans: dict[str, TaskSpan]) -> dict[str, TaskSpan]:
     """Under retained logic, work that began too soon is placed by what is left of it, so that its links stay whole."""
     tasks, resumed = source.programme.tasks, {}
     for before, key, kind, lag, *_ in source.relations if source.retains_logic else ():
@@ -73,11 +73,11 @@ def past_early_finishes(source: Source) -> Iterator[Relation]:
                 yield link._replace(before=before or "")
 
 
-def _is_finished(task: Task) -> bool:
+def _is_finished(task: ProgrammeTask) -> bool:
     return bool(task.progress and (task.progress.finished or task.progress.is_done))
 
 
-def with_days_worked(source: Source, spans: dict[str, Span]) -> WorkCalendar:
+def with_days_worked(source: Source, spans: dict[str, TaskSpan]) -> WorkCalendar:
     """The project's calendar, open also on each day off on which work of another calendar starts or finishes."""
     dates: set[dt.date] = set()
     for task in source.tasks:

@@ -11,7 +11,7 @@ from itertools import pairwise
 
 from floorcycle.files.importers.branch import Tree
 from floorcycle.files.programme.links import TooManyLinksError, carry_to_activities
-from floorcycle.files.programme.model import Programme, Task
+from floorcycle.files.programme.model import Programme, ProgrammeTask
 from floorcycle.files.readers.formats.storeys import SEPARATORS, Label, Storey, floor_label, with_storeys
 
 Likeness = tuple[str, int]  # a name without its storey, and which of those on one storey
@@ -22,10 +22,10 @@ MAY_BE_A_STOREY = re.compile(
 
 
 @dataclass(eq=False)
-class Floor:
+class StoreyWork:
     storey: Storey
     name: str
-    work: dict[Likeness, Task] = field(default_factory=dict)
+    work: dict[Likeness, ProgrammeTask] = field(default_factory=dict)
     repeats: bool = False
 
     @property
@@ -36,7 +36,7 @@ class Floor:
 class FloorFinder:
     """`labels` give each task's storey, and its name without that."""
 
-    def __init__(self, programme: Programme, tree: Tree, tasks: Sequence[Task]) -> None:
+    def __init__(self, programme: Programme, tree: Tree, tasks: Sequence[ProgrammeTask]) -> None:
         self._programme, self._tree, self._tasks = programme, tree, tasks
         self.labels = _without_wings(_labels(tree, tasks))
         heights = sorted({label.storey for label in self.labels.values() if label.storey.height}, key=_height)
@@ -44,7 +44,7 @@ class FloorFinder:
         self._after: defaultdict[str, list[str]] = defaultdict(list)
         self._before: defaultdict[str, list[str]] = defaultdict(list)
 
-    def floors(self, with_ends: bool) -> list[Floor]:
+    def floors(self, with_ends: bool) -> list[StoreyWork]:
         """In the order worked. Without `with_ends`, they begin and end with one that repeats."""
         floors = self._gathered(self.labels)
         if not (common := _common_work(floors)):
@@ -65,9 +65,9 @@ class FloorFinder:
         self._add_work_between(floors)
         return floors
 
-    def _gathered(self, labels: Mapping[str, Label]) -> list[Floor]:
+    def _gathered(self, labels: Mapping[str, Label]) -> list[StoreyWork]:
         """In the file's order. Tasks of one name are told apart by their branch, and then by their order."""
-        tasks: defaultdict[Storey, list[Task]] = defaultdict(list)
+        tasks: defaultdict[Storey, list[ProgrammeTask]] = defaultdict(list)
         for task in self._tasks:
             if task.key in labels:
                 tasks[labels[task.key].storey].append(task)
@@ -80,7 +80,7 @@ class FloorFinder:
                 name = self._likeness(labels[task.key].rest, storey)
                 places[task.key] = name, seen[name]
                 seen[name] += 1
-            floors.append(Floor(storey, labels[own[0].key].text, {places[task.key]: task for task in own}))
+            floors.append(StoreyWork(storey, labels[own[0].key].text, {places[task.key]: task for task in own}))
         return floors
 
     def _likeness(self, name: str, own: Storey) -> str:
@@ -100,7 +100,7 @@ class FloorFinder:
                     self._after[link.before].append(link.after)
                     self._before[link.after].append(link.before)
 
-    def _guessed_labels(self, floors: Sequence[Floor], common: Collection[Likeness]) -> dict[str, Label]:
+    def _guessed_labels(self, floors: Sequence[StoreyWork], common: Collection[Likeness]) -> dict[str, Label]:
         """For typical work on no known storey: what else its name says, as in "Walls Sky Garden", or its branch."""
         rests = (self.labels[task.key].rest for f in floors for kind, task in f.work.items() if kind in common)
         names = {rest.casefold(): rest for rest in rests}
@@ -114,17 +114,19 @@ class FloorFinder:
                     guessed[task.key] = Label(Storey(None, text.casefold()), text, names[work])
         return guessed
 
-    def _lies_between(self, floor: Floor, floors: Sequence[Floor]) -> bool:
+    def _lies_between(self, floor: StoreyWork, floors: Sequence[StoreyWork]) -> bool:
         """Whether it waits for one storey, and another waits for it."""
         below, above = (self._linked(floor, floors, links) for links in (self._before, self._after))
         return bool(below and above and not below & above)
 
-    def _linked(self, floor: Floor, floors: Sequence[Floor], links: Mapping[str, list[str]]) -> set[Floor]:
+    def _linked(
+        self, floor: StoreyWork, floors: Sequence[StoreyWork], links: Mapping[str, list[str]]
+    ) -> set[StoreyWork]:
         keys = (key for task in floor.work.values() for key in links.get(task.key, ()))
         storeys = {self.labels[key].storey for key in keys if key in self.labels}
         return {other for other in floors if other.storey in storeys}
 
-    def _in_order(self, floors: list[Floor]) -> list[Floor]:
+    def _in_order(self, floors: list[StoreyWork]) -> list[StoreyWork]:
         """By the dates where they tell, and else by height, or as the file lists them."""
         listed = sorted((floor for floor in floors if floor.storey.height), key=lambda floor: _height(floor.storey))
         way = _way([floor for floor in listed if floor.repeats])
@@ -134,7 +136,7 @@ class FloorFinder:
                 listed.insert(self._listed_at(floor, floors[:n], listed), floor)
         places = {floor: n for n, floor in enumerate(listed)}
 
-        def by_dates(floor: Floor, other: Floor) -> int:
+        def by_dates(floor: StoreyWork, other: StoreyWork) -> int:
             return _lateness(floor, other) or places[floor] - places[other]
 
         ordered = sorted((floor for floor in listed if floor.repeats), key=cmp_to_key(by_dates))
@@ -151,11 +153,11 @@ class FloorFinder:
                 ordered.insert(at, floor)
         return ordered
 
-    def _listed_at(self, floor: Floor, earlier: Sequence[Floor], listed: Sequence[Floor]) -> int:
+    def _listed_at(self, floor: StoreyWork, earlier: Sequence[StoreyWork], listed: Sequence[StoreyWork]) -> int:
         """After the storeys that it waits for, or else after the one before it in the file."""
         return max(map(listed.index, self._linked(floor, listed, self._before) or earlier[-1:]), default=-1) + 1
 
-    def _add_work_between(self, floors: Sequence[Floor]) -> None:
+    def _add_work_between(self, floors: Sequence[StoreyWork]) -> None:
         """Work on no storey that links one to the next, such as raising the crane, belongs to the lower."""
         free = {task.key: task for task in self._tasks if task.key not in self.labels and task.kind != "effort"}
         numbered = list(enumerate(floors))
@@ -168,7 +170,7 @@ class FloorFinder:
                 self.labels[key] = Label(floor.storey, floor.name, task.name)
 
 
-def _labels(tree: Tree, tasks: Sequence[Task]) -> dict[str, Label]:
+def _labels(tree: Tree, tasks: Sequence[ProgrammeTask]) -> dict[str, Label]:
     """By the branches, the names or the ids: the first of these that tells storeys apart. A number goes first."""
     of_groups: dict[str, Label | None] = {}
     for key in {task.group for task in tasks}:
@@ -208,17 +210,17 @@ def _height(storey: Storey) -> tuple[int, bool, str]:
     return storey.height or (0, True, "")
 
 
-def _common_work(floors: Iterable[Floor]) -> set[Likeness]:
+def _common_work(floors: Iterable[StoreyWork]) -> set[Likeness]:
     counts = Counter(kind for floor in floors for kind in floor.work)
     most = max(counts.values(), default=0)
     return {kind for kind, count in counts.items() if count > 1 and 2 * count > most}
 
 
-def _has_half(floor: Floor, common: set[Likeness]) -> bool:
+def _has_half(floor: StoreyWork, common: set[Likeness]) -> bool:
     return 2 * len(common & floor.work.keys()) >= len(common)
 
 
-def _way(floors: Sequence[Floor]) -> int:
+def _way(floors: Sequence[StoreyWork]) -> int:
     """1 if most work goes up, and -1 if down. Work that goes the other way cannot share a cycle, and is taken out."""
     starts: defaultdict[Likeness, list[dt.datetime]] = defaultdict(list)
     for floor in floors:
@@ -227,7 +229,7 @@ def _way(floors: Sequence[Floor]) -> int:
     ways = {kind: _sign(sum((b > a) - (b < a) for a, b in pairwise(at))) for kind, at in starts.items()}
     way = _sign(sum(ways.values())) or 1
     against = {kind for kind in ways if ways[kind] == -way and 2 * len(starts[kind]) > len(floors)}
-    rest = [Floor(f.storey, f.name, {k: t for k, t in f.work.items() if k not in against}) for f in floors]
+    rest = [StoreyWork(f.storey, f.name, {k: t for k, t in f.work.items() if k not in against}) for f in floors]
     if all(floor.work for floor in rest) and _common_work(rest):
         for floor, left in zip(floors, rest, strict=True):
             floor.work = left.work
@@ -238,13 +240,13 @@ def _sign(number: int) -> int:
     return (number > 0) - (number < 0)
 
 
-def _lateness(floor: Floor, other: Floor) -> int:
+def _lateness(floor: StoreyWork, other: StoreyWork) -> int:
     """How much more of their shared work starts later on `floor` than sooner."""
     pairs = ((task.start, other.work[kind].start) for kind, task in floor.work.items() if kind in other.work)
     return sum((own > others) - (own < others) for own, others in pairs if own and others)
 
 
-def _keep_work_in_turn(floor: Floor, below: Sequence[Floor], above: Sequence[Floor]) -> None:
+def _keep_work_in_turn(floor: StoreyWork, below: Sequence[StoreyWork], above: Sequence[StoreyWork]) -> None:
     """Takes out what a storey has long before or after its neighbours, such as the lobby's finishes."""
     opens = next((f.starts[0] for f in reversed(below) if f.repeats and f.starts), dt.datetime.min)
     finishes = ([task.finish for task in f.work.values() if task.finish] for f in above if f.repeats)
@@ -253,7 +255,7 @@ def _keep_work_in_turn(floor: Floor, below: Sequence[Floor], above: Sequence[Flo
 
 
 def _reached(
-    floors: Iterable[tuple[int, Floor]], links: Mapping[str, list[str]], free: Collection[str]
+    floors: Iterable[tuple[int, StoreyWork]], links: Mapping[str, list[str]], free: Collection[str]
 ) -> dict[str, int]:
     """For each `free` task, the first of these floors from which links lead to it through such tasks alone."""
     found: dict[str, int] = {}

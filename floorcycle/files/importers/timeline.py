@@ -8,7 +8,7 @@ from itertools import accumulate
 
 from floorcycle.config import limits
 from floorcycle.files.importers.calendar import KEPT_AFTER, Exceptions
-from floorcycle.files.programme.model import Length, Programme, Shifts, Task, WorkCalendar, hours_of
+from floorcycle.files.programme.model import Duration, Programme, ProgrammeTask, Shifts, WorkCalendar, hours_of
 
 MARGIN = dt.timedelta(366)  # around the file's dates, for lags that reach past them
 DAY_MINUTES, USUAL_OPENING, LONGEST_BREAK = 24 * 60, 8 * 60, 2 * 60
@@ -53,7 +53,7 @@ class Timelines:
     """They cover the dates of `tasks`. `site` is that of the project's one calendar, whose day 0 is `start`."""
 
     def __init__(
-        self, file: str, programme: Programme, tasks: Sequence[Task], week: WorkCalendar, start: dt.date
+        self, file: str, programme: Programme, tasks: Sequence[ProgrammeTask], week: WorkCalendar, start: dt.date
     ) -> None:
         last = max([start, *(moment.date() for task in tasks for moment in (task.start, task.finish) if moment)])
         opens, self._closes = start - MARGIN, min(last, start + KEPT_AFTER, limits.LAST_DATE) + MARGIN
@@ -75,7 +75,7 @@ class Timelines:
         own, week = self._calendars.get(key, self._week), self._week
         return own is week or (own.hours, own.shifts, own.spells) == (week.hours, week.shifts, week.spells)
 
-    def after(self, moment: dt.datetime, length: Length) -> dt.datetime | None:
+    def after(self, moment: dt.datetime, length: Duration) -> dt.datetime | None:
         """When a length that begins at a moment is over. None if that is far outside the file's dates."""
         if not length.days:
             return moment
@@ -101,7 +101,7 @@ def _minute(moment: dt.datetime) -> int:
     return moment.hour * 60 + moment.minute
 
 
-def _shifts_shown(tasks: Sequence[Task], minutes: int) -> Shifts:
+def _shifts_shown(tasks: Sequence[ProgrammeTask], minutes: int) -> Shifts:
     """For a calendar that gives no times: the day that the activities' dates show, with any break in its middle."""
     work = [task for task in tasks if task.length.days and not task.length.elapsed]
     opens = min([USUAL_OPENING] if not any(t.start for t in work) else [_minute(t.start) for t in work if t.start])

@@ -10,20 +10,20 @@ from pathlib import Path
 from floorcycle.config import limits
 from floorcycle.errors import Fault, InputError, NoPlanError
 from floorcycle.files.importers.crews import Crew
-from floorcycle.files.importers.files import Draft, Places, project_files
+from floorcycle.files.importers.files import Places, ProjectDraft, project_files
 from floorcycle.files.importers.finish import added
 from floorcycle.files.importers.fitting import with_limits
 from floorcycle.files.importers.folding import fold
-from floorcycle.files.importers.one_floor import OVERLOADED, Outcome
+from floorcycle.files.importers.one_floor import OVERLOADED, ImportedProject
 from floorcycle.files.importers.repeats import NoTowerError, Repeats
 from floorcycle.files.importers.rhythm import Rhythm, rhythm_of
-from floorcycle.files.importers.work import Causes, Source, Work, activity, site
+from floorcycle.files.importers.work import Causes, ImportedWork, Source, activity, site
 from floorcycle.files.programme.notes import Notes, Topic, counted, figure, some
 from floorcycle.files.readers import read_project
 from floorcycle.files.readers.elapsed_lags import with_working_lags
 from floorcycle.tower.baselining import lay_out
-from floorcycle.tower.baselining.cures import MOST_TRIES, longer_floor
 from floorcycle.tower.baselining.fitting import EFFORT, MisfitError
+from floorcycle.tower.baselining.remedies import MOST_TRIES, longer_floor
 from floorcycle.tower.model.baseline import Baseline
 from floorcycle.tower.model.cycle import Cycle, FrontierPoint, StaticPlan, ZonePlan
 from floorcycle.tower.model.cycle import Outcome as Proof
@@ -32,7 +32,7 @@ from floorcycle.tower.model.project import Project, Zone
 from floorcycle.tower.planning.network import Network
 
 
-def tower(source: Source, work: Work, repeats: Repeats, crews: Sequence[Crew], replan: bool) -> Outcome:
+def tower(source: Source, work: ImportedWork, repeats: Repeats, crews: Sequence[Crew], replan: bool) -> ImportedProject:
     """With `replan` the typical floor has no starts. Its cycle is still one at which a plan was found."""
     (zone, ids), rhythm = fold(source, work, repeats, crews), rhythm_of(work, repeats)
     if replan:  # a floor that is faster than the cycle may not fit other starts
@@ -66,12 +66,14 @@ def tower(source: Source, work: Work, repeats: Repeats, crews: Sequence[Crew], r
                 zone.steps(rhythm.lead_days),
             )
         end = zone.whole_days(baseline.plan[Place(zone.id, draft.floors)].end)
-        return Outcome(draft, places, end, _gap(work, places, project, baseline, rhythm), is_certain=not replan)
+        return ImportedProject(draft, places, end, _gap(work, places, project, baseline, rhythm), is_certain=not replan)
     cause = f"{repeats}, but they make no typical floor: {str(failure).rstrip('.')}"
     raise NoTowerError([Fault(source.file, f"{cause}. Choose one trade with --branch, or import without --floors")])
 
 
-def _draft(zone: Zone, starts: list[int], rhythm: Rhythm, work: Work, floors: int, on_any_dates: bool) -> Draft:
+def _draft(
+    zone: Zone, starts: list[int], rhythm: Rhythm, work: ImportedWork, floors: int, on_any_dates: bool
+) -> ProjectDraft:
     """The file's typical starts, later where a link demands, and on a longer cycle if the links allow no other."""
     calendar = work.time.calendar
     calendar = replace(calendar, start_date=calendar.date(-rhythm.lead_days))
@@ -93,12 +95,12 @@ def _draft(zone: Zone, starts: list[int], rhythm: Rhythm, work: Work, floors: in
     open_floors = max(rhythm.open_floors, -(-network.length(pushed) // zone.steps(days)), upward + 1, 1)
     rows = tuple(replace(row, planned_start=start) for row, start in zip(zone.activities, pushed, strict=True))
     special = {floor: own for floor, own in rhythm.special_floors.items() if own > days or days == rhythm.cycle_days}
-    return Draft(
+    return ProjectDraft(
         replace(zone, activities=rows, open_floors=open_floors), calendar, work.operation, days, floors, special
     )
 
 
-def _staffed(draft: Draft, work: Work, crews: Sequence[Crew], notes: Notes) -> Draft:
+def _staffed(draft: ProjectDraft, work: ImportedWork, crews: Sequence[Crew], notes: Notes) -> ProjectDraft:
     """An agreed cycle's crew is the typical floor's peak. Where other floors need more, `size` says so."""
     zone = draft.zone
     usual = _typical_peak(zone, draft.cycle_days)
@@ -114,7 +116,7 @@ def _typical_peak(zone: Zone, cycle_days: int) -> list[int]:
     return Network(zone).peak(zone.agreed_starts or (), zone.steps(cycle_days) * zone.is_cyclic)
 
 
-def _laid_out(file: str, draft: Draft) -> tuple[Project, Baseline]:
+def _laid_out(file: str, draft: ProjectDraft) -> tuple[Project, Baseline]:
     """A floor whose work does not fit is given more days."""
     with tempfile.TemporaryDirectory() as folder:
         for name, content in project_files(file, "tower", draft, Notes()).items():
@@ -141,7 +143,7 @@ def _agreed_cycle(project: Project) -> Cycle:
     return Cycle(project.typical, static, {zone.id: starts})
 
 
-def _gap(work: Work, places: Places, project: Project, baseline: Baseline, rhythm: Rhythm) -> Causes:
+def _gap(work: ImportedWork, places: Places, project: Project, baseline: Baseline, rhythm: Rhythm) -> Causes:
     """By whole days: how much later the top floor's work is done than in the file, and how long its end then waits."""
     zone, days = project.typical.site, work.time.day_up
     top = baseline.plan[Place(zone.id, project.floors)]
@@ -155,7 +157,7 @@ def _gap(work: Work, places: Places, project: Project, baseline: Baseline, rhyth
     return added(gap, "spare days before the top floor's end", zone.steps(spare))
 
 
-def _note_floors(source: Source, repeats: Repeats, draft: Draft, rhythm: Rhythm) -> None:
+def _note_floors(source: Source, repeats: Repeats, draft: ProjectDraft, rhythm: Rhythm) -> None:
     for remark in (f"{repeats}, and are numbered 1 to {draft.floors} here", *repeats.remarks):
         source.notes.add(Topic.FLOORS, remark)
     said = [f"cycle_days = {draft.cycle_days} with open_floors = {draft.zone.open_floors}"]
@@ -167,13 +169,15 @@ def _note_floors(source: Source, repeats: Repeats, draft: Draft, rhythm: Rhythm)
         source.notes.add(Topic.CYCLE, each)
 
 
-def _special_cycles(draft: Draft) -> Iterator[str]:
+def _special_cycles(draft: ProjectDraft) -> Iterator[str]:
     for days in dict.fromkeys(draft.special_floors.values()):
         floors = draft.floor_names.labels(floor for floor, own in draft.special_floors.items() if own == days)
         yield f"{floors} at {counted(days, 'day')}"
 
 
-def _note_moves(source: Source, work: Work, places: Places, project: Project, baseline: Baseline, lead: int) -> None:
+def _note_moves(
+    source: Source, work: ImportedWork, places: Places, project: Project, baseline: Baseline, lead: int
+) -> None:
     zone, time, names = project.typical.site, work.time, project.floor_names
     for key, (floor, id) in places.items():
         start = baseline.plan[Place(zone.id, floor)].starts[zone.on(floor).position[id]] - lead

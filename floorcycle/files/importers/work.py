@@ -13,9 +13,9 @@ from floorcycle.core.calendar import WorkingTime
 from floorcycle.files.importers.calendar import WEEKDAYS, runs_on
 from floorcycle.files.importers.rounding import is_whole, nearest_step, steps_per_day
 from floorcycle.files.importers.timeline import Timeline, Timelines
-from floorcycle.files.programme.model import Length, Programme, Relation, Task, WorkCalendar
+from floorcycle.files.programme.model import Duration, Programme, ProgrammeTask, Relation, WorkCalendar
 from floorcycle.files.programme.notes import Notes, Topic, figure, some
-from floorcycle.tower.model.project import Activity, Link, Operation, Resource, Zone
+from floorcycle.tower.model.project import Activity, Link, Operation, Zone, ZoneResource
 
 Causes = dict[str, int]  # of a shift: the steps that each makes of it
 
@@ -26,7 +26,7 @@ class Source:
 
     file: str
     programme: Programme
-    tasks: Sequence[Task]
+    tasks: Sequence[ProgrammeTask]
     relations: Sequence[Relation]
     week: WorkCalendar
     start: dt.date
@@ -46,18 +46,18 @@ class Source:
                 found[task].append(asset)
         return found
 
-    def is_dated(self, task: Task) -> bool:
+    def is_dated(self, task: ProgrammeTask) -> bool:
         return bool(task.start and self.timelines.sees(task.start))
 
-    def is_elapsed(self, length: Length) -> bool:
+    def is_elapsed(self, length: Duration) -> bool:
         return length.elapsed or runs_on(self.programme.calendars.get(length.calendar, self.week), self.week)
 
-    def waits_for(self, task: Task) -> list[str]:
+    def waits_for(self, task: ProgrammeTask) -> list[str]:
         """The resources whose own calendars decide when the task is worked."""
         assets, crews = self.programme.assets, self.crews[task.key] if task.waits_for_resources else ()
         return [key for key in crews if not self.timelines.is_the_projects(assets[key].calendar)]
 
-    def days(self, length: Length) -> Fraction:
+    def days(self, length: Duration) -> Fraction:
         """Working days, whatever the dates. An elapsed week is one working week, and a short Saturday one day."""
         if self.is_elapsed(length):
             return length.days * len(self.week.hours) / 7
@@ -95,7 +95,7 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Work:
+class ImportedWork:
     """Steps by each task's key. `starts` are empty if the file's dates were dropped.
 
     `lateness` accounts for the last finish, against the last that the file gives this work. Of `resumed` work
@@ -128,7 +128,7 @@ def activity(id: str, name: str, duration: int, needs: tuple[int, ...], links: t
     return Activity(id, name, duration, Decimal(str(defaults()["activity"]["penalty"])), needs, links)
 
 
-def site(activities: Sequence[Activity], resources: tuple[Resource, ...], steps_per_day: int) -> Zone:
+def site(activities: Sequence[Activity], resources: tuple[ZoneResource, ...], steps_per_day: int) -> Zone:
     standard = defaults()["site"]
     end_penalty = Decimal(str(standard["end_penalty"]))
     return Zone(standard["id"], tuple(activities), resources, end_penalty, steps_per_day=steps_per_day)

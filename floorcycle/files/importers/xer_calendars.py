@@ -4,7 +4,7 @@ import datetime as dt
 import re
 
 from floorcycle.files.programme.model import Shifts, Spell, Times, hours_of
-from floorcycle.files.programme.records import Record
+from floorcycle.files.programme.records import FileRecord
 
 _OPEN_OR_CLOSE = re.compile(r"\(\s*\d+\|\|([^()]*)\(([^()]*)\)\s*\(|\)\s*\)")
 _EPOCH = dt.date(1899, 12, 30)
@@ -12,12 +12,12 @@ _WEEKDAYS = {"2": 0, "3": 1, "4": 2, "5": 3, "6": 4, "7": 5, "1": 6}
 LONGEST_DATA = 1_000_000
 
 
-def read_calendars(rows: list[Record]) -> dict[str, Times]:
+def read_calendars(rows: list[FileRecord]) -> dict[str, Times]:
     """By the calendar's key."""
     return {row.text("clndr_id"): _week_and_spells(row) for row in rows}
 
 
-def _week_and_spells(row: Record) -> Times:
+def _week_and_spells(row: FileRecord) -> Times:
     times, spells = {}, []
     for _, root in _parse(row).children:
         for week in root.all("DaysOfWeek"):
@@ -31,18 +31,18 @@ def _week_and_spells(row: Record) -> Times:
     return times, tuple(spells)
 
 
-def _shifts(day: Record) -> Shifts:
+def _shifts(day: FileRecord) -> Shifts:
     return tuple(sorted(each for _, shift in day.children for each in shift.shifts("s", "f")))
 
 
-def _parse(row: Record) -> Record:
+def _parse(row: FileRecord) -> FileRecord:
     if len(data := row.text("clndr_data")) > LONGEST_DATA:
         raise row.fault("clndr_data", f"and on is longer than {LONGEST_DATA:,} characters, the limit for a calendar")
-    open_records = [Record(row.file, row.row)]
+    open_records = [FileRecord(row.file, row.row)]
     for token in _OPEN_OR_CLOSE.finditer(data):
         if token[1] is not None:
             parts = token[2].split("|")
-            record = Record(row.file, row.row, dict(zip(parts[::2], parts[1::2], strict=False)))
+            record = FileRecord(row.file, row.row, dict(zip(parts[::2], parts[1::2], strict=False)))
             open_records[-1].children.append((token[1].strip(), record))
             open_records.append(record)
         elif len(open_records) > 1:

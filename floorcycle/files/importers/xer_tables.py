@@ -9,9 +9,9 @@ from floorcycle.errors import Fault, InputError
 from floorcycle.files.importers.xer_encoding import choose_code_page
 from floorcycle.files.programme.bounds import MOST_LINKS, MOST_ROWS
 from floorcycle.files.programme.notes import Notes, Topic
-from floorcycle.files.programme.records import Record, refusal
+from floorcycle.files.programme.records import FileRecord, refusal
 
-Tables = defaultdict[str, list[Record]]
+Tables = defaultdict[str, list[FileRecord]]
 
 # Per table: the fields that it must have, then the others that are read.
 _FIELDS = {
@@ -89,7 +89,7 @@ def _split(file: str, data: bytes, notes: Notes) -> Tables:
             values = line.decode("latin-1").split("\t", width)
             cut_short = len(values) < width
             kept = {name: values[n].replace('""', '"') for n, name in columns if n < len(values) and values[n]}
-            tables[table].append(Record(file, row, kept))
+            tables[table].append(FileRecord(file, row, kept))
             if len(tables[table]) > (most := _MOST.get(table, MOST_ROWS)):
                 raise refusal(file, f"table {table} has more than {most:,} rows, the limit. Export one project alone")
     if cut_short:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from floorcycle.files.listings.wording import count
 from floorcycle.tower.model.plan import Delivery, all_deliveries
-from floorcycle.tower.model.stamps import Stamp
+from floorcycle.tower.model.stamps import StepDate
 from floorcycle.tower.records.revision import Revision
 
 
@@ -12,12 +12,12 @@ class CallOff(NamedTuple):
     """`missed_days` is how long before (-) or after (+) its window it arrives. `late_days` counts from the baseline."""
 
     delivery: Delivery
-    leaves: Stamp
-    arrives: Stamp
-    opens: Stamp
-    closes: Stamp
-    baseline: Stamp
-    used: Stamp
+    leaves: StepDate
+    arrives: StepDate
+    opens: StepDate
+    closes: StepDate
+    baseline: StepDate
+    used: StepDate
     missed_days: float
     late_days: float
     waits_days: float

@@ -9,7 +9,7 @@ from floorcycle.tower.model.cycle import Outcome
 from floorcycle.tower.model.floor_names import NO_NAMES, FloorNames
 from floorcycle.tower.model.plan import Delivery, ZoneFloor
 from floorcycle.tower.model.reports import ALL_ZONES, Report
-from floorcycle.tower.model.stamps import Stamp
+from floorcycle.tower.model.stamps import StepDate
 from floorcycle.tower.records.revision import PricedOption, Revision
 
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
@@ -32,7 +32,7 @@ def shift(days: float) -> str:
     return f"{count(abs(days), 'day')} {'later' if days > 0 else 'earlier'}"
 
 
-def clock(revision: Revision, stamp: Stamp) -> str:
+def clock(revision: Revision, stamp: StepDate) -> str:
     """The time of day to put after a date, where days are divided."""
     return f" {stamp.at:%H:%M}" if revision.time.steps_per_day > 1 else ""
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from floorcycle.tower.model.plan import ZoneFloor
 from floorcycle.tower.model.project import Activity
-from floorcycle.tower.model.stamps import Stamp, Stamps
+from floorcycle.tower.model.stamps import StepDate, StepDates
 from floorcycle.tower.records.revision import Revision, State
 
 
@@ -19,26 +19,26 @@ class PlannedWork(NamedTuple):
     baseline_start: int
     buffer: int
     state: State
-    stamps: Stamps
+    stamps: StepDates
 
     @property
     def label(self) -> str:
         return label(self.activity)
 
     @property
-    def starts(self) -> Stamp:
+    def starts(self) -> StepDate:
         return self.stamps.start(self.start)
 
     @property
-    def finishes(self) -> Stamp:
+    def finishes(self) -> StepDate:
         return self.stamps.finish(self.start, self.finish)
 
     @property
-    def baseline_starts(self) -> Stamp:
+    def baseline_starts(self) -> StepDate:
         return self.stamps.start(self.baseline_start)
 
     @property
-    def baseline_finishes(self) -> Stamp:
+    def baseline_finishes(self) -> StepDate:
         """Overtime moves no date of the baseline."""
         time, start, steps = self.floor.time, self.baseline_start, self.activity.duration
         if time.overtime and steps and self.activity.id in self.floor.zone.position:

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from floorcycle.config import limits
-from floorcycle.files.programme.model import Programme, Relation, Task
+from floorcycle.files.programme.model import Programme, ProgrammeTask, Relation
 
 
 class TooManyLinksError(Exception):
@@ -23,7 +23,10 @@ class Carried(NamedTuple):
 
 
 def carry_to_activities(
-    programme: Programme, relations: Sequence[Relation], work: Mapping[str, list[Task]], sparingly: bool = False
+    programme: Programme,
+    relations: Sequence[Relation],
+    work: Mapping[str, list[ProgrammeTask]],
+    sparingly: bool = False,
 ) -> Iterator[Carried]:
     """Each link, from and to the `work` under any summary at its ends.
 
@@ -39,7 +42,7 @@ def carry_to_activities(
         if link.lag.days >= 0 and link.kind[0] == "F":
             precedes[link.before].add(link.after)
 
-    def outermost(key: str, neighbours: Mapping[str, set[str]]) -> list[Task]:
+    def outermost(key: str, neighbours: Mapping[str, set[str]]) -> list[ProgrammeTask]:
         tasks = [programme.tasks[key]] if key in programme.tasks else work.get(key, [])
         keys = {task.key for task in tasks}
         return [task for task in tasks if keys.isdisjoint(neighbours.get(task.key, ()))] or tasks

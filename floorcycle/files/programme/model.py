@@ -30,7 +30,7 @@ def parents_by_level(levels: Iterable[int]) -> Iterator[int | None]:
         path.append((n, level))
 
 
-class Length(NamedTuple):
+class Duration(NamedTuple):
     """Usual working days of the `calendar` with this key, or `elapsed` days that run on through weekends."""
 
     days: Fraction
@@ -49,7 +49,7 @@ class Group:
     name: str
 
 
-class Progress(NamedTuple):
+class Actuals(NamedTuple):
     """Of work that has begun. A date that the file does not give is None. Work that `is_done` may lack its finish.
 
     Paused work `resumes`, and `expected` is a finish that the planner has typed in.
@@ -57,14 +57,14 @@ class Progress(NamedTuple):
 
     started: dt.datetime | None
     finished: dt.datetime | None
-    remaining: Length | None = None
+    remaining: Duration | None = None
     is_done: bool = False
     resumes: dt.datetime | None = None
     expected: dt.datetime | None = None
 
 
 @dataclass(frozen=True, slots=True)
-class Task:
+class ProgrammeTask:
     """`key` is the file's own handle, and `code` the id that the planner sees.
 
     `effort` is a level-of-effort row. `left_out` says why the task is no part of the work. One that
@@ -77,14 +77,14 @@ class Task:
     group: str
     code: str
     name: str
-    length: Length
+    length: Duration
     kind: TaskKind
     calendar: str
     start: dt.datetime | None = None
     finish: dt.datetime | None = None
     left_out: Topic | None = None
     waits_for_resources: bool = False
-    progress: Progress | None = None
+    progress: Actuals | None = None
     is_manual: bool = False
     is_fixed: bool = False
     unique_id: str = ""
@@ -101,7 +101,7 @@ class Relation(NamedTuple):
     before: str
     after: str
     kind: LinkKind
-    lag: Length
+    lag: Duration
     floors_up: int = 0
     origin: int = 0
 
@@ -189,7 +189,7 @@ class Programme:
     """
 
     groups: dict[str, Group] = field(default_factory=dict)
-    tasks: dict[str, Task] = field(default_factory=dict)
+    tasks: dict[str, ProgrammeTask] = field(default_factory=dict)
     relations: list[Relation] = field(default_factory=list)
     assets: dict[str, Asset] = field(default_factory=dict)
     assignments: list[Assignment] = field(default_factory=list)
@@ -207,7 +207,7 @@ class Programme:
             yield self.groups[key]
             key = self.groups[key].parent
 
-    def work_by_group(self) -> defaultdict[str, list[Task]]:
+    def work_by_group(self) -> defaultdict[str, list[ProgrammeTask]]:
         """The tasks anywhere under each group, but for those that are left out."""
         work = defaultdict(list)
         for task in self.tasks.values():

@@ -27,13 +27,13 @@ def tidy(text: str) -> str:
 
 
 @dataclass(slots=True)
-class Record:
+class FileRecord:
     """`row` is the line of the file on which the record begins. `spelt` has the file's names for renamed values."""
 
     file: str
     row: int
     values: dict[str, str] = field(default_factory=dict)
-    children: list[tuple[str, "Record"]] = field(default_factory=list)
+    children: list[tuple[str, "FileRecord"]] = field(default_factory=list)
     spelt: Mapping[str, str] | None = None
 
     def text(self, name: str) -> str:
@@ -80,7 +80,7 @@ class Record:
             return ()
         return ((self._minutes(begin), (self._minutes(end) - self._minutes(begin) - 1) % (24 * 60) + 1),)
 
-    def all(self, *path: str) -> list["Record"]:
+    def all(self, *path: str) -> list["FileRecord"]:
         found = [self]
         for name in path:
             found = [child for record in found for tag, child in record.children if tag == name]

@@ -15,7 +15,7 @@ from defusedxml.ElementTree import DefusedXMLParser
 from floorcycle.config.settings import encoding_named
 from floorcycle.errors import Fault, InputError
 from floorcycle.files.programme.bounds import MOST_LINKS, MOST_ROWS
-from floorcycle.files.programme.records import Record, refusal
+from floorcycle.files.programme.records import FileRecord, refusal
 
 _MOST = dict.fromkeys(("Task", "Activity", "WBS", "Resource", "Calendar"), MOST_ROWS)
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([A-Za-z0-9._-]+)")
@@ -45,7 +45,7 @@ class Vocabulary:
 
 def read_elements(
     file: str, data: bytes, encoding: str | None, formats: Sequence[Vocabulary], most: int = MOST_ELEMENTS
-) -> tuple[str, Record]:
+) -> tuple[str, FileRecord]:
     """The root's name and the root. `most` limits the elements and attributes. Raises InputError."""
     # A look at the bytes refuses most outsize files at once. The collector's own counts catch the rest.
     if data.count(b"</Task>") + data.count(b"<Task/>") > MOST_ROWS:
@@ -113,7 +113,7 @@ class _Collector:
 
     def __init__(self, file: str, formats: Sequence[Vocabulary], most: int) -> None:
         self._formats, self._kept, self._most = formats, formats[0], most
-        self.top = Record(file, 1)
+        self.top = FileRecord(file, 1)
         self.expat: Any = None
         self.events = 0
         self._open = [self.top]
@@ -171,7 +171,7 @@ class _Collector:
         self._counts[name] += 1
         if self._counts[name] > (most := _MOST.get(name, MOST_LINKS)):
             raise _too_many(self.top.file, most, name)
-        record = Record(self.top.file, self.expat.CurrentLineNumber)
+        record = FileRecord(self.top.file, self.expat.CurrentLineNumber)
         self._open[-1].children.append((name, record))
         self._open.append(record)
 

@@ -22,17 +22,17 @@ from floorcycle.files.readers.left_out import leave_out_rows
 from floorcycle.files.readers.link_columns import LINK_ROLES, join_rows_of_one_activity, links_in_columns
 from floorcycle.files.readers.link_sheets import links_on_sheets
 from floorcycle.files.readers.links import Ids, LinkReader
-from floorcycle.files.readers.network import Network, RowKey
+from floorcycle.files.readers.network import LinkGraph, RowKey
 from floorcycle.files.readers.records import Numbers, Record, parse, validate
 from floorcycle.files.readers.unread_columns import report_unread
-from floorcycle.tower.model.project import Activity, Link, Resource, natural_key
+from floorcycle.tower.model.project import Activity, Link, ZoneResource, natural_key
 
 ID_OR_NAME = {"activity", "task", "工序", "活动", "作业", "任务", "工作"}
 ROW_NUMBERS = {"row", "row#", "rowno", "rownumber", "line", "lineno", "linenumber", "uniquetaskid", "行号"}
 
 
 def read_activities(
-    table: Table, zone: str, resources: Sequence[Resource], conventions: Conventions, sheets: Sequence[Grid] = ()
+    table: Table, zone: str, resources: Sequence[ZoneResource], conventions: Conventions, sheets: Sequence[Grid] = ()
 ) -> list[Record]:
     """Each row's values, with its `links`. None are given if a column is missing. `sheets` are those of its file."""
     from floorcycle.schemas.inputs import ACTIVITIES as SCHEMA
@@ -98,7 +98,7 @@ def _settle_rows(
     ids = Ids(filter(None, [*map(cells.plain, table.column("activity")), *table.left_out]))
     written += links_on_sheets(table, sheets, ids)
     decimal_comma = cells.decimal_marks(table.column("duration"), table.delimiter) == ","
-    network = Network(written, LinkReader(ids.all, zone, conventions.units, decimal_comma))
+    network = LinkGraph(written, LinkReader(ids.all, zone, conventions.units, decimal_comma))
     leave_out_rows(table, extras, network, conventions.units)
     for extra in extras:
         if extra.is_read and extra.role in LINK_ROLES:
@@ -108,7 +108,7 @@ def _settle_rows(
 
 
 def build_activities(
-    records: Sequence[Record], resources: Sequence[Resource], risk: RiskSettings, steps_per_day: int
+    records: Sequence[Record], resources: Sequence[ZoneResource], risk: RiskSettings, steps_per_day: int
 ) -> tuple[Activity, ...]:
     penalty = Decimal(str(defaults()["activity"]["penalty"]))
     return tuple(

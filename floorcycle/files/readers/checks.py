@@ -8,7 +8,7 @@ from floorcycle.files.readers.findings import UnreadableError, quoted
 from floorcycle.files.readers.formats.table_spec import NEED
 from floorcycle.files.readers.records import Record
 from floorcycle.files.readers.special_rows import is_typical
-from floorcycle.tower.model.project import Resource
+from floorcycle.tower.model.project import ZoneResource
 
 
 def ids_are_unique(records: Sequence[Record]) -> None:
@@ -32,7 +32,7 @@ def no_row_is_a_group_heading(records: Sequence[Record]) -> None:
                 record.fault("name", "is empty, so the row seems to head a group. Delete it, or name the activity")
 
 
-def needs_fit_the_crew(records: Sequence[Record], resources: Sequence[Resource]) -> None:
+def needs_fit_the_crew(records: Sequence[Record], resources: Sequence[ZoneResource]) -> None:
     for resource in resources:
         key, most = ("max", resource.max) if resource.size is None else ("size", resource.size)
         for record in records:

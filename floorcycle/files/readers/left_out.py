@@ -9,8 +9,8 @@ from floorcycle.files.readers.formats import cells
 from floorcycle.files.readers.formats.durations import Units
 from floorcycle.files.readers.formats.table_spec import fold
 from floorcycle.files.readers.formats.tables import TOTALS, Table
-from floorcycle.files.readers.network import Network
-from floorcycle.files.readers.outline import Outline
+from floorcycle.files.readers.network import LinkGraph
+from floorcycle.files.readers.outline import SheetOutline
 from floorcycle.files.readers.sheet_programme import links_between_activities
 
 
@@ -36,7 +36,7 @@ LEVEL_OF_EFFORT = _words(
 MILESTONE = re.compile(r"(?i)milestone|TT_(Fin)?Mile|里程碑")
 
 
-def leave_out_rows(table: Table, extras: list[Extra], network: Network, units: Units) -> None:
+def leave_out_rows(table: Table, extras: list[Extra], network: LinkGraph, units: Units) -> None:
     """Takes the rows out of the table, and their links out of the network. A warning names each."""
     lengths = [_days(cell, table, units) for cell in table.column("duration")]
     totals = _totals(table, lengths)
@@ -46,7 +46,9 @@ def leave_out_rows(table: Table, extras: list[Extra], network: Network, units: U
     # "Summary" may also head a description.
     flags = [e for e in extras if e.role == "summary" and all(_flag(cell) is not None for cell in e.filled)]
     marked |= {n for extra in take(flags, "summary") for n, cell in enumerate(extra.cells) if _flag(cell)}
-    summaries = Outline(table, extras, network, lengths).summaries(marked, is_complete=any(e.filled for e in flags))
+    summaries = SheetOutline(table, extras, network, lengths).summaries(
+        marked, is_complete=any(e.filled for e in flags)
+    )
     inactive = {n for extra in extras for n in switched_off(table, extra)}
     inactive |= {n for top in inactive & summaries.keys() for n in summaries[top]}
     _zero_milestones(table, extras, types)

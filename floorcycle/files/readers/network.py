@@ -64,7 +64,7 @@ class Edge:
         return None if self.source.lists_successors else self.source.floors
 
 
-class Network:
+class LinkGraph:
     def __init__(self, written: Iterable[WrittenLinks], reader: LinkReader) -> None:
         self._reader = reader
         pairs: defaultdict[tuple[str, str, int, str], list[Edge]] = defaultdict(list)

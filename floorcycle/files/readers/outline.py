@@ -12,16 +12,18 @@ from floorcycle.files.readers.findings import UnreadableError, listed
 from floorcycle.files.readers.formats import cells
 from floorcycle.files.readers.formats.table_spec import NEED, fold
 from floorcycle.files.readers.formats.tables import Table
-from floorcycle.files.readers.network import Network
+from floorcycle.files.readers.network import LinkGraph
 
 Tree = dict[int, list[int]]  # a row's index, to those of all rows beneath it
 SECTION = re.compile(r"\(?[一二三四五六七八九十]+[)、.]?")  # 一 above 1, 2, 3
 
 
-class Outline:
+class SheetOutline:
     """`lengths` are the rows' durations in days, where they can be read."""
 
-    def __init__(self, table: Table, extras: list[Extra], network: Network, lengths: Sequence[Decimal | None]) -> None:
+    def __init__(
+        self, table: Table, extras: list[Extra], network: LinkGraph, lengths: Sequence[Decimal | None]
+    ) -> None:
         self._table, self._extras, self._lengths = table, extras, lengths
         self._ids = [cells.plain(cell) for cell in table.column("activity")]
         self._pairs = {(edge.link.predecessor, edge.successor) for edge in network.edges}

@@ -25,7 +25,7 @@ MEZZANINE = re.compile(r"(?i) mezz\w*$")
 LONGEST_TEXT, LONGEST_FLOOR = 300, 30
 
 
-class Found(NamedTuple):
+class ActivityMatch(NamedTuple):
     """`floor` is empty unless the id or the name held one."""
 
     zone: str
@@ -45,25 +45,27 @@ class Places:
         self._zones = Ids(zone.id for zone in zones)
         self._activities = {zone.id: {a.id: a for a in (*zone.special, *zone.activities)} for zone in zones}
         self._ids = {zone: Ids(activities) for zone, activities in self._activities.items()}
-        self._names: defaultdict[str, list[Found]] = defaultdict(list)
+        self._names: defaultdict[str, list[ActivityMatch]] = defaultdict(list)
         for zone, activities in self._activities.items():
             for activity in activities.values():
-                self._names[fold(activity.name)].append(Found(zone, activity))
+                self._names[fold(activity.name)].append(ActivityMatch(zone, activity))
 
     def zone(self, text: str) -> str:
         """The zone of that name, or nothing."""
         found = self._zones.matches(cells.identifier(text)) if text else []
         return found[0] if len(found) == 1 else ""
 
-    def by_id(self, cell: str, zone: str) -> list[Found]:
+    def by_id(self, cell: str, zone: str) -> list[ActivityMatch]:
         """The activities with this id, perhaps with a floor before or after it: F12-pour. No `zone` means any."""
         for rest, floor in self._readings(cells.identifier(cell)):
             zones = [zone] if zone else self._ids
-            if found := [Found(z, self._activities[z][id], floor) for z in zones for id in self._ids[z].matches(rest)]:
+            if found := [
+                ActivityMatch(z, self._activities[z][id], floor) for z in zones for id in self._ids[z].matches(rest)
+            ]:
                 return found
         return []
 
-    def by_name(self, cell: str, zone: str) -> list[Found]:
+    def by_name(self, cell: str, zone: str) -> list[ActivityMatch]:
         for rest, floor in self._readings(cells.plain(cell)):
             named = self._names.get(fold(rest), ()) if fold(rest) else ()
             if found := [each._replace(floor=floor) for each in named if zone in ("", each.zone)]:

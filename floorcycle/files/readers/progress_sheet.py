@@ -15,7 +15,7 @@ from floorcycle.files.readers.formats.table_spec import fold
 from floorcycle.files.readers.formats.tables import Table, header_of
 from floorcycle.files.readers.headings import PROGRESS_SHEET, REPORTS
 from floorcycle.files.readers.imported_ids import ImportedWork
-from floorcycle.files.readers.progress_places import Found, Places
+from floorcycle.files.readers.progress_places import ActivityMatch, Places
 from floorcycle.files.readers.report_cells import FORECASTS, KINDS, PROGRESS
 
 NOT_BEGUN = {"notstarted", "notbegun", "notyetstarted", "notyet", "futuretask", "未开始", "未開始"}
@@ -170,7 +170,7 @@ class ProgressSheet:
             written = number
         return self._places.imported(written, self._table.columns["zone"][n] or zone, self._cell("unique_id", n))
 
-    def _activity(self, n: int, zone: str) -> list[Found]:
+    def _activity(self, n: int, zone: str) -> list[ActivityMatch]:
         columns = self._table.columns
         written, name, number = columns["activity"][n], self._cell("name", n), self._cell("number", n)
         if fold(self._cell("summary", n)) in YES:
@@ -179,7 +179,7 @@ class ProgressSheet:
             number = ""
         return self._find(written, name, number, self._places.zone(columns["zone"][n]) or zone)
 
-    def _find_activity(self, written: str, name: str, number: str, zone: str) -> list[Found]:
+    def _find_activity(self, written: str, name: str, number: str, zone: str) -> list[ActivityMatch]:
         """By id, or else by name. A row's number counts only where no name says better."""
         by_id, by_name = self._places.by_id(written or number, zone), self._places.by_name(name or written, zone)
         agreed = [each for each in by_id if each[:2] in [other[:2] for other in by_name]]
@@ -198,7 +198,7 @@ class ProgressSheet:
         names_place = self._places.zone(text) or self._places.floor_within(text) == cells.plain(text) != ""
         return bool(is_band or names_place or is_event or fold(self._cell("summary", n)) in YES)
 
-    def _settle_progress(self, n: int, found: list[Found], is_complete: bool) -> None:
+    def _settle_progress(self, n: int, found: list[ActivityMatch], is_complete: bool) -> None:
         """Work that has not begun gets 0%, however the sheet says so."""
         started, finished, left, percent = (self._table.columns[name] for name in PROGRESS)
         status = fold(self._cell("status", n))
@@ -214,7 +214,7 @@ class ProgressSheet:
             self._table.warn("work with no actual start and all of its duration left was read as not begun")
             left[n], percent[n] = "", "0%"
 
-    def _is_whole(self, n: int, found: list[Found]) -> bool:
+    def _is_whole(self, n: int, found: list[ActivityMatch]) -> bool:
         """Whether what remains is the whole duration, as planning tools show it for work that has not begun."""
         table, units = self._table, self._conventions.units
         if "started" not in table.headings and "start" not in self._more:
@@ -227,7 +227,7 @@ class ProgressSheet:
             return False
         return any(left * units.steps_per_day == each.activity.duration for each in found)
 
-    def _place(self, n: int, found: list[Found], zone: str, floor: str) -> bool:
+    def _place(self, n: int, found: list[ActivityMatch], zone: str, floor: str) -> bool:
         """Fills in the row's zone, floor and activity, and tells whether it could. The plan judges unknown ones."""
         table, columns = self._table, self._table.columns
         written = self._written(n)

@@ -31,18 +31,18 @@ from floorcycle.files.readers.settings_file import SettingsFile
 from floorcycle.files.readers.zones import ZoneReader
 from floorcycle.tower.model.project import Operation, Project, Rates, TypicalFloor, natural_key
 from floorcycle.tower.model.reports import Report
+from floorcycle.tower.records.applied_files import AppliedFiles
 from floorcycle.tower.records.inputs import Inputs
-from floorcycle.tower.records.settled import Settled
 
 
-def read_project(folder: Path, settled: Settled | None = None) -> Inputs:
+def read_project(folder: Path, settled: AppliedFiles | None = None) -> Inputs:
     """Raises InputError with every fault of the project's files. Those of the inbox go to `Inputs.rejected`."""
     source, findings = Folder(folder), Findings()
     settings, file = _settings(source, findings)
     project = _project(source, settings, file)
     reader = ReportReader(_report_conventions(source, settings, findings), project.typical.zones)
     names = _load_inbox(source, reader.findings)
-    settled = (settled or Settled()).unchanged(source.files)
+    settled = (settled or AppliedFiles()).unchanged(source.files)
     for name in (name for name in names if name not in settled.files):
         reader.add(name, source.files[name])
     # Rows with one id are judged together, wherever they stand.
@@ -53,7 +53,7 @@ def read_project(folder: Path, settled: Settled | None = None) -> Inputs:
     reports, rejected = reader.finish()
     warnings = tuple(dict.fromkeys(findings.warnings + reader.findings.warnings))
     rejected = tuple(sorted(rejected, key=lambda fault: fault.file))
-    return Inputs(project, reports, rejected, warnings, source.files, Settled(settled.project, skipped))
+    return Inputs(project, reports, rejected, warnings, source.files, AppliedFiles(settled.project, skipped))
 
 
 def read_with_cycle(folder: Path, cycle_days: int) -> Project:

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from floorcycle.config import limits
 from floorcycle.errors import InputError
-from floorcycle.files.programme.records import Record
+from floorcycle.files.programme.records import FileRecord
 from floorcycle.files.programme.xml_elements import FROM_PROJECT, Vocabulary, read_elements
 from floorcycle.files.readers.findings import UnreadableError
 from floorcycle.files.readers.formats.cells import Stored
@@ -42,7 +42,7 @@ def mspdi_grid(content: bytes) -> Grid:
     return Grid(within_limits([Row(0, [*HEADER, "Unique ID", "Status Date"]), *dated]))
 
 
-def _task(task: Record, fields: dict[str, str], root: Record) -> list[str]:
+def _task(task: FileRecord, fields: dict[str, str], root: FileRecord) -> list[str]:
     """No cells for a task without progress: Project gives every task 0%, whether anyone looked at it or not."""
     if task.flag("Summary"):
         return ["", "", "", task.text("Name"), "", "", "", "", "Yes", ""]
@@ -61,7 +61,7 @@ def _task(task: Record, fields: dict[str, str], root: Record) -> list[str]:
     return [id, zone, floor, task.text("Name"), *progress, "No", unique_id]
 
 
-def _days(duration: str, root: Record) -> str:
+def _days(duration: str, root: FileRecord) -> str:
     """A duration that cannot be read stays as it is written, to be refused in its row."""
     per_day = root.text("MinutesPerDay") or "480"
     if not (found := DURATION.fullmatch(duration)) or not re.fullmatch(r"[1-9][0-9]{0,3}", per_day):
@@ -70,7 +70,7 @@ def _days(duration: str, root: Record) -> str:
     return Stored(f"{(60 * hours + minutes + seconds / 60) / int(per_day):.9f}")
 
 
-def _status_date(root: Record, rows: list[Row]) -> str:
+def _status_date(root: FileRecord, rows: list[Row]) -> str:
     """Empty where it was not moved on: it is that of the export, or lies before an actual date."""
     date = (written := root.text("StatusDate"))[:10]
     latest = max((cell[:10] for row in rows for cell in row.cells[4:6] if cell[:1].isdigit()), default="")

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from floorcycle.files.programme.links import TooManyLinksError, around_inactive, carry_to_activities
-from floorcycle.files.programme.model import Group, Length, Programme, Relation, Task
+from floorcycle.files.programme.model import Duration, Group, Programme, ProgrammeTask, Relation
 from floorcycle.files.readers.findings import UnreadableError, quoted
 from floorcycle.files.readers.network import Edge
 from floorcycle.files.readers.outline import Tree
@@ -26,7 +26,7 @@ def links_between_activities(
     for n, edge in enumerate(edges):
         before, after = edge.link.predecessor, edge.successor
         if before not in dropped and after not in dropped:
-            lag = Length(Fraction(edge.link.lag, steps_per_day), bool(edge.link.elapsed))
+            lag = Duration(Fraction(edge.link.lag, steps_per_day), bool(edge.link.elapsed))
             programme.relations.append(Relation(before, after, edge.link.kind, lag, edge.link.floors_up, n))
     try:
         links = _of_activities(programme, edges)
@@ -56,7 +56,9 @@ def _programme(ids: Sequence[str], summaries: Tree, efforts: Collection[int]) ->
         programme.groups[keys[top]] = Group(keys[top], parents.get(top, "\n"), ids[top], ids[top], "")
         parents |= dict.fromkeys(summaries[top], keys[top])
     for n in (n for n in range(len(ids)) if n not in summaries and n not in efforts):
-        programme.tasks[keys[n]] = Task(keys[n], parents.get(n, "\n"), ids[n], "", Length(Fraction(0)), "work", "")
+        programme.tasks[keys[n]] = ProgrammeTask(
+            keys[n], parents.get(n, "\n"), ids[n], "", Duration(Fraction(0)), "work", ""
+        )
     return programme
 
 
@@ -64,7 +66,9 @@ def _of_activities(programme: Programme, edges: Sequence[Edge]) -> list[Relation
     """A sheet has no dates that could settle a doubtful link of a summary, so that is a fault."""
     tasks, groups = programme.tasks, programme.groups
     for key in {key for link in programme.relations for key in link[:2] if key not in tasks and key not in groups}:
-        tasks[key] = Task(key, "\n", key, "", Length(Fraction(0)), "work", "")  # a row too misshapen to be read
+        tasks[key] = ProgrammeTask(
+            key, "\n", key, "", Duration(Fraction(0)), "work", ""
+        )  # a row too misshapen to be read
     found: list[Relation] = []
     for relation, links, is_narrowed in carry_to_activities(programme, programme.relations, programme.work_by_group()):
         links = [link._replace(before=tasks[link.before].code, after=tasks[link.after].code) for link in links]

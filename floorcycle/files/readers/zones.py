@@ -24,7 +24,7 @@ from floorcycle.files.readers.headings import ACTIVITIES, COMPONENTS
 from floorcycle.files.readers.records import Record
 from floorcycle.files.readers.settings_file import SettingsFile
 from floorcycle.files.readers.settings_text import Key
-from floorcycle.tower.model.project import Resource, Zone, natural_key
+from floorcycle.tower.model.project import Zone, ZoneResource, natural_key
 
 LINK_FILES = ("links", "relationships", "dependencies", "predecessors", "TASKPRED")
 MAY_BE_RESOURCES = ("floors", "needed_by", "pieces", "volume_m3")  # a resource of that name takes the column
@@ -160,7 +160,7 @@ class ZoneReader:
         checks.work_is_within_limits(records, zone.steps_per_day)
         return records
 
-    def _resources(self, key: Key, entry: ZoneSettings) -> tuple[Resource, ...]:
+    def _resources(self, key: Key, entry: ZoneSettings) -> tuple[ZoneResource, ...]:
         taken = {fold(c): f'the standard column "{c}"' for c in ACTIVITIES.aliases if c not in MAY_BE_RESOURCES}
         resources = []
         for name in sorted(entry.resources, key=natural_key):
@@ -171,5 +171,5 @@ class ZoneReader:
             taken[folded] = f"that of {quoted(name)}"
             if given.size is not None and given.max is not None and given.size > given.max:
                 self._file.fault(at, f"size {given.size} is above max {given.max}")
-            resources.append(Resource(name, self._file.money((*at, "cost"), given.cost), given.max, given.size))
+            resources.append(ZoneResource(name, self._file.money((*at, "cost"), given.cost), given.max, given.size))
         return tuple(resources)

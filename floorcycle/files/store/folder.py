@@ -16,9 +16,9 @@ from floorcycle.files.store.origin import Origin
 from floorcycle.files.store.parquet import to_parquet
 from floorcycle.files.store.revision_folder import HASHES, UNREADABLE, RevisionFolder
 from floorcycle.tower.records.advice import Advice
+from floorcycle.tower.records.applied_files import AppliedFiles
 from floorcycle.tower.records.forecast import Forecast
 from floorcycle.tower.records.revision import Revision
-from floorcycle.tower.records.settled import Settled
 
 FORECAST, SETTLED = "forecast.json", "settled.json"
 ADVICE, ADVICE_TABLE = "advice.json", "advice.parquet"
@@ -98,13 +98,13 @@ class Store:
                 return advice
         return None
 
-    def settled(self) -> Settled:
+    def settled(self) -> AppliedFiles:
         """Return the report files that the newest revision has wholly taken in, as far as that is known."""
         files = self.latest_files.matching({SETTLED: self.index().others.get(SETTLED, "")})
         with suppress(*UNREADABLE):
             if json.loads(files[SETTLED])["revision"] == self.files(self.numbers()[-1]).identity():
-                return codec.from_json(Settled, files[SETTLED])
-        return Settled()
+                return codec.from_json(AppliedFiles, files[SETTLED])
+        return AppliedFiles()
 
     def index(self) -> Index:
         """Return the index of `latest/`. A store from before there was one gets it from the files themselves."""
@@ -170,7 +170,7 @@ class Store:
     def put_rejected(self, revision: Revision, faults: Iterable[Fault]) -> list[str]:
         return self._put("rejected.parquet", to_parquet("rejected", revision, rows.rejected(faults)))
 
-    def put_settled(self, revision: Revision, settled: Settled) -> None:
+    def put_settled(self, revision: Revision, settled: AppliedFiles) -> None:
         """It only saves time, so it may stay out of date."""
         if settled.files:
             self._put(SETTLED, codec.to_json(settled, revision=self.files(revision.number).identity()))

@@ -9,7 +9,7 @@ from typing import Any
 from floorcycle.errors import Fault
 from floorcycle.files.store import FORMAT_VERSION
 from floorcycle.tower.model.plan import Delivery, ZoneFloor, site_floors
-from floorcycle.tower.model.stamps import Stamps
+from floorcycle.tower.model.stamps import StepDates
 from floorcycle.tower.records.advice import Advice
 from floorcycle.tower.records.forecast import Forecast
 from floorcycle.tower.records.revision import Revision
@@ -33,7 +33,7 @@ def runs(revision: Revision) -> Rows:
 def schedule(revision: Revision) -> Rows:
     per_day = revision.time.steps_per_day
 
-    def times(stamps: Stamps, first: int, stop: int, planned: int, buffer: int) -> tuple[Any, ...]:
+    def times(stamps: StepDates, first: int, stop: int, planned: int, buffer: int) -> tuple[Any, ...]:
         day, date, at = stamps.start(first)
         finish_day, finish_date, finish_at = stamps.finish(first, stop)
         agreed_day, _, agreed_at = stamps.start(planned)

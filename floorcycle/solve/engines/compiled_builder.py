@@ -1,6 +1,6 @@
 """The compiled builder, behind the annealing of reschedules, the fitting of buffers and the forecast.
 
-It places and prices tasks as `builder.py` and `model/costs.py` do, on the flat arrays of `arrays.py`.
+It places and prices tasks as `builder.py` and `core/costs.py` do, on the flat arrays of `arrays.py`.
 Nothing here allocates, and `place` alone checks that work stays within the arrays.
 """
 
@@ -10,7 +10,7 @@ from typing import Any, cast
 import numpy as np
 
 from floorcycle.solve.engines.arrays import EVENTS, FINISH, NONE, READY, START, Arrays, Crews, Steps
-from floorcycle.solve.engines.compiling import step
+from floorcycle.solve.engines.compiling import inlined
 
 # An index that cannot be negative spares the test for counting from the end.
 unsigned = cast(Callable[[int], int], np.uint64)
@@ -18,7 +18,7 @@ unsigned = cast(Callable[[int], int], np.uint64)
 ROUNDING = 1e-9
 
 
-@step
+@inlined
 def allowed_from(p: Arrays, times: Steps, task: Any, lag: Any) -> int:
     """The first step that a lag allows its task's start or finish."""
     event = times[lag.event]
@@ -30,7 +30,7 @@ def allowed_from(p: Arrays, times: Steps, task: Any, lag: Any) -> int:
     return int(event + lag.minimum)
 
 
-@step
+@inlined
 def allowed_until(p: Arrays, task: Any, lag: Any, event: int) -> int:
     """The last step that a lag allows the earlier event, if its task's start or finish lies at `event`."""
     if lag.elapsed == NONE:
@@ -42,13 +42,13 @@ def allowed_until(p: Arrays, task: Any, lag: Any, event: int) -> int:
     return int(p.steps[before.calendar, moment + 1] - 1)
 
 
-@step
+@inlined
 def worked_before(p: Arrays, task: Any, start: int) -> int:
     """Where a step lies in the load."""
     return start if task.stops == NONE else int(p.worked[task.stops, start])
 
 
-@step
+@inlined
 def worked_until(p: Arrays, task: Any, first: int, duration: int) -> int:
     """Where in the load work stops that begins there at `first`."""
     if task.slowed == NONE:
@@ -60,7 +60,7 @@ def worked_until(p: Arrays, task: Any, first: int, duration: int) -> int:
     return first
 
 
-@step
+@inlined
 def finish_of(p: Arrays, task: Any, start: int, duration: int) -> int:
     if duration == 0 or task.is_fact:
         return start + duration
@@ -68,13 +68,13 @@ def finish_of(p: Arrays, task: Any, start: int, duration: int) -> int:
     return stop if task.stops == NONE else int(p.nth_worked[task.stops, stop - 1] + 1)
 
 
-@step
+@inlined
 def _is_over(p: Arrays, row: int, need: int, load: int) -> bool:
     """Whether a biased load is too much in any field that has a need. History may overload the others."""
     return bool((load + need) & (need + p.all_ones[row]) & p.guards[row])
 
 
-@step
+@inlined
 def last_clash(p: Arrays, crews: Crews, task: Any, first: int, stop: int) -> int:
     """The last of these worked steps that has no room for the task, or else the one before them."""
     clash = first - 1
@@ -93,7 +93,7 @@ def last_clash(p: Arrays, crews: Crews, task: Any, first: int, stop: int) -> int
     return clash
 
 
-@step
+@inlined
 def occupy(p: Arrays, crews: Crews, task: Any, first: int, stop: int, sign: int) -> None:
     """Book a task's needs on these worked steps, or with a `sign` of -1 give them back."""
     for word in range(p.needs.shape[1]):
@@ -106,7 +106,7 @@ def occupy(p: Arrays, crews: Crews, task: Any, first: int, stop: int, sign: int)
                 crews.load[row, at] += sign * p.slowed_needs[task.slowed, word, at]
 
 
-@step
+@inlined
 def book(p: Arrays, crews: Crews, times: Steps, number: int, sign: int) -> None:
     """`occupy`, for a task where it now lies."""
     task = p.tasks[number]
@@ -114,7 +114,7 @@ def book(p: Arrays, crews: Crews, times: Steps, number: int, sign: int) -> None:
     occupy(p, crews, task, first, worked_before(p, task, times[number * EVENTS + FINISH]), sign)
 
 
-@step
+@inlined
 def put(p: Arrays, crews: Crews, times: Steps, number: int, start: int, duration: int) -> None:
     """Set a task at a step, whatever else is there."""
     at = unsigned(number * EVENTS)
@@ -123,7 +123,7 @@ def put(p: Arrays, crews: Crews, times: Steps, number: int, start: int, duration
     book(p, crews, times, number, 1)
 
 
-@step
+@inlined
 def place(p: Arrays, crews: Crews, times: Steps, number: int, earliest: int, duration: int) -> int:
     """Set a task on the first step from `earliest` on that its lags and resources allow.
 
@@ -162,12 +162,12 @@ def place(p: Arrays, crews: Crews, times: Steps, number: int, earliest: int, dur
     return int(start)
 
 
-@step
+@inlined
 def shift_cost(task: Any, start: int) -> float:
     return float(task.penalty * abs(start - task.baseline))
 
 
-@step
+@inlined
 def gap_cost(cost: Any, times: Steps) -> float:
     """What one of the problem's `Cost`s comes to."""
     later = 0 if cost.later == NONE else times[cost.later]
@@ -175,7 +175,7 @@ def gap_cost(cost: Any, times: Steps) -> float:
     return float(cost.rate * max(later - earlier - cost.offset, 0))
 
 
-@step
+@inlined
 def paid_steps(p: Arrays, times: Steps, first_task: int, stop_task: int, end: int) -> int:
     """The steps for which a floor pays its extra crew: from the first start of its work to its end."""
     stop, own, other = times[end * EVENTS], p.tasks[first_task].calendar, p.tasks[end].calendar

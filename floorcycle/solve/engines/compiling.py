@@ -32,7 +32,7 @@ def compiled(function: F) -> F:
     return cast(F, cast(Any, numba.njit)(no_cpython_wrapper=True, pipeline_class=PartCompiler, **_OPTIONS)(function))
 
 
-def step(function: F) -> F:
+def inlined(function: F) -> F:
     """A part that is inlined. Unlike a `compiled` one, it is not compiled again for each constant that it is given."""
     return cast(F, cast(Any, register_jitable)(forceinline=True, pipeline_class=PartCompiler, **_OPTIONS)(function))
 

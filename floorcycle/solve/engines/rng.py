@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from floorcycle.solve.engines.compiling import compiled, step
+from floorcycle.solve.engines.compiling import compiled, inlined
 
 GOLDEN, FIRST_MIX, SECOND_MIX = map(np.uint64, (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB))
 RANDOM_BITS = 53
@@ -15,7 +15,7 @@ def new_rng(seed: int) -> Rng:
     return np.array([np.random.SeedSequence(seed).generate_state(1)[0], 0], np.int64)
 
 
-@step
+@inlined
 def random_bits(seed: int, count: int) -> int:
     """The `count`-th number of a seed's stream. It has no state, so that work can be split anyhow."""
     bits = np.uint64(seed) + np.uint64(count + 1) * GOLDEN
@@ -31,7 +31,7 @@ def uniform(rng: Rng) -> float:
     return random_bits(rng[0], rng[1]) * 2.0**-RANDOM_BITS
 
 
-@step
+@inlined
 def integer(rng: Rng, count: int) -> int:
     """The next number, from 0 up to `count`."""
     return int(uniform(rng) * count)

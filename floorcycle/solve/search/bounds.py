@@ -68,34 +68,34 @@ def _least_span(situation: Situation, floor: FloorTasks, first: int, hired: Sequ
     return max([0, *(-(-total // size) for total, size in zip(work, sizes, strict=True) if size)])
 
 
-def _hoped(situation: Situation, limits: Sequence[int]) -> list[int]:
+def _nearest_to_baseline(situation: Situation, limits: Sequence[int]) -> list[int]:
     """Each task as near its baseline start as it could be by itself."""
-    hoped = list(map(max, limits, situation.problem.baseline))
+    nearest = list(map(max, limits, situation.problem.baseline))
     for task, start in situation.history.items():
-        hoped[task] = start
-    return hoped
+        nearest[task] = start
+    return nearest
 
 
 def least_cost(situation: Situation, limits: Sequence[int]) -> Decimal:
     """The part of Q that history and `soonest` make certain."""
-    problem, history, hoped = situation.problem, situation.history, _hoped(situation, limits)
+    problem, history, nearest = situation.problem, situation.history, _nearest_to_baseline(situation, limits)
     costs = [
         cost
         for cost in problem.costs
         if (cost.earlier is None or cost.earlier in history)
-        and (cost.later is None or hoped[cost.later] == limits[cost.later])
+        and (cost.later is None or nearest[cost.later] == limits[cost.later])
     ]
     hired = situation.previous.hired.copy()
     for number, hire in enumerate(problem.hires):
         if hired[number] and hire.floor is not None:
             end = problem.floors[hire.floor].end
-            hired[number] *= not situation.is_open(number) and hoped[end] == limits[end]
-    return total_cost(replace(problem, costs=costs), Schedule(hoped, hired))
+            hired[number] *= not situation.is_open(number) and nearest[end] == limits[end]
+    return total_cost(replace(problem, costs=costs), Schedule(nearest, hired))
 
 
 def least_lateness(situation: Situation, limits: Sequence[int]) -> int:
     """The lateness if every floor that still can were to end on the baseline."""
-    return lateness_of(situation.problem, _hoped(situation, limits))
+    return lateness_of(situation.problem, _nearest_to_baseline(situation, limits))
 
 
 def latest(situation: Situation, limits: Sequence[int], slack: Decimal | None, ends: Mapping[int, int]) -> list[int]:

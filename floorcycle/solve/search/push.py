@@ -1,4 +1,4 @@
-"""Plans that need no search: `push`, and a hurried one that gives the searches a start."""
+"""Plans that need no search: `push`, and one that reorders late floors, to give the searches a start."""
 
 from collections.abc import Mapping, Sequence
 
@@ -27,7 +27,7 @@ def after_history(situation: Situation, hired: Sequence[int] | None) -> Builder:
     return builder
 
 
-def hurry(situation: Situation, blocks: Sequence[Sequence[int]], may_hire: bool) -> Schedule | None:
+def push_and_reorder(situation: Situation, blocks: Sequence[Sequence[int]], may_hire: bool) -> Schedule | None:
     """As `push`, but a floor that would end late takes whichever of a few orders, and crews, ends soonest.
 
     Floors that overlap keep their order, and take all the crew that they can use. None if a holdback breaks.
@@ -44,7 +44,7 @@ def hurry(situation: Situation, blocks: Sequence[Sequence[int]], may_hire: bool)
         builder.place(tasks, earliest)
         if floor.open_floors == 1 and block[0] in floor.work and _steps_late(problem, builder, floor, block):
             more = {n: most[n] - hired[n] for r in floor.resources for n in problem.hires_of[r] if most[n] > hired[n]}
-            tasks, first_steps, taken = _hurried(situation, builder, tasks, earliest, more)
+            tasks, first_steps, taken = _placed_soonest(situation, builder, tasks, earliest, more)
             for task in tasks:
                 earliest[task] = first_steps[task]
             for number, amount in taken.items():
@@ -63,7 +63,7 @@ def _steps_late(problem: Problem, builder: Builder, floor: FloorTasks, work: Seq
     return max(max(builder.finishes[task] for task in work) - end, 0)
 
 
-def _hurried(
+def _placed_soonest(
     situation: Situation, builder: Builder, placed: Sequence[int], calm: Sequence[int], more: Mapping[int, int]
 ) -> tuple[Sequence[int], Sequence[int], Mapping[int, int]]:
     """Place a floor's work again in the way that ends soonest. Gives its order, its first steps and its hires."""

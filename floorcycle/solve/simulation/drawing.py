@@ -9,15 +9,15 @@ from typing import Any
 
 from floorcycle.solve.engines.arrays import NEVER, Arrays, Steps
 from floorcycle.solve.engines.compiled_builder import unsigned
-from floorcycle.solve.engines.compiling import step
+from floorcycle.solve.engines.compiling import inlined
 from floorcycle.solve.engines.rng import RANDOM_BITS, random_bits
-from floorcycle.solve.simulation.habits import EARLY, LATE, LONGER, SHORTER, Chances
+from floorcycle.solve.simulation.delay_rates import EARLY, LATE, LONGER, SHORTER, Chances
 
 LONGEST = 2**24
 TO_FRACTION = 2.0**-RANDOM_BITS
 
 
-@step
+@inlined
 def draw_overrun(risk: Any, seed: int, task: int) -> int:
     """A number under the threshold is spread evenly beneath it, so the same one gives the geometric length."""
     bits = random_bits(seed, task)
@@ -26,7 +26,7 @@ def draw_overrun(risk: Any, seed: int, task: int) -> int:
     return 1 + int(min(math.log((bits + 1) / risk.threshold) / risk.decay, LONGEST))
 
 
-@step
+@inlined
 def draw_with_own_rates(c: Chances, p: Arrays, points: Steps, overruns: Steps, seed: int) -> None:
     """Pick each zone's level, and then draw the overruns, the delays on the road and the stoppages."""
     for level in range(len(points)):
@@ -43,14 +43,14 @@ def draw_with_own_rates(c: Chances, p: Arrays, points: Steps, overruns: Steps, s
         _draw_stoppages(c, p, k, points, random_bits(seed, len(overruns) + k))
 
 
-@step
+@inlined
 def _urn(c: Chances, points: Steps, row: int, which: int) -> tuple[float, float]:
     rate = c.rates[row, which]
     point = points[rate.level]
     return c.priors[rate.prior, point, 0] + rate.yes, c.priors[rate.prior, point, 1] + rate.no
 
 
-@step
+@inlined
 def _length(chance: float, goes_on: float, stops: float, most: int) -> int:
     """From 1 to `most`. Each further step makes the next more likely."""
     steps, still = 1, goes_on / (goes_on + stops)
@@ -60,7 +60,7 @@ def _length(chance: float, goes_on: float, stops: float, most: int) -> int:
     return steps
 
 
-@step
+@inlined
 def _draw_series(c: Chances, k: int, points: Steps, overruns: Steps, seed: int) -> None:
     """One number serves a task: where it falls within an outcome's share is as random again."""
     late, not_late = _urn(c, points, k, LATE)
@@ -85,7 +85,7 @@ def _draw_series(c: Chances, k: int, points: Steps, overruns: Steps, seed: int) 
         overruns[member.task] = steps
 
 
-@step
+@inlined
 def _draw_stoppages(c: Chances, p: Arrays, k: int, points: Steps, seed: int) -> None:
     """A stoppage may begin on any step that is still to be worked."""
     row, first, length = c.stoppages[k].row, c.stoppages[k].first, p.worked.shape[1] - 1

@@ -14,9 +14,9 @@ from floorcycle.solve.engines.arrays import EVENTS, WHOLE, Crews, Ints, Steps
 from floorcycle.solve.engines.compiling import kernel
 from floorcycle.solve.engines.pool import Halt, share_out
 from floorcycle.solve.engines.rng import random_bits
+from floorcycle.solve.simulation.delay_rates import chances_of
 from floorcycle.solve.simulation.drawing import draw_overrun, draw_with_own_rates
-from floorcycle.solve.simulation.habits import chances_of
-from floorcycle.solve.simulation.pushing import OUT_OF_ROOM, Run, push
+from floorcycle.solve.simulation.pushing import OUT_OF_ROOM, RunState, push
 from floorcycle.solve.simulation.tracing import PARTS_PER_STEP, trace_slip
 from floorcycle.solve.simulation.trial import Trial, TrialLayout
 
@@ -32,7 +32,7 @@ class OutOfRoomError(Exception):
     """A run took more steps than its arrays have."""
 
 
-class Batch(NamedTuple):
+class RunBatch(NamedTuple):
     """`ends` has a row per run, and `blame` parts of a step per driver. The `spilled` runs need longer arrays.
 
     `last` is the last run in full, and `worked` has its stoppages.
@@ -41,7 +41,7 @@ class Batch(NamedTuple):
     cost: float
     ends: Ints
     blame: Ints
-    last: Run
+    last: RunState
     worked: Steps
     spilled: list[int]
 
@@ -55,7 +55,7 @@ class Tally:
     runs: int = 0
     total_cost: Fraction = field(default_factory=Fraction)
 
-    def add(self, batch: Batch, layout: TrialLayout) -> None:
+    def add(self, batch: RunBatch, layout: TrialLayout) -> None:
         self.runs += len(batch.ends)
         self.total_cost += Fraction(batch.cost) + Fraction(layout.fixed_cost) * len(batch.ends)
         self.blame = [a + b for a, b in zip(self.blame, batch.blame.tolist(), strict=True)]
@@ -100,7 +100,7 @@ def _play_all(
         return runs
     spilled: list[int] = []
 
-    def collect(_: int, batch: Batch) -> None:
+    def collect(_: int, batch: RunBatch) -> None:
         tally.add(batch, layout)
         spilled.extend(batch.spilled)
 
@@ -110,16 +110,16 @@ def _play_all(
     return sorted(spilled)
 
 
-def calm_run(trial: Trial) -> Run:
+def calm_run(trial: Trial) -> RunState:
     """`push` if nothing more overruns."""
-    batches: dict[int, Batch] = {}
+    batches: dict[int, RunBatch] = {}
     certain = trial._replace(risks=np.zeros_like(trial.risks), chances=chances_of())
     # This call may compile. In a thread of its own, the compiler does not keep Ctrl-C waiting.
     share_out([partial(play, certain, 0, range(1), None)], batches.__setitem__)
     return batches[0].last
 
 
-def play(trial: Trial, seed: int, runs: range, calm: Run | None = None, halt: Halt | None = None) -> Batch:
+def play(trial: Trial, seed: int, runs: range, calm: RunState | None = None, halt: Halt | None = None) -> RunBatch:
     """With a calm run to measure from, the slip is traced too. Raises OutOfRoomError if a run outgrows the arrays."""
     batch = _batch(trial, seed, runs, calm, np.zeros(1, np.int64) if halt is None else halt)
     if batch.spilled:
@@ -127,17 +127,17 @@ def play(trial: Trial, seed: int, runs: range, calm: Run | None = None, halt: Ha
     return batch
 
 
-def _batch(trial: Trial, seed: int, runs: Sequence[int], calm: Run | None, halt: Halt) -> Batch:
+def _batch(trial: Trial, seed: int, runs: Sequence[int], calm: RunState | None, halt: Halt) -> RunBatch:
     count, numbers, p = len(trial.order), np.array(runs, np.int64), trial.arrays
     lengths = (count, EVENTS * count, count, len(trial.holdbacks), len(trial.chances.levels))
-    run = Run(*(np.zeros(length, WHOLE) for length in lengths))
+    run = RunState(*(np.zeros(length, WHOLE) for length in lengths))
     if len(trial.chances.stoppages):
         trial = trial._replace(arrays=p._replace(worked=p.worked.copy(), nth_worked=p.nth_worked.copy()))
     ends, fits = np.zeros((len(runs), len(trial.ends)), np.int64), np.zeros(len(runs), np.bool_)
     blame = np.zeros(max(trial.traces["driver"].max(), trial.traces["stoppage"].max()) + 1, np.int64)
     # Measured from itself, a run has no slip to trace.
     cost = _play(trial, seed % 2**63, numbers, run, calm or run, trial.crews.copy(), ends, fits, blame, halt)
-    return Batch(cost, ends[fits], blame, run, trial.arrays.worked, [] if halt[0] else numbers[~fits].tolist())
+    return RunBatch(cost, ends[fits], blame, run, trial.arrays.worked, [] if halt[0] else numbers[~fits].tolist())
 
 
 @kernel
@@ -145,8 +145,8 @@ def _play(
     trial: Trial,
     seed: int,
     numbers: Ints,
-    run: Run,
-    calm: Run,
+    run: RunState,
+    calm: RunState,
     crews: Crews,
     ends: Ints,
     fits: Flags,

@@ -6,13 +6,13 @@ from floorcycle.solve.engines import compiled_builder as builder
 from floorcycle.solve.engines.arrays import EVENTS, FINISH, NONE, Crews, Steps
 from floorcycle.solve.engines.builder import HOLDBACK_TRIES
 from floorcycle.solve.engines.compiled_builder import unsigned
-from floorcycle.solve.engines.compiling import step
+from floorcycle.solve.engines.compiling import inlined
 from floorcycle.solve.simulation.trial import Trial
 
 OUT_OF_ROOM = -1.0
 
 
-class Run(NamedTuple):
+class RunState(NamedTuple):
     """By task: its drawn overrun, its times, and the step that it is held to. By holdback: its tries.
 
     A dispatch's overrun is its delay on the road. `points` has the point that was drawn for each level.
@@ -25,8 +25,8 @@ class Run(NamedTuple):
     points: Steps
 
 
-@step
-def push(trial: Trial, run: Run, crews: Crews) -> float:
+@inlined
+def push(trial: Trial, run: RunState, crews: Crews) -> float:
     """Place all tasks as `Builder.place_all` does. Gives Q, or OUT_OF_ROOM if the arrays have too few steps."""
     p, times, holdbacks = trial.arrays, run.times, trial.holdbacks
     for row in range(crews.load.shape[0]):
@@ -74,8 +74,8 @@ def push(trial: Trial, run: Run, crews: Crews) -> float:
     return max(cost, 0.0)
 
 
-@step
-def _hold_back(trial: Trial, run: Run, k: int) -> int:
+@inlined
+def _hold_back(trial: Trial, run: RunState, k: int) -> int:
     """Hold a dispatch back if it is too early, and give the rank to go on from."""
     holdback = trial.holdbacks[k]
     n, first = trial.order[holdback.rank], run.times[trial.order[holdback.holder_rank] * EVENTS] + holdback.minimum

@@ -5,9 +5,9 @@ Late means later than in the calm run, the one in which nothing more overruns.
 
 from floorcycle.solve.engines import compiled_builder as builder
 from floorcycle.solve.engines.arrays import EVENTS, FINISH, NONE, START, Ints
-from floorcycle.solve.engines.compiling import step
+from floorcycle.solve.engines.compiling import inlined
 from floorcycle.solve.engines.rng import random_bits
-from floorcycle.solve.simulation.pushing import Run
+from floorcycle.solve.simulation.pushing import RunState
 from floorcycle.solve.simulation.trial import Trial
 
 # Slip is shared out in whole parts of a step, so that the shares add up exactly and in any order.
@@ -15,8 +15,8 @@ PARTS_PER_STEP = 2**16
 TIES = 1024
 
 
-@step
-def trace_slip(trial: Trial, run: Run, calm: Run, seed: int, blame: Ints) -> None:
+@inlined
+def trace_slip(trial: Trial, run: RunState, calm: RunState, seed: int, blame: Ints) -> None:
     """Walk back from the tower's finish along what held each thing up, and add each overrun's part to `blame`."""
     event, driver = trial.top * EVENTS, 0
     left = (run.times[event] - calm.times[event]) * PARTS_PER_STEP
@@ -32,8 +32,8 @@ def trace_slip(trial: Trial, run: Run, calm: Run, seed: int, blame: Ints) -> Non
     blame[driver] += max(left, 0)
 
 
-@step
-def _take_part(trial: Trial, run: Run, calm: Run, n: int, left: int, blame: Ints) -> int:
+@inlined
+def _take_part(trial: Trial, run: RunState, calm: RunState, n: int, left: int, blame: Ints) -> int:
     """Blame a task, and the stoppages that met it, for their part of the slip that is left. Gives that part."""
     late, trace = max(run.times[n * EVENTS] - calm.times[n * EVENTS], 0), trial.traces[n]
     waited, paused = _stopped_steps(trial, run, n)
@@ -50,8 +50,8 @@ def _take_part(trial: Trial, run: Run, calm: Run, n: int, left: int, blame: Ints
     return part
 
 
-@step
-def _stopped_steps(trial: Trial, run: Run, n: int) -> tuple[int, int]:
+@inlined
+def _stopped_steps(trial: Trial, run: RunState, n: int) -> tuple[int, int]:
     """The steps of drawn stoppages that lie just before a task's start, and those within its work."""
     if trial.traces[n].stoppage == NONE:
         return 0, 0
@@ -63,14 +63,14 @@ def _stopped_steps(trial: Trial, run: Run, n: int) -> tuple[int, int]:
     return waited, p.worked[row - 1, finish] - p.worked[row - 1, start] - p.worked[row, finish] + before
 
 
-@step
+@inlined
 def _score(step: int, seed: int, rival: int) -> int:
     """The latest step wins, and of equals a random one, so that no supplier is blamed for coming first."""
     return step * TIES + random_bits(~seed, rival) % TIES
 
 
-@step
-def _held_up_by(trial: Trial, n: int, run: Run, calm: Run, seed: int) -> int:
+@inlined
+def _held_up_by(trial: Trial, n: int, run: RunState, calm: RunState, seed: int) -> int:
     """Of the late events that a task waits for, the one that let it go last."""
     p, times = trial.arrays, run.times
     task, start, finish = p.tasks[n], times[n * EVENTS + START], times[n * EVENTS + FINISH]
@@ -100,15 +100,15 @@ def _held_up_by(trial: Trial, n: int, run: Run, calm: Run, seed: int) -> int:
     return cause if best // TIES > calm.times[n * EVENTS] else NONE
 
 
-@step
-def _is_held_by(trial: Trial, run: Run, dispatch: int, task: int) -> bool:
+@inlined
+def _is_held_by(trial: Trial, run: RunState, dispatch: int, task: int) -> bool:
     """Whether a dispatch is only as late as it is because of the task."""
     if run.held[dispatch] != run.times[dispatch * EVENTS]:
         return False
     return bool(trial.order[trial.holdbacks[trial.traces[dispatch].holdback].holder_rank] == task)
 
 
-@step
+@inlined
 def _share_workers(trial: Trial, one: int, other: int) -> bool:
     p, shared = trial.arrays, 0
     for word in range(p.needs.shape[1]):

@@ -26,12 +26,12 @@ from floorcycle.solve.engines.arrays import (
 )
 from floorcycle.solve.engines.builder import push_order
 from floorcycle.solve.engines.rng import RANDOM_BITS
-from floorcycle.solve.simulation.habits import (
+from floorcycle.solve.simulation.delay_rates import (
     STOPPAGES,
     TRANSPORT,
     Chances,
-    Habit,
-    Habits,
+    DelayModel,
+    DelayRates,
     Series,
     chances_of,
     work_series,
@@ -77,17 +77,23 @@ class DriverKey(NamedTuple):
 class TrialLayout:
     """The situation's schedule must keep the rules. `trial` counts steps from `origin`.
 
-    Without `habits`, the stated risks are taken as certain. The `watched` tasks follow the site's ends in `trial.ends`.
+    Without a `delay_model`, the stated risks are taken as certain. In `trial.ends`, the `watched` tasks come after the
+    site's ends.
     """
 
     def __init__(
         self,
         situation: Situation,
         spare_steps: int = FIRST_SPARE_STEPS,
-        habits: Habits | None = None,
+        delay_model: DelayModel | None = None,
         watched: Sequence[int] = (),
     ) -> None:
-        self.situation, self._spare_steps, self._habits, self._watched = situation, spare_steps, habits, watched
+        self.situation, self._spare_steps, self._delay_model, self._watched = (
+            situation,
+            spare_steps,
+            delay_model,
+            watched,
+        )
         problem, history, hired = situation.problem, situation.history, situation.previous.hired
         earliest = np.array(situation.wished)
         first, last = int(earliest.min()) - 1, max(int(earliest.max()), *situation.previous.starts)
@@ -104,10 +110,10 @@ class TrialLayout:
         risks, traces = self._risks_and_traces(order)
         risks["threshold"][done] = 0
         self._arrays, chances = layout.arrays, chances_of()
-        if habits:
-            on_the_road, convoys = self._transport(habits, traces)
-            series = [*work_series(situation, habits, done), *on_the_road]
-            chances = chances_of(series, convoys, self._stoppages(habits, traces, today))
+        if delay_model:
+            on_the_road, convoys = self._transport(delay_model, traces)
+            series = [*work_series(situation, delay_model, done), *on_the_road]
+            chances = chances_of(series, convoys, self._stoppages(delay_model, traces, today))
         traces["holdback"][[order[rank] for _, rank, _ in holdbacks]] = range(len(holdbacks))
         extras, self.fixed_cost = [], float(sum(fee for _, fee in problem.fees))
         for hire, amount in zip(problem.hires, hired, strict=True):
@@ -124,7 +130,7 @@ class TrialLayout:
 
     def longer(self) -> "TrialLayout":
         """The same with more room, for runs that outgrow the arrays."""
-        return TrialLayout(self.situation, 8 * self._spare_steps, self._habits, self._watched)
+        return TrialLayout(self.situation, 8 * self._spare_steps, self._delay_model, self._watched)
 
     def starts(self, times: Steps) -> list[int]:
         return self._layout.starts(times)
@@ -150,14 +156,14 @@ class TrialLayout:
     def _driver(self, zone: str, name: str) -> int:
         return self.drivers.setdefault(DriverKey(zone, name), len(self.drivers))
 
-    def _transport(self, habits: Habits, traces: Records) -> tuple[list[Series], list[tuple[int, int]]]:
+    def _transport(self, delay_model: DelayModel, traces: Records) -> tuple[list[Series], list[tuple[int, int]]]:
         """A delay on the road is drawn as the length of a dispatch. All that counts the transit takes its finish."""
         problem, p = self.situation.problem, self._arrays
         loads: defaultdict[int, set[int]] = defaultdict(set)
-        for task in (t for floor in problem.floors if floor.is_site and habits.transport for t in floor.work):
+        for task in (t for floor in problem.floors if floor.is_site and delay_model.transport for t in floor.work):
             for k, lag in enumerate(problem.tasks[task].lags):
                 is_to_come = lag.rule == "delivery" and (load := task - lag.back) not in self.situation.history
-                if is_to_come and problem.floor_of(load).place.zone in habits.transport:
+                if is_to_come and problem.floor_of(load).place.zone in delay_model.transport:
                     p.lags["event"][p.tasks["first_lag"][task] + k] += FINISH
                     loads[problem.floor_numbers[load]].add(load)
         leaders: defaultdict[str, list[tuple[int, int]]] = defaultdict(list)
@@ -172,12 +178,14 @@ class TrialLayout:
                     p.lags["to_finish"][p.tasks["first_lag"][load] + k] = True
         for side in ("later", "earlier") if loads else ():
             p.costs[side] += FINISH * np.isin(p.costs[side], [n * EVENTS for tasks in loads.values() for n in tasks])
-        return [Series(habits.transport[zone], members) for zone, members in leaders.items()], convoys
+        return [Series(delay_model.transport[zone], members) for zone, members in leaders.items()], convoys
 
-    def _stoppages(self, habits: Habits, traces: Records, today: Sequence[int]) -> list[tuple[Habit, int, int]]:
+    def _stoppages(
+        self, delay_model: DelayModel, traces: Records, today: Sequence[int]
+    ) -> list[tuple[DelayRates, int, int]]:
         """Zones that stop together get two more rows of worked steps: those reported, and those of the run."""
         problem, length, found = self.situation.problem, self._layout.length, []
-        for zones, habit in habits.stoppages.items():
+        for zones, delay_rates in delay_model.stoppages.items():
             floors, p = [floor for floor in problem.floors if floor.place.zone in zones], self._arrays
             if not floors:
                 continue
@@ -193,7 +201,7 @@ class TrialLayout:
             for floor in floors:
                 work = slice(floor.work.start, floor.work.stop)
                 p.tasks["stops"][work], traces["stoppage"][work] = row, self._driver(floor.place.zone, STOPPAGES)
-            found.append((habit, row, min(max(today[first] - self.origin, 0), length)))
+            found.append((delay_rates, row, min(max(today[first] - self.origin, 0), length)))
         return found
 
 

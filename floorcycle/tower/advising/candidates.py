@@ -9,7 +9,7 @@ from typing import NamedTuple
 from floorcycle.errors import InputError, NoPlanError, OutOfTimeError
 from floorcycle.solve.engines.search import Search
 from floorcycle.tower.model.cycle import Cycle, FrontierPoint, Outcome, StaticPlan, ZonePlan, static_cost
-from floorcycle.tower.model.project import Project, Resource, TypicalFloor, Zone
+from floorcycle.tower.model.project import Project, TypicalFloor, Zone, ZoneResource
 from floorcycle.tower.planning import plan_static
 
 Crew = tuple[int, ...]
@@ -95,7 +95,7 @@ class Candidates:
         point = FrontierPoint(work_days, plans, cost, "feasible")
         return StaticPlan(work_days, (point,), Outcome(cost, 0 * cost, "feasible", self._search.engine, 0))
 
-    def is_free(self, zone: Zone, resource: Resource) -> bool:
+    def is_free(self, zone: Zone, resource: ZoneResource) -> bool:
         """A `size` with no `max` is what the project owns. An agreed cycle brings its own crews."""
         is_owned = resource.size is not None and resource.max is None
         return not is_owned and zone.agreed_starts is None and zone.id not in self._settled
@@ -157,7 +157,7 @@ class Candidates:
         return frontier if all(frontier) else []
 
     def _most(self, zone: Zone, crew: Crew) -> Crew:
-        def most(k: int, resource: Resource) -> int:
+        def most(k: int, resource: ZoneResource) -> int:
             useful = sum(activity.needs[k] for activity in zone.activities) * zone.open_floors
             return max(min(useful, resource.max or useful), crew[k]) if self.is_free(zone, resource) else crew[k]
 

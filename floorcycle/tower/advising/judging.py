@@ -62,7 +62,7 @@ class Judge:
         situation, zones = situation_at(revision, revision.calendar.day(self._as_of)), floors_by_zone(revision.tower)
         ends = {floor.place: floor.end for floor in situation.problem.floors if not floor.is_rework}
         watched = [ends[floors[-1].place] for floors in zones.values()]
-        tally = simulate(TrialLayout(situation, habits=self._learnt, watched=watched), runs, seed, trace=False)
+        tally = simulate(TrialLayout(situation, delay_model=self._learnt, watched=watched), runs, seed, trace=False)
         top, time = revision.baseline.floors, revision.time
         mean_ends = (sum(step * times for step, times in steps.items()) / runs for steps in tally.end_steps[top:])
         return Choice(

@@ -5,9 +5,9 @@ import numpy as np
 from floorcycle.solve.engines import compiled_builder as builder
 from floorcycle.solve.engines.arrays import EVENTS, Arrays, Ints, Steps
 from floorcycle.solve.engines.compiled_builder import unsigned
-from floorcycle.solve.engines.compiling import kernel, step
+from floorcycle.solve.engines.compiling import inlined, kernel
 from floorcycle.solve.engines.rng import random_bits
-from floorcycle.tower.buffering.trials import Arrangement, Floor, Trials, replay, vacate
+from floorcycle.tower.buffering.trials import Arrangement, FloorArrays, Trials, replay, vacate
 
 # Rows of the scratch array.
 WISHES, PRIORITIES, SORTED, PLACED, WAITING, ORDER = range(6)
@@ -17,7 +17,7 @@ REPAIR_PASSES = 4
 
 @kernel
 def improve(
-    floor: Floor,
+    floor: FloorArrays,
     now: Arrangement,
     new: Arrangement,
     trials: Trials,
@@ -55,8 +55,8 @@ def improve(
         work -= spent
 
 
-@step
-def propose(floor: Floor, now: Arrangement, scratch: Ints, bits: int) -> bool:
+@inlined
+def propose(floor: FloorArrays, now: Arrangement, scratch: Ints, bits: int) -> bool:
     """Write the wished starts and their priorities, and say whether work in the way is to move earlier."""
     count = len(now.order)
     wishes, priorities = scratch[WISHES], scratch[PRIORITIES]
@@ -85,9 +85,9 @@ def propose(floor: Floor, now: Arrangement, scratch: Ints, bits: int) -> bool:
     return mirrored
 
 
-@step
+@inlined
 def repair(
-    floor: Floor, now: Arrangement, starts: Ints, scratch: Ints, times: Steps, mirrored: bool
+    floor: FloorArrays, now: Arrangement, starts: Ints, scratch: Ints, times: Steps, mirrored: bool
 ) -> tuple[bool, int]:
     """Make a floor near the wishes that keeps the rules: push work one way, and back again if it overflows."""
     count, durations, end = len(starts), floor.durations, floor.end
@@ -118,8 +118,8 @@ def repair(
     return latest <= end, work
 
 
-@step
-def arrange(floor: Floor, now: Arrangement, layout: Arrangement, scratch: Ints) -> None:
+@inlined
+def arrange(floor: FloorArrays, now: Arrangement, layout: Arrangement, scratch: Ints) -> None:
     """Fill in an arrangement from its starts."""
     count = len(layout.order)
     for rank in range(count):
@@ -132,7 +132,7 @@ def arrange(floor: Floor, now: Arrangement, layout: Arrangement, scratch: Ints) 
         layout.earliest_from[back] = min(layout.earliest_from[back + 1], layout.starts[layout.order[back]])
 
 
-@step
+@inlined
 def in_order(p: Arrays, priorities: Ints, order: Ints, scratch: Ints) -> None:
     """`Zone.in_order`, of the positions in the scratch's `SORTED` row. They are nearly sorted, so this is quick."""
     count = len(order)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from floorcycle.tower.model.project import Zone
 
 
-class Wait(NamedTuple):
+class Precedence(NamedTuple):
     """Work that waits for `before`, with `spare_days` between them in the compact floor."""
 
     before: int
@@ -27,7 +27,7 @@ class Sequenced:
         finishes = [start + days for start, days in zip(starts, zone.durations, strict=True)]
         self._room = [end - finish for finish in finishes]
         waits = [
-            Wait(
+            Precedence(
                 arc.before,
                 arc.after,
                 arc.from_finish,
@@ -37,7 +37,9 @@ class Sequenced:
             )
             for arc in zone.arcs
         ]
-        waits += [Wait(i, j, True, starts[j] - finishes[i]) for i, j in sorted(set(_handovers(zone, crew, starts)))]
+        waits += [
+            Precedence(i, j, True, starts[j] - finishes[i]) for i, j in sorted(set(_handovers(zone, crew, starts)))
+        ]
         upstream = _upstream(starts, [(wait.before, wait.after) for wait in waits])
         blocks: dict[int, list[int]] = {}
         for n in sorted(range(len(starts)), key=lambda n: upstream[n].bit_count()):

@@ -11,7 +11,7 @@ from floorcycle.solve.engines.arrays import EVENTS, WHOLE, ArrayLayout, Ints
 from floorcycle.solve.engines.pool import Halt
 from floorcycle.tower.buffering.moves import SCRATCH_ROWS, improve
 from floorcycle.tower.buffering.repeating import Starts
-from floorcycle.tower.buffering.trials import Arrangement, Floor, Trials
+from floorcycle.tower.buffering.trials import Arrangement, FloorArrays, Trials
 from floorcycle.tower.model.project import Link, LinkKind, Zone
 from floorcycle.tower.rules.typical_floor import run_of_floors
 
@@ -52,7 +52,7 @@ class Simulator:
         lags = ints([max([0, *(arc.lag for arc in arcs)]) for arcs in zone.outgoing])
         stride = min(max(2, zone.steps(2 * max(a.risk_days for a in zone.activities))), end + 1)
         arrays, crews = (forwards.arrays, mirror.arrays), forwards.crews([0] * len(crew))
-        self._floor = Floor(*arrays, ints(zone.durations), ints(whole), lags, end, end_penalty, stride, crews)
+        self._floor = FloorArrays(*arrays, ints(zone.durations), ints(whole), lags, end, end_penalty, stride, crews)
         self._lag_days = sum(abs(arc.lag) for arc in zone.arcs)
 
     def pushed(self, starts: Sequence[int], durations: Ints) -> Ints:

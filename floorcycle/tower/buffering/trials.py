@@ -5,13 +5,13 @@ from typing import NamedTuple
 from floorcycle.solve.engines import compiled_builder as builder
 from floorcycle.solve.engines.arrays import EVENTS, FINISH, Arrays, Crews, Ints, Steps
 from floorcycle.solve.engines.compiled_builder import unsigned
-from floorcycle.solve.engines.compiling import step
+from floorcycle.solve.engines.compiling import inlined
 
 # The square of how many standard errors speak clearly against a change.
 DOUBT = 3.0
 
 
-class Floor(NamedTuple):
+class FloorArrays(NamedTuple):
     """`mirror` is the floor run from its end back to its start. `stride` is the most that a search nudges work by."""
 
     arrays: Arrays
@@ -50,16 +50,16 @@ class Trials(NamedTuple):
     reached: Ints
 
 
-@step
+@inlined
 def vacate(crews: Crews, first: int, stop: int) -> None:
     for row in range(crews.load.shape[0]):
         for at in range(first, stop):
             crews.load[row, unsigned(at)] = 0
 
 
-@step
+@inlined
 def replay(
-    floor: Floor, old: Arrangement, new: Arrangement, trials: Trials, first: int, last: int, allowance: float
+    floor: FloorArrays, old: Arrangement, new: Arrangement, trials: Trials, first: int, last: int, allowance: float
 ) -> tuple[bool, int]:
     """Move the trials to an arrangement that differs in ranks `first` to `last`, unless it costs too much more.
 

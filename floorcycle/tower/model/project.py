@@ -84,7 +84,7 @@ class Activity:
 
 
 @dataclass(frozen=True)
-class Resource:
+class ZoneResource:
     name: str
     cost: Decimal
     max: int | None = None
@@ -100,7 +100,7 @@ class Zone:
 
     id: str
     activities: tuple[Activity, ...]
-    resources: tuple[Resource, ...]
+    resources: tuple[ZoneResource, ...]
     end_penalty: Decimal
     notice_days: int = 0
     transit_days: int | float = 0

@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 from floorcycle.solve.engines.search import GRACE_SECONDS, POLL_SECONDS, Deadline, Search, cores
 from floorcycle.tower.planning.engine_choice import Attempt, EngineChoice
-from floorcycle.tower.planning.staircase import Findings, Question
+from floorcycle.tower.planning.staircase import AttemptResult, Question
 
 # A long agenda is slow to draw up and an attempt changes little of it, so it stands for one per so many questions.
 QUESTIONS_PER_ATTEMPT = 100
 
 
-class Topic(NamedTuple):
+class QuestionGroup(NamedTuple):
     """Questions that together get `share` of the time, in equal parts."""
 
     name: str
@@ -26,20 +26,20 @@ class Topic(NamedTuple):
     questions: Sequence[Question]
 
 
-Agenda = Callable[[], Sequence[Topic]]
+Agenda = Callable[[], Sequence[QuestionGroup]]
 
 
-def topic(name: str, share: float, questions: Iterable[Question]) -> list[Topic]:
+def topic(name: str, share: float, questions: Iterable[Question]) -> list[QuestionGroup]:
     """The topic of those questions that are open, if any is."""
     still_open = [question for question in dict.fromkeys(questions) if not question.settled]
-    return [Topic(name, share, still_open)] if still_open else []
+    return [QuestionGroup(name, share, still_open)] if still_open else []
 
 
 class _Running(NamedTuple):
     ends: float
     question: Question
     attempt: Attempt
-    future: Future[Findings]
+    future: Future[AttemptResult]
 
 
 class Dispatcher:
@@ -65,7 +65,7 @@ class Dispatcher:
         finally:
             self._wind_down()
 
-    def _work_on(self, topics: Sequence[Topic]) -> bool:
+    def _work_on(self, topics: Sequence[QuestionGroup]) -> bool:
         """Until the agenda is due to be drawn up again. False if there is nothing more to do."""
         attempts, changed = sum(len(topic.questions) for topic in topics) // QUESTIONS_PER_ATTEMPT + 1, False
         while self._deadline.left and (attempts > 0 or not changed):
@@ -79,7 +79,7 @@ class Dispatcher:
             attempts -= 1
         return True
 
-    def _start_next(self, topics: Sequence[Topic]) -> bool:
+    def _start_next(self, topics: Sequence[QuestionGroup]) -> bool:
         clocks = self._topic_clocks
         for name, share, questions in sorted(topics, key=lambda topic: clocks[topic.name]):
             for question in sorted(questions, key=self._engines.seconds_on):
@@ -101,7 +101,7 @@ class Dispatcher:
                     running.attempt.stop()
         self._running.remove(ended)
         findings, before = future.result(), question.best
-        findings.add_to(question.stairs)
+        findings.add_to(question.staircase)
         self._engines.ended(question, attempt, gained=question.best != before)
         self._dropped = [running for running in self._dropped if not running.future.done()]
         for needless in [running for running in self._running if running.question.settled]:
@@ -114,11 +114,11 @@ class Dispatcher:
         """A proof that settles everything need not wait for its turn: nothing could change the plan after it."""
         for _, question, _, future in self._running:
             if future.done() and (findings := future.result()).limits and not findings.floors:
-                before = question.stairs.proven.copy()
-                findings.add_to(question.stairs)
+                before = question.staircase.proven.copy()
+                findings.add_to(question.staircase)
                 if all(running.question.settled for running in self._running) and not self._agenda():
                     return True
-                question.stairs.proven = before
+                question.staircase.proven = before
         return False
 
     def _wind_down(self) -> None:

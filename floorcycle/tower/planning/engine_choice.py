@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from floorcycle.solve.engines.search import Deadline, Search, cores
 from floorcycle.tower.planning.exact import ExactAttempt
-from floorcycle.tower.planning.staircase import Findings, Question
+from floorcycle.tower.planning.staircase import AttemptResult, Question
 
 if TYPE_CHECKING:
     from floorcycle.tower.planning.annealer.islands import Annealers
@@ -30,7 +30,7 @@ class Attempt(Protocol):
 
     seconds: float
 
-    def run(self) -> Findings: ...
+    def run(self) -> AttemptResult: ...
 
     def stop(self) -> None: ...
 
@@ -65,7 +65,7 @@ class EngineChoice:
 
     def attempt_for(self, question: Question) -> Attempt | None:
         """None while the question has as many attempts running as it can use."""
-        effort, activities = self._efforts[question], len(question.stairs.zone.activities)
+        effort, activities = self._efforts[question], len(question.staircase.zone.activities)
         seconds = FIRST_EXACT_SECONDS * EXACT_GROWTH**effort.exact_attempts
         promise = (EVEN_SHARE_ACTIVITIES / activities) ** 2.5
         if self._search.engine == "anneal":

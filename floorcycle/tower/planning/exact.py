@@ -7,7 +7,7 @@ from ortools.sat.python import cp_model
 
 from floorcycle.solve.engines.cpsat import checked_solve, new_solver
 from floorcycle.tower.planning.network import Network
-from floorcycle.tower.planning.staircase import Cheapest, Findings, Limit, Question
+from floorcycle.tower.planning.staircase import AttemptResult, Cheapest, Limit, Question
 
 # About how long CP-SAT takes for one unit of its repeatable time, on models like these.
 SECONDS_PER_EFFORT = 7
@@ -21,11 +21,11 @@ class ExactAttempt:
     """
 
     def __init__(self, question: Question, seconds: float, seed: int) -> None:
-        self._stairs, self.seconds = question.stairs, seconds
-        stairs, (days, self._price) = question.stairs, question.to_beat
-        self._is_cyclic, self._seeks_price = stairs.zone.is_cyclic, isinstance(question, Cheapest)
-        self._days = stairs.period_to_try(days, self._price, not self._seeks_price) if self._is_cyclic else days
-        self._proven = stairs.price_bound(self._days) if self._seeks_price else stairs.days_bound(self._price)
+        self._staircase, self.seconds = question.staircase, seconds
+        staircase, (days, self._price) = question.staircase, question.to_beat
+        self._is_cyclic, self._seeks_price = staircase.zone.is_cyclic, isinstance(question, Cheapest)
+        self._days = staircase.period_to_try(days, self._price, not self._seeks_price) if self._is_cyclic else days
+        self._proven = staircase.price_bound(self._days) if self._seeks_price else staircase.days_bound(self._price)
         self._solver = new_solver(math.inf, seed, effort=seconds / SECONDS_PER_EFFORT)
         self._solver.parameters.linearization_level = 0
         self._stopped = False
@@ -34,17 +34,17 @@ class ExactAttempt:
         self._stopped = True
         self._solver.stop_search()
 
-    def run(self) -> Findings:
+    def run(self) -> AttemptResult:
         model, floors = self._model()
         if self._stopped:
-            return Findings()
+            return AttemptResult()
         status = checked_solve(self._solver, model)
         if status == cp_model.INFEASIBLE:
-            return Findings(limits=[Limit(self._days, self._price + 1)])
-        findings = Findings()
+            return AttemptResult(limits=[Limit(self._days, self._price + 1)])
+        findings = AttemptResult()
         if status != cp_model.UNKNOWN:
             starts, *at_cycle = ([self._solver.value(start) for start in floor] for floor in floors)
-            findings.add_floor(self._stairs.floor_of(starts, self._days, *at_cycle))
+            findings.add_floor(self._staircase.floor_of(starts, self._days, *at_cycle))
         if math.isfinite(bound := self._solver.best_objective_bound):
             if self._seeks_price:
                 findings.limits.append(Limit(self._days, min(round(bound), self._price + 1)))
@@ -53,15 +53,15 @@ class ExactAttempt:
         return findings
 
     def _model(self) -> tuple[cp_model.CpModel, list[list[cp_model.IntVar]]]:
-        stairs, model = self._stairs, cp_model.CpModel()
-        zone, network, crews = stairs.zone, stairs.network, stairs.crews
+        staircase, model = self._staircase, cp_model.CpModel()
+        zone, network, crews = staircase.zone, staircase.network, staircase.crews
         limits = zip(crews.least, crews.largest_for(self._price), strict=True)
         sizes, steps = [model.new_int_var(low, high, "") for low, high in limits], zone.steps(self._days)
         if not self._is_cyclic:
             floors = [_add_floor(model, network, sizes, steps)]
         else:
-            periods = [self._days] + [stairs.cycle_days] * (
-                self._days < stairs.cycle_days and not network.always_stretches
+            periods = [self._days] + [staircase.cycle_days] * (
+                self._days < staircase.cycle_days and not network.always_stretches
             )
             floors = [add_repeating_floor(model, network, sizes, zone.steps(days)) for days in periods]
         for size, workload in zip(sizes, network.work.tolist(), strict=True):

@@ -13,7 +13,7 @@ from floorcycle.tower.model.project import TypicalFloor
 from floorcycle.tower.planning.crews import CrewRange
 from floorcycle.tower.planning.network import Network
 from floorcycle.tower.planning.shortening import fits, shortened
-from floorcycle.tower.planning.staircase import Cheapest, Floor, Question, Shortest, Staircase
+from floorcycle.tower.planning.staircase import Cheapest, FittingFloor, Question, Shortest, Staircase
 from floorcycle.tower.rules.typical_floor import typical_floor_faults
 
 Steps = list[tuple[int, Decimal]]
@@ -30,53 +30,53 @@ class Frontier:
             Staircase(network, CrewRange.of(network, typical.period(zone)), zone.cycle_days or typical.cycle_days)
             for zone, network in zip(typical.zones, map(Network, typical.zones), strict=True)
         ]
-        self.free = [stairs for stairs in self.zones if stairs.zone.agreed_starts is None]
-        self.paced = [stairs for stairs in self.free if stairs.zone.cycle_days is None]
-        self.agreed = [stairs for stairs in self.zones if stairs.zone.agreed_starts is not None]
+        self.free = [staircase for staircase in self.zones if staircase.zone.agreed_starts is None]
+        self.paced = [staircase for staircase in self.free if staircase.zone.cycle_days is None]
+        self.agreed = [staircase for staircase in self.zones if staircase.zone.agreed_starts is not None]
         self._fewest_days = 1 if typical.site.agreed_starts is None else typical.cycle_days
         self._agreed_cost = sum((self.weight(s) * s.crews.least_cost for s in self.agreed), Decimal(0))
 
-    def weight(self, stairs: Staircase) -> Decimal:
-        return self.typical.rates.site_weight if stairs is self.zones[0] else self.typical.rates.supplier_weight
+    def weight(self, staircase: Staircase) -> Decimal:
+        return self.typical.rates.site_weight if staircase is self.zones[0] else self.typical.rates.supplier_weight
 
     def unfitted(self) -> list[Staircase]:
         """The zones with no floor yet that fits their cycle."""
-        return [stairs for stairs in self.free if stairs.floors[0].days > stairs.cycle_days]
+        return [staircase for staircase in self.free if staircase.floors[0].days > staircase.cycle_days]
 
     def is_impossible(self) -> bool:
         """Whether it is proven that some zone does not fit its cycle."""
-        return any(stairs.days_bound(stairs.crews.top_price) > stairs.cycle_days for stairs in self.free)
+        return any(staircase.days_bound(staircase.crews.top_price) > staircase.cycle_days for staircase in self.free)
 
     def first_found(self) -> int:
-        return max([self._fewest_days, *(stairs.floors[0].days for stairs in self.paced)])
+        return max([self._fewest_days, *(staircase.floors[0].days for staircase in self.paced)])
 
     def first_possible(self) -> int:
-        return max([self._fewest_days, *(stairs.days_bound(stairs.crews.top_price) for stairs in self.paced)])
+        return max([self._fewest_days, *(staircase.days_bound(staircase.crews.top_price) for staircase in self.paced)])
 
     def costs(self) -> Steps:
         """P at each `work_days` where the crews found change."""
         steps = []
-        for stairs in self.free:
-            floors = [self._floor(stairs, 0)._replace(days=0)] if stairs.zone.cycle_days else stairs.floors
-            steps.append([(floor.days, stairs.zone.crew_cost(floor.crew)) for floor in floors])
+        for staircase in self.free:
+            floors = [self._floor(staircase, 0)._replace(days=0)] if staircase.zone.cycle_days else staircase.floors
+            steps.append([(floor.days, staircase.zone.crew_cost(floor.crew)) for floor in floors])
         return self._total(steps, self.first_found())
 
     def bounds(self) -> Steps:
         """The least that P can be, at each `work_days` where the zones' bounds change."""
         first, steps = self.first_possible(), []
-        for stairs in self.free:
-            falls = np.flatnonzero(np.diff(stairs.price_bounds[first : self.typical.cycle_days + 1])) + first + 1
-            points = [first] if stairs.zone.cycle_days else [first, *falls.tolist()]
-            steps.append([(days, self._least_cost(stairs, days)) for days in points])
+        for staircase in self.free:
+            falls = np.flatnonzero(np.diff(staircase.price_bounds[first : self.typical.cycle_days + 1])) + first + 1
+            points = [first] if staircase.zone.cycle_days else [first, *falls.tolist()]
+            steps.append([(days, self._least_cost(staircase, days)) for days in points])
         return self._total(steps, first)
 
-    def _least_cost(self, stairs: Staircase, work_days: int) -> Decimal:
-        return stairs.crews.cost_at_least(stairs.price_bound(stairs.zone.cycle_days or work_days))
+    def _least_cost(self, staircase: Staircase, work_days: int) -> Decimal:
+        return staircase.crews.cost_at_least(staircase.price_bound(staircase.zone.cycle_days or work_days))
 
     def _total(self, steps: list[Steps], first: int) -> Steps:
         changes: dict[int, Decimal] = defaultdict(Decimal, {first: self._agreed_cost})
-        for stairs, zone_steps in zip(self.free, steps, strict=True):
-            weight, before = self.weight(stairs), Decimal(0)
+        for staircase, zone_steps in zip(self.free, steps, strict=True):
+            weight, before = self.weight(staircase), Decimal(0)
             for days, cost in zone_steps:
                 changes[max(days, first)] += weight * (cost - before)
                 before = cost
@@ -88,15 +88,15 @@ class Frontier:
 
     def questions_at(self, work_days: int) -> Iterator[Question]:
         """What must be settled for this point: each zone's cheapest crew, and that crew's shortest floor."""
-        for stairs in self.zones:
-            if stairs in self.free:
-                yield Cheapest(stairs, stairs.zone.cycle_days or work_days)
+        for staircase in self.zones:
+            if staircase in self.free:
+                yield Cheapest(staircase, staircase.zone.cycle_days or work_days)
             # A cyclic zone's shortest period matters only as the edge of a step.
-            if stairs in self.paced or not stairs.zone.is_cyclic:
-                yield Shortest(stairs, self._floor(stairs, work_days).price)
+            if staircase in self.paced or not staircase.zone.is_cyclic:
+                yield Shortest(staircase, self._floor(staircase, work_days).price)
 
-    def _floor(self, stairs: Staircase, work_days: int) -> Floor:
-        return stairs.cheapest(stairs.zone.cycle_days or work_days) or stairs.floors[0]
+    def _floor(self, staircase: Staircase, work_days: int) -> FittingFloor:
+        return staircase.cheapest(staircase.zone.cycle_days or work_days) or staircase.floors[0]
 
     def plan(self, search: Search, deadline: Deadline) -> StaticPlan:
         """The frontier as it stands. What is left of the time goes to the floors of the chosen cyclic crews."""
@@ -107,11 +107,11 @@ class Frontier:
         frontier = []
         for days in sorted(costs, key=lambda days: days != chosen):
             zones = {}
-            for stairs in self.zones:
-                floor = self._floor(stairs, days)
-                if (key := (stairs.zone.id, floor.days)) not in checked:
-                    checked[key] = _checked(stairs, floor, search, seconds * (days == chosen))
-                zones[stairs.zone.id] = checked[key]
+            for staircase in self.zones:
+                floor = self._floor(staircase, days)
+                if (key := (staircase.zone.id, floor.days)) not in checked:
+                    checked[key] = _checked(staircase, floor, search, seconds * (days == chosen))
+                zones[staircase.zone.id] = checked[key]
             proven = all(self._least_cost(s, days) == s.zone.crew_cost(zones[s.zone.id].crew) for s in self.free)
             frontier.append(FrontierPoint(days, zones, costs[days], "optimal" if proven else "feasible"))
         bound, bound_days = min((cost, days) for days, cost in self.bounds())
@@ -123,23 +123,23 @@ class Frontier:
         return static_cost(self.typical, work_days, {s.zone.id: self._floor(s, work_days).crew for s in self.zones})
 
 
-def _checked(stairs: Staircase, floor: Floor, search: Search, seconds: float) -> ZonePlan:
+def _checked(staircase: Staircase, floor: FittingFloor, search: Search, seconds: float) -> ZonePlan:
     """A zone's part of a point, once the judge has passed its floors."""
-    zone, starts = stairs.zone, floor.starts
-    if any(size > most for size, most in zip(floor.crew, stairs.crews.most, strict=True)):
+    zone, starts = staircase.zone, floor.starts
+    if any(size > most for size, most in zip(floor.crew, staircase.crews.most, strict=True)):
         raise BrokenPlanError(f"{zone.id}: the crew {floor.crew} is above its limits")
-    workloads = zip(stairs.network.work.tolist(), floor.crew, strict=True)
+    workloads = zip(staircase.network.work.tolist(), floor.crew, strict=True)
     bound = max([0, *(zone.whole_days(-(-work // size)) for work, size in workloads if size)])
     floors = {floor.days: starts}
     if not zone.is_cyclic:
-        bound = max(bound, stairs.days_bound(floor.price))
+        bound = max(bound, staircase.days_bound(floor.price))
     elif zone.agreed_starts is None:
-        starts, bound = shortened(stairs, floor, search, seconds)
-        floors[stairs.cycle_days] = starts
+        starts, bound = shortened(staircase, floor, search, seconds)
+        floors[staircase.cycle_days] = starts
     # The readers have judged an agreed cycle, on its real dates.
-    for days, each in floors.items() if starts != stairs.agreed_starts else ():
+    for days, each in floors.items() if starts != staircase.agreed_starts else ():
         period = zone.steps(days)
         for n, fault in typical_floor_faults(zone, floor.crew, each, period, zone.open_floors * period):
             raise BrokenPlanError(f'{zone.id}: "{zone.activities[n].id}" {fault}')
-    days = zone.whole_days(stairs.network.length(starts))
+    days = zone.whole_days(staircase.network.length(starts))
     return ZonePlan(floor.crew, starts, days, min(bound, days))

@@ -5,18 +5,18 @@ from ortools.sat.python import cp_model
 from floorcycle.solve.engines.cpsat import new_solver, solve
 from floorcycle.solve.engines.search import Search
 from floorcycle.tower.planning.exact import SECONDS_PER_EFFORT, add_end, add_repeating_floor
-from floorcycle.tower.planning.staircase import Floor, Staircase
+from floorcycle.tower.planning.staircase import FittingFloor, Staircase
 
 LEAST_EFFORT = 0.02
 
 
-def shortened(stairs: Staircase, floor: Floor, search: Search, seconds: float) -> tuple[tuple[int, ...], int]:
+def shortened(staircase: Staircase, floor: FittingFloor, search: Search, seconds: float) -> tuple[tuple[int, ...], int]:
     """Starts at the cycle with a floor's crew, and the days that no such floor is shorter than.
 
     `seconds` is nominal, so that the result does not depend on the clock.
     """
-    zone, network, starts = stairs.zone, stairs.network, floor.at_cycle
-    period = zone.steps(stairs.cycle_days)
+    zone, network, starts = staircase.zone, staircase.network, floor.at_cycle
+    period = zone.steps(staircase.cycle_days)
     by_links = network.pushed(network.heads, period, zone.open_floors * period) or starts
     workloads = (-(-work // size) for work, size in zip(network.work.tolist(), floor.crew, strict=True) if size)
     bound = zone.whole_days(max([network.length(by_links), *workloads]))
@@ -37,10 +37,10 @@ def shortened(stairs: Staircase, floor: Floor, search: Search, seconds: float) -
     return starts, bound
 
 
-def fits(stairs: Staircase, floor: Floor, days: int) -> bool:
+def fits(staircase: Staircase, floor: FittingFloor, days: int) -> bool:
     """Whether a floor's crew is known to fit a period that is longer than its own."""
-    zone, network = stairs.zone, stairs.network
-    if network.always_stretches or days in (floor.days, stairs.cycle_days):
+    zone, network = staircase.zone, staircase.network
+    if network.always_stretches or days in (floor.days, staircase.cycle_days):
         return True
     if network.stretched(floor.starts, zone.steps(floor.days), zone.steps(days)):
         return True

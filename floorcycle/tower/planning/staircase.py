@@ -14,7 +14,7 @@ from floorcycle.tower.planning.network import Ints, Network
 IMPOSSIBLE = 2**62
 
 
-class Floor(NamedTuple):
+class FittingFloor(NamedTuple):
     """A floor that fits `days`. In a cyclic zone those are its period, and `at_cycle` its starts at the cycle."""
 
     days: int
@@ -37,7 +37,7 @@ class Staircase:
     def __init__(self, network: Network, crews: CrewRange, cycle_days: int) -> None:
         self.network, self.crews, self.zone, self.cycle_days = network, crews, network.zone, cycle_days
         self.longest_days = max(self.zone.whole_days(network.serial_steps), network.chain_days)
-        self.floors: list[Floor] = []
+        self.floors: list[FittingFloor] = []
         self.proven = self._by_workload()
         self.agreed_starts = self.zone.agreed_starts and _from_zero(self.zone.agreed_starts)
 
@@ -46,7 +46,7 @@ class Staircase:
         """For each number of days, the least price of any floor that fits them, or fewer."""
         return self.proven if self.network.always_stretches else np.minimum.accumulate(self.proven)
 
-    def with_floors(self, floors: list[Floor]) -> "Staircase":
+    def with_floors(self, floors: list[FittingFloor]) -> "Staircase":
         """A copy that one attempt can add its own finds to."""
         other = copy(self)
         other.floors = floors
@@ -61,7 +61,7 @@ class Staircase:
         bounds[(sizes > self.crews.most).any(axis=1) | (days < self.network.chain_days)] = IMPOSSIBLE
         return bounds
 
-    def floor_of(self, starts: Sequence[int], days: int = 0, at_cycle: Sequence[int] = ()) -> Floor | None:
+    def floor_of(self, starts: Sequence[int], days: int = 0, at_cycle: Sequence[int] = ()) -> FittingFloor | None:
         """These starts from step 0, with the smallest crew that can work them. A cyclic zone's repeat every `days`.
 
         None if they are not known to fit the zone's cycle too.
@@ -69,18 +69,18 @@ class Staircase:
         zone, network, starts = self.zone, self.network, _from_zero(starts)
         if not zone.is_cyclic:
             crew = tuple(map(max, self.crews.least, network.peak(starts)))
-            return Floor(zone.whole_days(network.length(starts)), self.crews.price(crew), crew, starts)
+            return FittingFloor(zone.whole_days(network.length(starts)), self.crews.price(crew), crew, starts)
         period, cycle = zone.steps(days), zone.steps(self.cycle_days)
         crew = tuple(map(max, self.crews.least, network.peak(starts, period)))
         if days >= self.cycle_days:
-            return Floor(days, self.crews.price(crew), crew, starts, starts if days == self.cycle_days else ())
+            return FittingFloor(days, self.crews.price(crew), crew, starts, starts if days == self.cycle_days else ())
         if not (fitted := network.stretched(starts, period, cycle)):
             if not at_cycle:
                 return None
             fitted, crew = _from_zero(at_cycle), tuple(map(max, crew, network.peak(at_cycle, cycle)))
-        return Floor(days, self.crews.price(crew), crew, starts, fitted)
+        return FittingFloor(days, self.crews.price(crew), crew, starts, fitted)
 
-    def offer(self, floor: Floor | None) -> None:
+    def offer(self, floor: FittingFloor | None) -> None:
         if floor and ((rival := self.cheapest(floor.days)) is None or floor.price < rival.price):
             kept = [other for other in self.floors if other.days < floor.days or other.price < floor.price]
             self.floors = sorted([*kept, floor])
@@ -96,11 +96,11 @@ class Staircase:
             return self.cycle_days
         return int(possible[len(possible) * 2 // 3 if seeks_shortest else -1])
 
-    def cheapest(self, days: int) -> Floor | None:
+    def cheapest(self, days: int) -> FittingFloor | None:
         fitting = bisect_right(self.floors, days, key=lambda floor: floor.days)
         return self.floors[fitting - 1] if fitting else None
 
-    def shortest(self, price: int) -> Floor | None:
+    def shortest(self, price: int) -> FittingFloor | None:
         return next((floor for floor in self.floors if floor.price <= price), None)
 
     def price_bound(self, days: int) -> int:
@@ -119,62 +119,62 @@ def _from_zero(starts: Sequence[int]) -> tuple[int, ...]:
 class Cheapest:
     """Which is the cheapest crew whose floor fits into `days`?"""
 
-    stairs: Staircase
+    staircase: Staircase
     days: int
 
     @property
-    def best(self) -> Floor | None:
-        return self.stairs.cheapest(self.days)
+    def best(self) -> FittingFloor | None:
+        return self.staircase.cheapest(self.days)
 
     @property
     def to_beat(self) -> tuple[int, int]:
         """The most days and the highest price of a better answer."""
         return min(
-            self.days, self.stairs.longest_days
-        ), self.best.price - 1 if self.best else self.stairs.crews.top_price
+            self.days, self.staircase.longest_days
+        ), self.best.price - 1 if self.best else self.staircase.crews.top_price
 
     @property
     def settled(self) -> bool:
-        return self.stairs.price_bound(self.days) >= (self.best.price if self.best else IMPOSSIBLE)
+        return self.staircase.price_bound(self.days) >= (self.best.price if self.best else IMPOSSIBLE)
 
 
 @dataclass(frozen=True)
 class Shortest:
     """Which is the shortest floor with a crew of at most `price`?"""
 
-    stairs: Staircase
+    staircase: Staircase
     price: int
 
     @property
-    def best(self) -> Floor | None:
-        return self.stairs.shortest(self.price)
+    def best(self) -> FittingFloor | None:
+        return self.staircase.shortest(self.price)
 
     @property
     def to_beat(self) -> tuple[int, int]:
         """The most days and the highest price of a better answer."""
-        return self.best.days - 1 if self.best else self.stairs.longest_days, self.price
+        return self.best.days - 1 if self.best else self.staircase.longest_days, self.price
 
     @property
     def settled(self) -> bool:
-        return self.best is not None and self.stairs.days_bound(self.price) >= self.best.days
+        return self.best is not None and self.staircase.days_bound(self.price) >= self.best.days
 
 
 Question = Cheapest | Shortest
 
 
 @dataclass
-class Findings:
+class AttemptResult:
     """What one attempt of search has to add to a staircase."""
 
-    floors: list[Floor] = field(default_factory=list)
+    floors: list[FittingFloor] = field(default_factory=list)
     limits: list[Limit] = field(default_factory=list)
 
-    def add_floor(self, floor: Floor | None) -> None:
+    def add_floor(self, floor: FittingFloor | None) -> None:
         if floor:
             self.floors.append(floor)
 
-    def add_to(self, stairs: Staircase) -> None:
+    def add_to(self, staircase: Staircase) -> None:
         for floor in self.floors:
-            stairs.offer(floor)
+            staircase.offer(floor)
         for limit in self.limits:
-            stairs.prove(limit)
+            staircase.prove(limit)

@@ -7,7 +7,7 @@ from floorcycle.solve.engines.search import Deadline, Search
 from floorcycle.tower.model.cycle import StaticPlan
 from floorcycle.tower.model.project import TypicalFloor
 from floorcycle.tower.planning.agenda import open_topics
-from floorcycle.tower.planning.dispatcher import Dispatcher, Topic
+from floorcycle.tower.planning.dispatcher import Dispatcher, QuestionGroup
 from floorcycle.tower.planning.explain import refuse_oversized_needs, why_no_plan
 from floorcycle.tower.planning.first_floors import start_off, trim
 from floorcycle.tower.planning.frontier import SHORTENING_SHARE, Frontier
@@ -22,17 +22,17 @@ def plan_static(typical: TypicalFloor, search: Search, progress: Callable[[str],
     deadline = Deadline(search.time_limit)
     refuse_oversized_needs(typical.zones)
     frontier = Frontier(typical)
-    for stairs in frontier.zones:
-        if stairs.agreed_starts is not None:
-            stairs.offer(stairs.floor_of(stairs.agreed_starts, stairs.cycle_days))
-        if stairs.agreed_starts is None or not stairs.zone.is_cyclic:
-            start_off(stairs)
-    for stairs in frontier.free:
-        trim(stairs, stairs.cycle_days, TRIMMING_SHARE * search.time_limit / len(frontier.free))
+    for staircase in frontier.zones:
+        if staircase.agreed_starts is not None:
+            staircase.offer(staircase.floor_of(staircase.agreed_starts, staircase.cycle_days))
+        if staircase.agreed_starts is None or not staircase.zone.is_cyclic:
+            start_off(staircase)
+    for staircase in frontier.free:
+        trim(staircase, staircase.cycle_days, TRIMMING_SHARE * search.time_limit / len(frontier.free))
     progress("Choosing crews")
     quiet, patience = Deadline(NEWS_SECONDS), Patience(search.time_limit, len(frontier.free))
 
-    def agenda() -> list[Topic]:
+    def agenda() -> list[QuestionGroup]:
         nonlocal quiet
         if (topics := open_topics(frontier)) and not frontier.unfitted():
             cost, work_days = min((cost, days) for days, cost in frontier.costs())
@@ -44,7 +44,7 @@ def plan_static(typical: TypicalFloor, search: Search, progress: Callable[[str],
                 progress(_news(cost, work_days, bound))
         return topics
 
-    reserve = 2 * SHORTENING_SHARE * search.time_limit * any(stairs.zone.is_cyclic for stairs in frontier.free)
+    reserve = 2 * SHORTENING_SHARE * search.time_limit * any(staircase.zone.is_cyclic for staircase in frontier.free)
     deadline.extend(-reserve)
     Dispatcher(agenda, search, deadline, progress).settle()
     deadline.extend(reserve)

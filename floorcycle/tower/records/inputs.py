@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from floorcycle.errors import Fault
 from floorcycle.tower.model.project import Project
 from floorcycle.tower.model.reports import Report
-from floorcycle.tower.records.settled import Settled
+from floorcycle.tower.records.applied_files import AppliedFiles
 
 
 @dataclass(frozen=True)
@@ -23,4 +23,4 @@ class Inputs:
     rejected: tuple[Fault, ...] = ()
     warnings: tuple[str, ...] = ()
     files: Mapping[str, bytes] = field(default_factory=dict)
-    settled: Settled = field(default_factory=Settled)
+    settled: AppliedFiles = field(default_factory=AppliedFiles)

@@ -31,9 +31,9 @@ from floorcycle.tower.model.plan import (
 )
 from floorcycle.tower.model.project import Option, Project
 from floorcycle.tower.model.reports import Report
-from floorcycle.tower.model.stamps import Stamps
+from floorcycle.tower.model.stamps import StepDates
 from floorcycle.tower.rules.begun import begun_tasks, with_fixed_past
-from floorcycle.tower.rules.formulation import Terms, formulate
+from floorcycle.tower.rules.formulation import FormulationOptions, formulate
 from floorcycle.tower.rules.numbering import number_of
 from floorcycle.tower.rules.plans import bookings_of, plan_of, rework_starts, schedule_of
 
@@ -216,13 +216,15 @@ class Revision:
         """The moment at which the as-of date begins."""
         return None if self.as_of is None else self.time.moment(self.as_of)
 
-    def stamps(self, zone: str | None = None) -> Stamps:
+    def stamps(self, zone: str | None = None) -> StepDates:
         """How a zone's steps are shown, or else the site's."""
         time = self.calendars.of(zone or "")
-        return self._stamps.get(time) or self._stamps.setdefault(time, Stamps(time, self.time, self.project.operation))
+        return self._stamps.get(time) or self._stamps.setdefault(
+            time, StepDates(time, self.time, self.project.operation)
+        )
 
     @cached_property
-    def _stamps(self) -> dict[WorkingTime, Stamps]:
+    def _stamps(self) -> dict[WorkingTime, StepDates]:
         return {}
 
     @cached_property
@@ -239,8 +241,8 @@ class Revision:
         return {place: floor.baseline for place, floor in self.tower.items()}
 
     @property
-    def terms(self) -> Terms:
-        return Terms(self.bookings, self.days_off, self.project.hiring_suppliers, dict(self.rework))
+    def terms(self) -> FormulationOptions:
+        return FormulationOptions(self.bookings, self.days_off, self.project.hiring_suppliers, dict(self.rework))
 
     @property
     def retains_links(self) -> bool:

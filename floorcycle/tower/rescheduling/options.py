@@ -15,7 +15,7 @@ from floorcycle.solve.search.crew_offers import with_periods_on_offer
 from floorcycle.solve.search.goal import lateness_of
 from floorcycle.solve.search.incumbent import Incumbent
 from floorcycle.solve.search.portfolio import improve
-from floorcycle.solve.search.push import hurry, push
+from floorcycle.solve.search.push import push, push_and_reorder
 from floorcycle.tower.model.cycle import Status
 from floorcycle.tower.records.revision import PricedOption
 from floorcycle.tower.rescheduling.actions import hirings
@@ -89,8 +89,8 @@ def _improved(
     cut = blocks(best.situation)
     for schedule in known:
         best.offer(schedule)
-    if not best.is_optimal and (hurried := hurry(best.situation, cut, best.may_hire)):
-        best.offer(hurried)
+    if not best.is_optimal and (reordered := push_and_reorder(best.situation, cut, best.may_hire)):
+        best.offer(reordered)
     improve(best, cut, search, deadline, is_hard)
     return best
 

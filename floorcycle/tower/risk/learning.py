@@ -1,14 +1,14 @@
-"""What a project's record teaches: the habits that the runs draw from, and the lessons that the planner reads."""
+"""What a project's record teaches: the rates of delay that the runs draw from, and the lessons that the planner reads."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from floorcycle.solve.simulation.habits import Habit
+from floorcycle.solve.simulation.delay_rates import DelayRates
 from floorcycle.tower.model.project import Activity
 from floorcycle.tower.records.forecast import Lesson, LessonKind
 from floorcycle.tower.risk.pooling import Count, LengthPool, Pool, Strengths, mean_chance, mean_length
-from floorcycle.tower.risk.record import Case, Record, Stoppages
+from floorcycle.tower.risk.record import Case, DelayRecord, Stoppages
 from floorcycle.tower.risk.spreading import Outcomes, Shares, spread
 
 # How many cases a zone's level may be worth for one of its activities: floors, or for stoppages days.
@@ -38,14 +38,14 @@ class _Pools:
             LengthPool(shorter),
         )
 
-    def habit(self, counts: _Counts) -> Habit:
-        return Habit(*(pool.rate(count) for pool, count in zip(self._pools, counts, strict=True)))
+    def delay_rates(self, counts: _Counts) -> DelayRates:
+        return DelayRates(*(pool.rate(count) for pool, count in zip(self._pools, counts, strict=True)))
 
 
 class Learnt:
-    """A zone's transport or stoppages have a habit only once they have cost it time."""
+    """A zone's transport or stoppages have rates only once they have cost it time."""
 
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: DelayRecord) -> None:
         self._record, self._per_day = record, record.steps_per_day
         alike: defaultdict[tuple[str, bool], list[tuple[str, str]]] = defaultdict(list)
         for key, activity in record.activities.items():
@@ -58,42 +58,42 @@ class Learnt:
         for key, activity in record.activities.items():
             counts[key[0]].append(self._counts(self._shares[key], *self._stated(activity)))
         self._zones = {zone: _Pools(each, WORK_STRENGTHS) for zone, each in counts.items()}
-        self._habits: dict[tuple[str, str, float, float], Habit] = {}
-        self.transport: Mapping[str, Habit] = {
+        self._delay_model: dict[tuple[str, str, float, float], DelayRates] = {}
+        self.transport: Mapping[str, DelayRates] = {
             zone: self._unstated(cases, TRANSPORT_STRENGTHS, UNEXPECTED)
             for zone, cases in record.transport.items()
             if any(case.lost for case in cases)
         }
         steps = STOPPAGE_DAYS * self._per_day
-        self.stoppages: Mapping[tuple[str, ...], Habit] = {
+        self.stoppages: Mapping[tuple[str, ...], DelayRates] = {
             zones: self._unstated(_cases(stoppages), (steps,) * 4, UNEXPECTED / 2 / self._per_day)
             for zones, stoppages in record.stoppages.items()
         }
 
-    def of_work(self, zone: str, activity: str, risk: float, risk_steps: float) -> Habit:
+    def of_work(self, zone: str, activity: str, risk: float, risk_steps: float) -> DelayRates:
         if zone not in self._zones:
             self._zones[zone] = _Pools((), WORK_STRENGTHS)
-        if (key := (zone, activity, risk, risk_steps)) not in self._habits:
+        if (key := (zone, activity, risk, risk_steps)) not in self._delay_model:
             cases = self._shares.get((zone, activity), {})
-            self._habits[key] = self._zones[zone].habit(self._counts(cases, risk, risk_steps))
-        return self._habits[key]
+            self._delay_model[key] = self._zones[zone].delay_rates(self._counts(cases, risk, risk_steps))
+        return self._delay_model[key]
 
     def lessons(self) -> Iterator[Lesson]:
         record = self._record
         for (zone, id), activity in record.activities.items():
-            habit = self.of_work(zone, id, *self._stated(activity))
-            yield self._lesson(zone, "work", record.work[zone, id], habit, activity)
-        for zone, habit in self.transport.items():
-            yield self._lesson(zone, "transport", record.transport[zone], habit)
-        for zones, habit in self.stoppages.items():
-            yield from (self._lesson(zone, "stoppage", _cases(record.stoppages[zones]), habit) for zone in zones)
+            delay_rates = self.of_work(zone, id, *self._stated(activity))
+            yield self._lesson(zone, "work", record.work[zone, id], delay_rates, activity)
+        for zone, delay_rates in self.transport.items():
+            yield self._lesson(zone, "transport", record.transport[zone], delay_rates)
+        for zones, delay_rates in self.stoppages.items():
+            yield from (self._lesson(zone, "stoppage", _cases(record.stoppages[zones]), delay_rates) for zone in zones)
 
     def _stated(self, activity: Activity) -> tuple[float, float]:
         return activity.risk, activity.risk_days * self._per_day
 
-    def _unstated(self, cases: Mapping[Case, int], strengths: Strengths, least: float) -> Habit:
+    def _unstated(self, cases: Mapping[Case, int], strengths: Strengths, least: float) -> DelayRates:
         counts = self._counts(spread([cases], 0)[0], 0, UNEXPECTED_DAYS * self._per_day)
-        return _Pools([counts], strengths, least).habit(counts)
+        return _Pools([counts], strengths, least).delay_rates(counts)
 
     def _counts(self, cases: Shares, risk: float, risk_steps: float) -> _Counts:
         """Work that gained all it could does not show where it would have stopped gaining."""
@@ -106,7 +106,12 @@ class Learnt:
         )
 
     def _lesson(
-        self, zone: str, kind: LessonKind, cases: Counter[Case], habit: Habit, activity: Activity | None = None
+        self,
+        zone: str,
+        kind: LessonKind,
+        cases: Counter[Case],
+        delay_rates: DelayRates,
+        activity: Activity | None = None,
     ) -> Lesson:
         def times_and_days(sign: int) -> tuple[int, float | None]:
             steps = [sign * case.lost for case in cases.elements() if sign * case.lost > 0]
@@ -128,8 +133,8 @@ class Learnt:
             early=early,
             early_days=early_days,
             stated_risk=activity.risk if activity else 0,
-            risk=1 - (1 - mean_chance(habit.late)) ** unit,
-            risk_days=mean_length(habit.longer) / self._per_day,
+            risk=1 - (1 - mean_chance(delay_rates.late)) ** unit,
+            risk_days=mean_length(delay_rates.longer) / self._per_day,
         )
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from floorcycle.core.calendar import WorkingTime
 from floorcycle.core.situation import Situation
 from floorcycle.errors import NoPlanError
-from floorcycle.solve.simulation.habits import STOPPAGES, TRANSPORT
+from floorcycle.solve.simulation.delay_rates import STOPPAGES, TRANSPORT
 from floorcycle.solve.simulation.montecarlo import Tally, simulate
 from floorcycle.solve.simulation.trial import TrialLayout
 from floorcycle.tower.baselining.layout import lay_out
@@ -48,7 +48,7 @@ def forecast(
     today = max((day for day in (today, revision.today) if day is not None), default=None)
     situation, time = situation_at(revision, today), revision.time
     learnt = Learnt(record_of(revision, situation)) if learn else None
-    layout = TrialLayout(situation, habits=learnt)
+    layout = TrialLayout(situation, delay_model=learnt)
     tally = simulate(layout, runs, seed)
     floors = tuple(_floor_risk(tally, floor, time) for floor in site_floors(revision.tower))
     if revision.finished_at is not None:
@@ -132,7 +132,7 @@ def _frontier(revision: Revision, runs: int, seed: int, learnt: Learnt | None) -
             tower = baseline.tower(project.calendars, None, project.milestones)
         except NoPlanError:  # These crews cannot make up for a closure or a special floor.
             continue
-        layout = TrialLayout(Situation.before_any_work(formulate(tower)), habits=learnt)
+        layout = TrialLayout(Situation.before_any_work(formulate(tower)), delay_model=learnt)
         tally = simulate(layout, runs, seed, trace=False)
         top, cost = (
             _floor_risk(tally, site_floors(tower)[-1], project.calendars.site),

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from floorcycle.solve.engines.arrays import Reals
-from floorcycle.solve.simulation.habits import Rate
+from floorcycle.solve.simulation.delay_rates import Rate
 
 Strengths = tuple[float, float, float, float]
 # The level is added to the log odds of a chance. For a length, half of it is added to the log of the further steps.

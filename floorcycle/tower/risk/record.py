@@ -33,7 +33,7 @@ class Stoppages(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Record:
+class DelayRecord:
     """`work` and `activities` are by zone and id, and the latter as they are now planned.
 
     `stoppages` is by the zones that have always stopped together.
@@ -46,9 +46,9 @@ class Record:
     stoppages: dict[tuple[str, ...], Stoppages] = field(default_factory=dict)
 
 
-def record_of(revision: Revision, situation: Situation) -> Record:
+def record_of(revision: Revision, situation: Situation) -> DelayRecord:
     """All that is over on that morning. In a zone that reports no progress at all, no news is good news."""
-    record = Record(revision.time.steps_per_day)
+    record = DelayRecord(revision.time.steps_per_day)
     if not situation.history:
         return record
     typical = {(zone.id, a.id): a for zone in revision.cycle.typical.zones for a in zone.activities}
@@ -101,7 +101,7 @@ def _beyond(lost: int, change: int) -> int:
     return max(lost - max(change, 0), 0) if lost > 0 else min(lost - min(change, 0), 0)
 
 
-def _add_transport(record: Record, revision: Revision, now: int) -> None:
+def _add_transport(record: DelayRecord, revision: Revision, now: int) -> None:
     """Each floor whose loads have all arrived, with the delay of the latest."""
     today, reported = revision.time.step(now), {Place(zone, floor) for zone, floor, _ in revision.delays.transport}
     for place, floor in revision.tower.items():
@@ -110,7 +110,7 @@ def _add_transport(record: Record, revision: Revision, now: int) -> None:
             record.transport[place.zone][Case(max(lost, 0), 0, place in reported)] += 1
 
 
-def _add_stoppages(record: Record, revision: Revision, now: int) -> None:
+def _add_stoppages(record: DelayRecord, revision: Revision, now: int) -> None:
     """Each stoppage that has begun since the zone's first work, at its reported length."""
     together: defaultdict[object, list[list[ZoneFloor]]] = defaultdict(list)
     for floors in (floors for floors in floors_by_zone(revision.tower).values() if floors[0].stopped):

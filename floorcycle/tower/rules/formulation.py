@@ -28,7 +28,7 @@ ROW_RULES = (links, no_overtaking)
 RULES = (open_floors, deliveries, windows, waits_for_rework, contract_dates)
 
 
-class Terms(NamedTuple):
+class FormulationOptions(NamedTuple):
     """What holds beside the tower itself: what is booked, the suppliers that may hire, and the rework already planned.
 
     Without `real_dates`, an elapsed lag counts its most working steps. On floors with facts, and on those that
@@ -43,13 +43,13 @@ class Terms(NamedTuple):
     reported: Container[Place] = ()
 
 
-def formulate(tower: Tower, terms: Terms | None = None) -> Problem:
+def formulate(tower: Tower, terms: FormulationOptions | None = None) -> Problem:
     """The tasks of a tower, with all that its rules say about them."""
-    return _Formulation(tower, terms or Terms()).problem()
+    return _Formulation(tower, terms or FormulationOptions()).problem()
 
 
 class _Formulation:
-    def __init__(self, tower: Tower, terms: Terms) -> None:
+    def __init__(self, tower: Tower, terms: FormulationOptions) -> None:
         self._layout, self._terms, self._crews = (
             Layout(tower, terms.real_dates, terms.reported),
             terms,

@@ -11,7 +11,7 @@ from floorcycle.core.problem import Problem, Schedule
 from floorcycle.tower.model.cycle import ZonePlan
 from floorcycle.tower.model.plan import Place, Timing, ZoneFloor
 from floorcycle.tower.model.project import Rates, Zone
-from floorcycle.tower.rules.formulation import Terms, formulate
+from floorcycle.tower.rules.formulation import FormulationOptions, formulate
 
 _EVERY_DAY = Calendar(dt.date(2000, 1, 1), frozenset(range(7)))
 _NO_RATES = Rates(*[Decimal(0)] * 6)
@@ -35,7 +35,7 @@ def run_of_floors(
             stopped=NO_STOPS,
             deliveries=(),
         )
-    return formulate(tower, Terms(real_dates=False))
+    return formulate(tower, FormulationOptions(real_dates=False))
 
 
 def floors_to_repeat(zone: Zone) -> int:

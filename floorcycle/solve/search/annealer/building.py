@@ -10,7 +10,7 @@ import numpy as np
 
 from floorcycle.solve.engines import compiled_builder as builder
 from floorcycle.solve.engines.arrays import EVENTS, FINISH, NEVER, NONE, START, Crews, Steps
-from floorcycle.solve.engines.compiling import compiled, step
+from floorcycle.solve.engines.compiling import compiled, inlined
 from floorcycle.solve.search.annealer.layout import State, Tower
 
 OUT_OF_REACH = 1e100
@@ -25,12 +25,12 @@ class Booked(NamedTuple):
     blocks: Steps
 
 
-@step
+@inlined
 def start_of(s: State, task: int) -> int:
     return int(s.times[task * EVENTS + START])
 
 
-@step
+@inlined
 def finish_of(s: State, task: int) -> int:
     return int(s.times[task * EVENTS + FINISH])
 
@@ -152,7 +152,7 @@ def build_block(t: Tower, s: State, booked: Booked, number: int) -> None:
     state.cost = cost
 
 
-@step
+@inlined
 def _hold_back(t: Tower, s: State, number: int) -> int:
     """Delay a placed dispatch to its holdback, and to its window if it follows that. Gives its start."""
     node, start = t.nodes[number], start_of(s, number)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from floorcycle.solve.engines.arrays import EVENTS
-from floorcycle.solve.engines.compiling import compiled, step
+from floorcycle.solve.engines.compiling import compiled, inlined
 from floorcycle.solve.engines.rng import Rng, integer, uniform
 from floorcycle.solve.search.annealer.building import (
     NO,
@@ -28,7 +28,7 @@ def _waits_for(t: Tower, task: int, other: int) -> bool:
     return False
 
 
-@step
+@inlined
 def aim(s: State, block: Any, task: int, target: int) -> None:
     """Where floors overlap, the task then stays early. Drawn back, it could take the room of a later block."""
     s.targets[task], s.stays[task] = target, block.stays_booked

@@ -6,7 +6,7 @@ import numpy as np
 
 from floorcycle.solve.engines import compiled_builder as builder
 from floorcycle.solve.engines.arrays import EVENTS, NEVER, NONE, WHOLE, Crews, Ints, Steps
-from floorcycle.solve.engines.compiling import compiled, step
+from floorcycle.solve.engines.compiling import compiled, inlined
 from floorcycle.solve.engines.rng import Rng, new_rng
 from floorcycle.solve.search.annealer.building import NO, OUT_OF_REACH, Booked, book_block, build_block
 from floorcycle.solve.search.annealer.layout import State, Tower
@@ -74,7 +74,7 @@ def touch(t: Tower, s: State, x: Scratch, number: int) -> None:
     x.counts[LAST_STALE] = max(x.counts[LAST_STALE], number)
 
 
-@step
+@inlined
 def _note_times(t: Tower, s: State, x: Scratch, number: int) -> None:
     for rank in range(t.blocks[number].ranks.first, t.blocks[number].ranks.stop):
         for at in range(s.order[rank] * EVENTS, (s.order[rank] + 1) * EVENTS):
@@ -114,7 +114,7 @@ def rehire(t: Tower, s: State, x: Scratch, number: int, wanted: int) -> None:
                 touch(t, s, x, other)
 
 
-@step
+@inlined
 def _pass_on(t: Tower, s: State, x: Scratch, number: int, reach: int) -> None:
     """Touch the blocks that wait for whatever the last building of a block has moved."""
     block, has_moved = t.blocks[number], False

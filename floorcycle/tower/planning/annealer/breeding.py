@@ -37,7 +37,7 @@ from floorcycle.tower.planning.annealer.population import (
     NO_TARGET,
     NOBODY,
     SPREAD,
-    Child,
+    Offspring,
     Population,
     adapt_day_price,
     admit,
@@ -68,7 +68,7 @@ class Finds(NamedTuple):
 
 
 @compiled
-def breed(space: Workspace, limits: CrewLimits, population: Population, child: Child, seeds: int) -> int:
+def breed(space: Workspace, limits: CrewLimits, population: Population, child: Offspring, seeds: int) -> int:
     """Fill in the child's list and crew, and give the direction to build it in."""
     rng, size, members = population.rng, len(population.days), population.counts[MEMBERS]
     if members < size:
@@ -91,7 +91,9 @@ def breed(space: Workspace, limits: CrewLimits, population: Population, child: C
 
 
 @compiled
-def decode(space: Workspace, child: Child, direction: int, give_up: int, keep: float, counts: Array) -> tuple[int, int]:
+def decode(
+    space: Workspace, child: Offspring, direction: int, give_up: int, keep: float, counts: Array
+) -> tuple[int, int]:
     """Build the child, then justify it to and fro until that gains nothing. Gives its days, or -1, and direction."""
     for _ in range(OVERTAKING_TRIES):
         days = build(space, direction, child.crew, child.order, child.starts, give_up)
@@ -132,7 +134,7 @@ def anneal(
     space: Workspace,
     limits: CrewLimits,
     population: Population,
-    child: Child,
+    child: Offspring,
     finds: Finds,
     seeds: int,
     target_days: int,

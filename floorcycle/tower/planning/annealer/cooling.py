@@ -8,7 +8,15 @@ import numpy as np
 from floorcycle.tower.planning.annealer.breeding import Finds, anneal
 from floorcycle.tower.planning.annealer.list_builder import FORWARDS, Array, Workspace
 from floorcycle.tower.planning.annealer.list_moves import CrewLimits
-from floorcycle.tower.planning.annealer.population import BUILDS, DAY_PRICE, FINDS, NO_TARGET, VACANT, Child, Population
+from floorcycle.tower.planning.annealer.population import (
+    BUILDS,
+    DAY_PRICE,
+    FINDS,
+    NO_TARGET,
+    VACANT,
+    Offspring,
+    Population,
+)
 from floorcycle.tower.planning.network import Network
 
 FIND_SLOTS = 32
@@ -27,7 +35,7 @@ class Find(NamedTuple):
     starts: list[int]
 
 
-class Cooling:
+class PopulationCooling:
     """One run from hot to cold, `builds` schedules long, founded on at least one seed.
 
     With `target_days` it seeks the cheapest crew that fits them, and without, the shortest floor within the budget.
@@ -66,7 +74,7 @@ class Cooling:
         # Work is workers times days, so a day is at first worth its share of the whole crew.
         whole_price = limits.prices.astype(float) @ population.crews[0]
         population.levels[DAY_PRICE] = max(1.0, whole_price / max(network.length(seeds[0].starts), 1))
-        self._child = Child(
+        self._child = Offspring(
             order=np.zeros(count, np.uint32),
             starts=np.zeros(count, np.int32),
             other_order=np.zeros(count, np.uint32),

@@ -10,7 +10,7 @@ from floorcycle.solve.engines.rng import new_rng
 from floorcycle.solve.engines.search import run_together
 from floorcycle.tower.planning.annealer.levelling_loop import ENERGY, Levelling, level
 from floorcycle.tower.planning.network import Network
-from floorcycle.tower.planning.staircase import Cheapest, Findings, Floor, Question
+from floorcycle.tower.planning.staircase import AttemptResult, Cheapest, FittingFloor, Question
 
 ATTEMPT_SECONDS = 0.05
 MOVES_PER_CALL = 5000
@@ -26,7 +26,7 @@ def seconds_per_move(network: Network) -> float:
     return float(3e-7 + 4e-8 * (network.durations @ (network.needs > 0)).sum() / len(network.durations))
 
 
-class Cooling:
+class LevellingCooling:
     """One run from hot to cold, of at most `moves`, for a floor that fits a period, a span and a crew."""
 
     def __init__(
@@ -70,15 +70,17 @@ class LevellingIsland:
 
     def __init__(self, question: Question, seed: int) -> None:
         self.attempt: object = None  # The one that is running on it.
-        self._question, self._stairs, self._rng = question, question.stairs, random.Random(seed)
-        self._moves = FIRST_MOVES_PER_ACTIVITY * len(self._stairs.zone.activities)
-        self._cooling: Cooling | None = None
+        self._question, self._staircase, self._rng = question, question.staircase, random.Random(seed)
+        self._moves = FIRST_MOVES_PER_ACTIVITY * len(self._staircase.zone.activities)
+        self._cooling: LevellingCooling | None = None
         self._days, self._price, self._is_bold = 0, 0, True
 
-    def search(self, floors: list[Floor], least_days: int, moves: int, is_stopped: Callable[[], bool]) -> Findings:
+    def search(
+        self, floors: list[FittingFloor], least_days: int, moves: int, is_stopped: Callable[[], bool]
+    ) -> AttemptResult:
         """Make about so many moves. `floors` and `least_days` are what was known when the attempt was set."""
-        stairs, findings = self._stairs.with_floors(floors), Findings()
-        question = replace(self._question, stairs=stairs)
+        staircase, findings = self._staircase.with_floors(floors), AttemptResult()
+        question = replace(self._question, staircase=staircase)
         while moves > 0 and not is_stopped():
             days, price = question.to_beat
             if not self._cooling or self._cooling.is_over or self._days > days or self._price > price:
@@ -90,36 +92,38 @@ class LevellingIsland:
                 break
             moves -= self._cooling.advance()
             if (starts := self._cooling.found) is not None:
-                findings.add_floor(floor := stairs.floor_of(starts, self._days))
-                stairs.offer(floor)
+                findings.add_floor(floor := staircase.floor_of(starts, self._days))
+                staircase.offer(floor)
             elif self._cooling.is_over:
                 self._moves, self._is_bold = int(self._moves * GROWTH), False
         return findings
 
-    def _next_cooling(self, question: Question, least_days: int) -> Cooling | None:
-        stairs, (days, price) = question.stairs, question.to_beat
+    def _next_cooling(self, question: Question, least_days: int) -> LevellingCooling | None:
+        staircase, (days, price) = question.staircase, question.to_beat
         if days < least_days or price < 0:
             return None
         if not isinstance(question, Cheapest) and self._is_bold:
-            days = stairs.cycle_days if least_days <= stairs.cycle_days <= days else days - (days - least_days) // 3
-        zone, near = stairs.zone, question.best or min(stairs.floors, key=lambda floor: abs(floor.days - days))
+            days = (
+                staircase.cycle_days if least_days <= staircase.cycle_days <= days else days - (days - least_days) // 3
+            )
+        zone, near = staircase.zone, question.best or min(staircase.floors, key=lambda floor: abs(floor.days - days))
         period = zone.steps(days)
         crew = self._crew(
             near.crew, period, price, is_thrifty=isinstance(question, Cheapest) and question.best is not None
         )
         if crew is None:
             return None
-        self._days, self._price = days, stairs.crews.price(crew)
+        self._days, self._price = days, staircase.crews.price(crew)
         starts = [start * days // near.days for start in near.starts]
         span, seed = zone.open_floors * period, self._rng.getrandbits(32)
-        return Cooling(stairs.network, crew, starts, period, span, self._moves, seed)
+        return LevellingCooling(staircase.network, crew, starts, period, span, self._moves, seed)
 
     def _crew(self, near: Sequence[int], period: int, price: int, is_thrifty: bool) -> list[int] | None:
         """A crew of at most a price, near a known one, that could do the work. What it saves may go to other trades."""
-        crews, rng = self._stairs.crews, self._rng
+        crews, rng = self._staircase.crews, self._rng
         least = [
             max(low, -(-work // period))
-            for low, work in zip(crews.least, self._stairs.network.work.tolist(), strict=True)
+            for low, work in zip(crews.least, self._staircase.network.work.tolist(), strict=True)
         ]
         if crews.price(least) > price or any(map(int.__gt__, least, crews.most)):
             return None
@@ -138,14 +142,14 @@ class LevellingAttempt:
 
     def __init__(self, question: Question, island: LevellingIsland) -> None:
         self._island, self._stopped, self.seconds, island.attempt = island, False, ATTEMPT_SECONDS, self
-        stairs = question.stairs
-        self._floors, self._moves = stairs.floors, int(ATTEMPT_SECONDS / seconds_per_move(stairs.network))
-        self._least_days = stairs.days_bound(question.to_beat[1])
+        staircase = question.staircase
+        self._floors, self._moves = staircase.floors, int(ATTEMPT_SECONDS / seconds_per_move(staircase.network))
+        self._least_days = staircase.days_bound(question.to_beat[1])
 
     def stop(self) -> None:
         self._stopped = True
 
-    def run(self) -> Findings:
+    def run(self) -> AttemptResult:
         return self._island.search(self._floors, self._least_days, self._moves, lambda: self._stopped)
 
 
@@ -153,7 +157,9 @@ def load(network: Network) -> None:
     """Load the loop, compiling it on first use."""
     period = network.zone.steps(network.chain_days)
     crew = [0] * network.needs.shape[1]
-    run_together([Cooling(network, crew, network.heads, period, network.zone.open_floors * period, 1, 0).advance], int)
+    run_together(
+        [LevellingCooling(network, crew, network.heads, period, network.zone.open_floors * period, 1, 0).advance], int
+    )
 
 
 def shorten(
@@ -165,7 +171,7 @@ def shorten(
     moves, days = FIRST_MOVES_PER_ACTIVITY * len(starts), max((network.length(starts) - least) // zone.steps(4), 1)
     while left > 0 and (length := zone.steps(zone.whole_days(network.length(starts)))) > least:
         span = max(length - zone.steps(days), least)
-        cooling = Cooling(
+        cooling = LevellingCooling(
             network, crew, [start * span // length for start in starts], period, span, min(moves, left), seed + left
         )
         left -= SETUP_MOVES * len(starts)

@@ -32,7 +32,7 @@ class Population(NamedTuple):
     rng: Array
 
 
-class Child(NamedTuple):
+class Offspring(NamedTuple):
     """The floor being built. The `other` arrays hold it as it was before the last build."""
 
     order: Array
@@ -97,7 +97,7 @@ def make_room(population: Population, centres: Array, bar: float, apart: float, 
 
 
 @compiled
-def admit(space: Workspace, population: Population, member: int, child: Child, direction: int) -> None:
+def admit(space: Workspace, population: Population, member: int, child: Offspring, direction: int) -> None:
     copy(child.crew, population.crews[member])
     copy(child.centres, population.centres[member])
     copy(child.other_order, population.orders[member, direction])

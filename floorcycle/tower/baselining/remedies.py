@@ -27,7 +27,7 @@ def lay_out_or_explain(project: Project, cycle: Cycle, search: Search, kept: Kep
         lines = [
             "The baseline cannot be laid out.",
             _what_fails(project, misfit),
-            *_cures(project, cycle, search, kept, misfit),
+            *_remedies(project, cycle, search, kept, misfit),
         ]
         raise NoPlanError("\n".join(lines)) from None
 
@@ -51,7 +51,7 @@ def _what_fails(project: Project, misfit: MisfitError) -> str:
     return text if misfit.is_proven else f"{text} No other order of its work was found, though one may exist."
 
 
-def _cures(project: Project, cycle: Cycle, search: Search, kept: Kept | None, misfit: MisfitError) -> Iterator[str]:
+def _remedies(project: Project, cycle: Cycle, search: Search, kept: Kept | None, misfit: MisfitError) -> Iterator[str]:
     """Cure one misfit after another, until the whole tower can be laid out."""
     special: dict[int, int] = {}
     opened: dict[str, int] = {}

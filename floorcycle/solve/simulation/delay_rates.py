@@ -12,7 +12,7 @@ from floorcycle.core.situation import Situation
 from floorcycle.solve.engines.arrays import INDEX, REAL, WHOLE, Reals, Records
 
 RATE = np.dtype([("level", INDEX), ("prior", INDEX), ("yes", REAL), ("no", REAL)], align=True)
-# A habit's tasks are the `members` from `first` to `stop`.
+# The tasks that share rates are the `members` from `first` to `stop`.
 SERIES = np.dtype([("first", INDEX), ("stop", INDEX)])
 # A task can be faster by `room` steps at most.
 MEMBER = np.dtype([("task", INDEX), ("room", WHOLE)])
@@ -37,7 +37,7 @@ class Rate(NamedTuple):
     no: float = 0
 
 
-class Habit(NamedTuple):
+class DelayRates(NamedTuple):
     """The chance of being late, and then of each further step. The same for being early, if not late."""
 
     late: Rate
@@ -46,13 +46,13 @@ class Habit(NamedTuple):
     shorter: Rate
 
 
-class Habits(Protocol):
+class DelayModel(Protocol):
     """`transport` is by supplier, and `stoppages` by the zones that stop together."""
 
-    transport: Mapping[str, Habit]
-    stoppages: Mapping[tuple[str, ...], Habit]
+    transport: Mapping[str, DelayRates]
+    stoppages: Mapping[tuple[str, ...], DelayRates]
 
-    def of_work(self, zone: str, activity: str, risk: float, risk_steps: float) -> Habit: ...
+    def of_work(self, zone: str, activity: str, risk: float, risk_steps: float) -> DelayRates: ...
 
 
 class Chances(NamedTuple):
@@ -68,11 +68,11 @@ class Chances(NamedTuple):
 
 
 class Series(NamedTuple):
-    habit: Habit
+    delay_rates: DelayRates
     members: Sequence[tuple[int, int]]
 
 
-def work_series(situation: Situation, habits: Habits, done: Iterable[int]) -> list[Series]:
+def work_series(situation: Situation, delay_model: DelayModel, done: Iterable[int]) -> list[Series]:
     """Each activity, with the floors on which it has still to finish. Work under way cannot be faster."""
     problem, over = situation.problem, set(done)
     members: defaultdict[tuple[str, str, float, float], list[tuple[int, int]]] = defaultdict(list)
@@ -84,13 +84,13 @@ def work_series(situation: Situation, habits: Habits, done: Iterable[int]) -> li
             room, begun = _room(task), situation.history
             found = [(at, 0 if at in begun else room) for work in floors if (at := work.start + n) not in over]
             members[zone, task.id, task.risk, task.risk_steps] += found
-    return [Series(habits.of_work(*key), sorted(tasks)) for key, tasks in members.items() if tasks]
+    return [Series(delay_model.of_work(*key), sorted(tasks)) for key, tasks in members.items() if tasks]
 
 
 def chances_of(
     series: Sequence[Series] = (),
     convoys: Sequence[tuple[int, int]] = (),
-    stoppages: Sequence[tuple[Habit, int, int]] = (),
+    stoppages: Sequence[tuple[DelayRates, int, int]] = (),
 ) -> Chances:
     """Each of `stoppages` has its row and its first step."""
     levels, priors = dict[int, tuple[int, Reals]](), dict[int, tuple[int, Reals]]()
@@ -98,13 +98,15 @@ def chances_of(
     def row(known: dict[int, tuple[int, Reals]], table: Reals) -> int:
         return known.setdefault(id(table), (len(known), table))[0]
 
-    habits = [*(each.habit for each in series), *(habit for habit, _, _ in stoppages)]
-    rates = [(row(levels, r.level), row(priors, r.prior), r.yes, r.no) for habit in habits for r in habit]
+    delay_model = [*(each.delay_rates for each in series), *(delay_rates for delay_rates, _, _ in stoppages)]
+    rates = [
+        (row(levels, r.level), row(priors, r.prior), r.yes, r.no) for delay_rates in delay_model for r in delay_rates
+    ]
     stops = np.cumsum([0, *(len(each.members) for each in series)]).tolist()
     return Chances(
         np.array([np.cumsum(weights) for _, weights in levels.values()]) if levels else np.zeros((0, 0)),
         np.array([shapes for _, shapes in priors.values()]) if priors else np.zeros((0, 0, 0)),
-        np.array(rates, RATE).reshape(-1, len(Habit._fields)),
+        np.array(rates, RATE).reshape(-1, len(DelayRates._fields)),
         np.array(list(pairwise(stops)), SERIES),
         np.array([member for each in series for member in each.members], MEMBER),
         np.array(list(convoys), CONVOY),
