@@ -1,4 +1,4 @@
-"""What a project's record teaches: the rates of delay that the runs draw from, and the lessons that the planner reads."""
+"""What a project's record teaches: the rates of delay that the runs draw from, and lessons for the planner."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
