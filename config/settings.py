@@ -41,6 +41,7 @@ def _workdays(value: Any) -> frozenset[int]:
 
 
 def timezone_named(name: str) -> str:
+    """The proper spelling of a time zone's name. An unknown name is an error."""
     try:
         if name == "UTC" or ("/" in name and name.istitle()):  # listing all zones is slow
             return zoneinfo.ZoneInfo(name).key
@@ -57,6 +58,7 @@ def timezone_named(name: str) -> str:
 
 
 def encoding_named(name: str) -> str:
+    """Python's name for a text encoding. An unknown name is an error."""
     try:
         b"test".decode(name, "ignore")
     except (LookupError, ValueError):

@@ -27,6 +27,7 @@ class RunOutcome:
 
     @classmethod
     def of_run(cls, run: Run) -> "RunOutcome":
+        """What a flow run tells its caller about a run."""
         notes = [*(f"Rejected: {fault}" for fault in run.rejected), *(f"Warning: {text}" for text in run.warnings)]
         return cls(headline(run), False, run.needs_retry, shortened(notes, LONG_LIST), next_due(run))
 
@@ -47,6 +48,7 @@ class RunOutcome:
         return cls(f"{flow_run.state_name}. {message or ''}".strip(), has_failed, has_failed)
 
     def as_labels(self) -> dict[str, str]:
+        """The outcome as a label for Prefect's flow run."""
         return {LABEL: json.dumps(asdict(self))}
 
 

@@ -27,9 +27,11 @@ class ProjectInfo:
 
     @property
     def label(self) -> str:
+        """The project's name, made safe for a path or a URL."""
         return safe_name(self.name)
 
     def out(self, out: Path | None, is_one_of_several: bool) -> Path:
+        """The project's output folder. Several projects each get their own folder within `out`."""
         if out is None:
             return self.folder / "out"
         return out / self.label if is_one_of_several else out
@@ -62,4 +64,5 @@ def name_clashes(infos: Sequence[ProjectInfo]) -> dict[ProjectInfo, InputError]:
 
 
 def most_serious(exit_statuses: Iterable[int]) -> int:
+    """The most serious of several exit statuses."""
     return max(exit_statuses, key=LEAST_SERIOUS_FIRST.index, default=0)

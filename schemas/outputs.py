@@ -367,5 +367,6 @@ TABLES = REVISION_TABLES | LATEST_TABLES
 
 
 def arrow_schema(table: str) -> pyarrow.Schema:
+    """The Arrow schema of an output table."""
     columns = TABLES[table].columns.items()
     return pyarrow.schema((name, column.dtype.type.pyarrow_dtype) for name, column in columns)

@@ -15,6 +15,7 @@ or end up. A `_date` is the true date, and an `_at` the local time, with no time
 
 
 def column_reference() -> str:
+    """The page that describes every output column, as Markdown."""
     parts = [INTRODUCTION]
     for heading, tables in (("In every revision", REVISION_TABLES), ("Only in `latest/`", LATEST_TABLES)):
         parts.append(f"## {heading}")

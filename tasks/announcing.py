@@ -21,6 +21,7 @@ MOST_ROWS_IN_AN_EVENT = 20
 
 
 def announce_revision(revision: Revision, previous: Revision | None, folder: Path) -> None:
+    """Tell Prefect of a new revision, with events and artifacts."""
     project, finish = revision.project.name, revision.finish_date
     facts = {
         "project": project,
@@ -46,6 +47,7 @@ def announce_revision(revision: Revision, previous: Revision | None, folder: Pat
 
 
 def rejected_so_far(store: Store) -> set[tuple[str, int | None, str]]:
+    """The file, row and reason of each row that the store lists as rejected."""
     try:
         rows = pyarrow.parquet.read_table(store.latest / "rejected.parquet").to_pylist()
     except (OSError, ValueError):

@@ -20,6 +20,7 @@ WORKERLESS_SECONDS = 120.0
 
 
 def require_dask() -> None:
+    """Raise an error that says how to install Dask, if it is missing."""
     if not find_spec("prefect_dask"):
         raise FloorcycleError('--dask needs the extra floorcycle[dask]. In a clone, run: pip install ".[dask]"')
 

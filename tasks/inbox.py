@@ -39,6 +39,7 @@ class Stamp(NamedTuple):
 
     @classmethod
     def of(cls, path: Path) -> "Stamp":
+        """A file's size and times, by which a change is noticed."""
         status = path.stat()
         # A copy may keep its source's modification time, but not its change time, which Windows lacks.
         return cls(status.st_size, status.st_mtime_ns, status.st_ctime_ns if os.name == "posix" else status.st_mtime_ns)

@@ -16,6 +16,7 @@ WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNOREC
 
 
 def resource_id(project: str) -> str:
+    """The id of a project in Prefect's events."""
     return f"floorcycle.project.{project}"
 
 

@@ -18,10 +18,12 @@ MARKUP = re.compile(r"[\\`*_\[\]<>|~&!#$@]|:(?=\S)|(?<=www)\.", re.IGNORECASE)
 
 
 def text(value: object) -> str:
+    """A user's text on one line, escaped for Markdown."""
     return MARKUP.sub(r"\\\g<0>", re.sub(r"[\s\x00-\x1f\x7f-\x9f]+", " ", str(value)))
 
 
 def headline(run: Run) -> str:
+    """One line on what a run published."""
     revision = run.revision
     what = f"Published revision {revision.number}" if run.made else f"No news: revision {revision.number} stands"
     rejected = f" {count(len(run.rejected), 'report row')} rejected." if run.rejected else ""
@@ -30,6 +32,7 @@ def headline(run: Run) -> str:
 
 
 def summary(run: Run) -> str:
+    """A run's summary, as Markdown."""
     parts = [f"# {text(run.revision.project.name)}", text(headline(run)), _facts(run.revision)]
     if run.forecast and run.forecast.revision == run.revision.number:
         top, date = run.forecast.floors[-1], run.revision.end_date
@@ -43,6 +46,7 @@ def summary(run: Run) -> str:
 
 
 def plan(revision: Revision) -> str:
+    """A revision's plan and applied reports, as Markdown."""
     says = partial(wording.what_happened, names=revision.project.floor_names)
     applied = [
         (entry.report.report_id, says(entry.report), entry.report.cause or "", _yes(entry.absorbed))
@@ -56,6 +60,7 @@ def plan(revision: Revision) -> str:
 
 
 def options(revision: Revision) -> str:
+    """A revision's priced options, as Markdown."""
     names = revision.project.floor_names
     rows = [
         (o.option, money(o.cost), o.status, revision.finish_date_of(o), wording.recovery(o, names), _yes(o.chosen))
@@ -67,6 +72,7 @@ def options(revision: Revision) -> str:
 
 
 def changes(revision: Revision) -> str:
+    """The work that a revision moves, as Markdown."""
     rows, rework = [], {tuple(row.rework.work): row.name for row in revision.rework_rows}
     for zone, floor, activity, was, now in first_changes(revision, MOST_ROWS):
         name = rework.get((zone, floor, activity)) or activity_name(revision, zone, floor, activity)

@@ -20,4 +20,5 @@ def is_transient(error: object) -> bool:
 
 
 def after_a_transient_fault(task: Any, task_run: Any, state: "State[Any]") -> bool:
+    """Whether a task failed for a reason that a retry may mend."""
     return is_transient(state.data)

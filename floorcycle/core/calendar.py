@@ -21,6 +21,7 @@ class Calendar:
     extra_workdays: frozenset[dt.date] = frozenset()
 
     def is_working(self, date: dt.date) -> bool:
+        """Whether work is done on this date."""
         return date in self.extra_workdays or (date.weekday() in self.workdays and date not in self.holidays)
 
     def day(self, date: dt.date) -> int:
@@ -30,6 +31,7 @@ class Calendar:
         return self._days[date]
 
     def date(self, day: int) -> dt.date:
+        """The date of a working day, counted from 0."""
         if day not in self._dates:
             wanted = self._worked_before(self.start_date.toordinal()) + day + 1
             ordinals = range(1, dt.date.max.toordinal() + 1)
@@ -134,6 +136,7 @@ class WorkingTime:
         return self.begins(step - 1) + 1
 
     def date(self, step: int) -> dt.date:
+        """The date on which a step falls."""
         return self.calendar.date(step // self.steps_per_day)
 
     def last_date(self, start: int, finish: int) -> dt.date:
@@ -191,4 +194,5 @@ class Calendars:
         self.has_overtime = any(time.overtime for time in known)
 
     def of(self, zone: str) -> WorkingTime:
+        """The working time of a zone: its own, or else the site's."""
         return self._own.get(zone, self.site)

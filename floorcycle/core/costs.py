@@ -25,6 +25,7 @@ def total_cost(problem: Problem, schedule: Schedule) -> Decimal:
 
 
 def pin_price(problem: Problem, schedule: Schedule) -> Decimal:
+    """The price of the steps by which a schedule misses its pins."""
     return problem.pins[0].rate * problem.missed_steps(schedule.starts) if problem.pins else ZERO
 
 

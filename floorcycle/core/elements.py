@@ -60,6 +60,7 @@ class Task(NamedTuple):
     is_fact: bool = False
 
     def finish(self, start: int) -> int:
+        """The step at which the task ends if it begins at `start`, given its stoppages and slowdowns."""
         if (self.stopped or self.slowdowns) and not self.is_fact:
             return finish_step(start, self.duration, self.stopped, self.slowdowns)
         return start + self.duration
@@ -120,6 +121,7 @@ class Resource(NamedTuple):
     pool: int = 0
 
     def lacking(self, step: int) -> int:
+        """How much of the crew a shortage takes away at this step."""
         return next((each.amount for each in self.shortages if step in each.steps), 0)
 
 
@@ -183,4 +185,5 @@ class FloorTasks(NamedTuple):
 
     @property
     def tasks(self) -> range:
+        """The numbers of all the floor's tasks, its end included."""
         return range(self.work.start, self.end + 1)

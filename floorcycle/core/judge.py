@@ -23,6 +23,7 @@ class Breach(NamedTuple):
     others: tuple[int, ...] = ()
 
     def describe(self, problem: Problem) -> str:
+        """The breach in words, with its zone, floor and task."""
         task, (zone, floor) = problem.tasks[self.task], problem.floor_of(self.task).place
         subject = {"work": f'"{task.id}"', "dispatch": f'the dispatch of "{task.id}"', "end": "its end"}[task.kind]
         return f"{zone} floor {floor}: {subject} {self.text}"

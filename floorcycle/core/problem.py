@@ -43,6 +43,7 @@ class Problem:
         return [number for number, floor in enumerate(self.floors) for _ in floor.tasks]
 
     def floor_of(self, task: int) -> FloorTasks:
+        """The floor that a task belongs to."""
         return self.floors[self.floor_numbers[task]]
 
     def numbers_at(self, place: Place) -> Mapping[tuple[str, str], int]:
@@ -66,14 +67,17 @@ class Problem:
 
     @cached_property
     def site_ends(self) -> list[int]:
+        """The tasks that end the site's floors, lowest first."""
         return [floor.end for floor in self.floors if floor.is_site]
 
     @cached_property
     def rework_floors(self) -> list[FloorTasks]:
+        """The groups of tasks that are rework."""
         return [floor for floor in self.floors if floor.is_rework]
 
     @cached_property
     def baseline_order(self) -> list[int]:
+        """The tasks in the order in which the baseline does them."""
         return self.in_order(self.moments(self.baseline))
 
     def first_user(self, resource: int) -> FloorTasks:
@@ -148,11 +152,13 @@ class Problem:
         return successors
 
     def finishes(self, starts: Sequence[int]) -> list[int]:
+        """The finish of every task, given every start."""
         pairs = zip(self.tasks, starts, strict=True)
         return [task.finish(start) for task, start in pairs]
 
     @cached_property
     def has_one_calendar(self) -> bool:
+        """Whether each floor's work and its end run on the same calendar."""
         return all(self.tasks[floor.work.start].time is self.tasks[floor.end].time for floor in self.floors)
 
     def steps_at(self, moment: int) -> list[int]:

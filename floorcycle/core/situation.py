@@ -31,6 +31,7 @@ class Situation:
 
     @classmethod
     def before_any_work(cls, problem: Problem) -> "Situation":
+        """The situation before the first task begins, with the baseline as the plan."""
         first = min(
             problem.tasks[f.work.start].time.begins(min(problem.baseline[t] for t in f.work)) for f in problem.floors
         )
@@ -72,9 +73,11 @@ class Situation:
         return wished
 
     def has_begun(self, floor: FloorTasks) -> bool:
+        """Whether any of the floor's work has begun."""
         return any(task in self.history for task in floor.work)
 
     def is_over(self, floor: FloorTasks) -> bool:
+        """Whether the floor has ended."""
         return floor.end in self.history
 
     def is_open(self, number: int) -> bool:

@@ -47,6 +47,7 @@ app.command("compile")(planning.compile_now)
 
 
 def main() -> None:
+    """Run the `floorcycle` command."""
     # A quick command is mostly imports. Pandera would load Hypothesis too, wherever that is installed.
     cast(dict[str, object], sys.modules).setdefault("hypothesis", None)
     gc.set_threshold(50_000)

@@ -20,6 +20,7 @@ QUIET_SECONDS = 3.0
 
 @cache
 def console(stderr: bool = False) -> "Console":
+    """A console that can print any text, on standard output or standard error."""
     from rich.console import Console
 
     stream = sys.stderr if stderr else sys.stdout
@@ -47,6 +48,7 @@ def complain(error: FloorcycleError | OSError, project: str = "") -> int:
 
 @contextmanager
 def plain_failures() -> Iterator[None]:
+    """Turn an expected failure into a plain message and an exit status."""
     try:
         yield
     except (FloorcycleError, OSError) as error:

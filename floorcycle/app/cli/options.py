@@ -37,6 +37,7 @@ NamedOption = Annotated[Option | None, typer.Option(help="Publish this way out, 
 
 
 def out_folder(project: Path, out: Path | None) -> Path:
+    """The output folder: the one given, or `out` in the project's folder."""
     folder = out or project / "out"
     if folder.exists() and not folder.is_dir():
         raise InputError([Fault(str(folder), "the output must be a folder, and this is a file.")])
@@ -44,6 +45,7 @@ def out_folder(project: Path, out: Path | None) -> Path:
 
 
 def as_of_date(text: str | None, project: Path, replay: bool = False) -> dt.date | None:
+    """The date typed after `--as-of`, if any."""
     if text is None:
         return None
     if replay:
@@ -52,6 +54,7 @@ def as_of_date(text: str | None, project: Path, replay: bool = False) -> dt.date
 
 
 def typed_date(flag: str, text: str, project: Path) -> dt.date:
+    """A date typed after a flag, read the way the project writes dates."""
     from floorcycle.files.readers import read_date
 
     try:

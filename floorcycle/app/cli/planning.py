@@ -111,6 +111,7 @@ def compile_now() -> None:
 
 
 def run_quickly(request: Request, search: Search) -> Run:
+    """Run a project in this process, without Prefect, and show its progress."""
     with progress() as tell:
         from floorcycle.app.workflow.pipeline import run_project
 
@@ -118,6 +119,7 @@ def run_quickly(request: Request, search: Search) -> Run:
 
 
 def run_and_show(request: Request, search: Search) -> None:
+    """Run a project, print the result, and exit with the run's status."""
     from floorcycle.app.views.terminal import show_run
 
     run = run_quickly(request, search)

@@ -61,6 +61,7 @@ def token(
 
 
 def refuse_unknown_zone(folder: Path, zone: str | None) -> None:
+    """Raise an input error if the project has no such zone."""
     from floorcycle.files.readers import read_project
 
     project = read_project(folder).project
@@ -146,6 +147,7 @@ def _holder(grant: "Grant") -> str:
 
 
 def tell(text: str) -> None:
+    """Print one line of plain text."""
     from floorcycle.files.listings.printing import say
 
     say(console(), text)

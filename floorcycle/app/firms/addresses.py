@@ -25,13 +25,16 @@ class Address:
 
     @property
     def id(self) -> str:
+        """A short name for this address that does not give its URL away."""
         return hashlib.sha256(f"{self.zone} {self.url}".encode(errors="replace")).hexdigest()[:10]
 
     @property
     def owner(self) -> str:
+        """Who gets the messages: a zone, or the planner."""
         return self.zone or "the planner"
 
     def is_for(self, out: Path) -> bool:
+        """Whether this address follows the plans in the given output folder."""
         return self.out == str(out.resolve())
 
     @property
@@ -52,6 +55,7 @@ class MessageState:
 
     @property
     def trouble(self) -> str:
+        """A sentence on why a message is still unsent, or nothing."""
         return self.failure and f"A message is not sent yet, after {count(self.tries, 'try', 'tries')}. {self.failure}"
 
 
@@ -67,16 +71,20 @@ class AddressBook:
         return iter(sorted(found, key=lambda address: (address.zone or "", address.shown)))
 
     def add(self, address: Address) -> None:
+        """Store an address where only the project's owner can read it."""
         write_note(self._project, f"addresses/{address.id}.json", asdict(address), folder_mode=0o700)
 
     def remove(self, address: Address) -> None:
+        """Delete an address and the record of what it was sent."""
         durable.remove_file(self._project / FOLDER / f"addresses/{address.id}.json")
         (self._project / FOLDER / f"told/{address.id}.json").unlink(missing_ok=True)
 
     def told(self, address: Address) -> MessageState:
+        """What this address has been sent so far."""
         with suppress(TypeError):
             return MessageState(**read_note(self._project, f"told/{address.id}.json"))
         return MessageState()
 
     def note(self, address: Address, told: MessageState) -> None:
+        """Record what this address has been sent."""
         write_note(self._project, f"told/{address.id}.json", asdict(told))

@@ -36,6 +36,7 @@ class Item:
 
     @property
     def is_done(self) -> bool:
+        """Whether the work or delivery is over."""
         return self.state in DONE
 
     def when(self, today: dt.date, has_times: bool) -> list[str]:
@@ -58,6 +59,7 @@ class Move(NamedTuple):
 
     @property
     def soonest(self) -> dt.datetime:
+        """The earlier of the old start and the new one."""
         return min(item.start for item in (self.was, self.now) if item)
 
     def is_near(self, today: dt.date) -> bool:
@@ -66,6 +68,7 @@ class Move(NamedTuple):
 
 
 def day_name(date: dt.date, today: dt.date) -> str:
+    """A date in words, with its year only if it is far from today."""
     return long_date(date, False) + f" {date.year}" * (abs((date - today).days) > DAYS_WITHOUT_YEAR)
 
 

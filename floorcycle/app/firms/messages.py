@@ -30,6 +30,7 @@ def dates_moved(before: Published, after: Published, zone: str, today: dt.date, 
 
 
 def money_was_booked(revisions: Iterable[Revision]) -> Message | None:
+    """The planner's message about revisions that booked crews or overtime, if any did."""
     booked = [(revision, text) for revision in revisions if (text := money_booked(revision))]
     if not booked:
         return None

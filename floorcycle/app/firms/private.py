@@ -35,6 +35,7 @@ class Served(NamedTuple):
 
 
 def note_served(project_folder: Path, name: str, out: Path) -> None:
+    """Remember the name and output folder under which a project is served."""
     served = Served(str(project_folder.resolve()), name, str(out.resolve()))
     if served != last_served(project_folder):
         with suppress(OSError):
@@ -58,6 +59,7 @@ def note_address(project_folder: Path, url: str) -> None:
 
 
 def noted_address(project_folder: Path) -> str | None:
+    """The web address at which the project was last served, if any."""
     with suppress(OSError, ValueError):
         return (project_folder / FOLDER / "address").read_text(encoding="utf-8").strip()
     return None

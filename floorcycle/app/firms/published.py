@@ -32,10 +32,12 @@ class Published:
 
     @cached_property
     def revision(self) -> Revision:
+        """The whole published revision, read from the store."""
         return self._store.read(self.number)
 
     @property
     def published_at(self) -> dt.datetime:
+        """The moment at which the revision was published."""
         moment: dt.datetime = self._tables["runs"]["published_at"][0].as_py()
         return moment
 

@@ -24,6 +24,7 @@ def silence_prefect() -> None:
 
 
 def is_verbose() -> bool:
+    """Whether the user has asked Prefect for its own logging."""
     return bool({"PREFECT_LOGGING_LEVEL", "PREFECT_DEBUG_MODE"} & os.environ.keys())
 
 
@@ -64,6 +65,7 @@ class Api:
         self.server.start()
 
     def wait_until_ready(self) -> None:
+        """Wait for our own Prefect server, or check that the user's server can be used."""
         if self.server:
             self.server.wait_until_ready()
         elif cause := self.why_unusable():
@@ -89,5 +91,6 @@ class Api:
         return None
 
     def close(self, grace_seconds: float = 0.0) -> None:
+        """Stop the Prefect server, if floorcycle started it."""
         if self.server:
             self.server.stop(grace_seconds)

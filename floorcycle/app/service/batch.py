@@ -41,6 +41,7 @@ class Batch:
     def run(
         self, parameters: Mapping[ProjectInfo, Mapping[str, Any]], overlap: bool
     ) -> Iterator[tuple[ProjectInfo, Outcome]]:
+        """Run the projects' flows, and yield each outcome as its run ends."""
         waiting = iter(list(parameters))
         ended: queue.SimpleQueue[tuple[ProjectInfo, Outcome]] = queue.SimpleQueue()
 
@@ -72,6 +73,7 @@ class Batch:
         run_with_timeout(RECORDING_SECONDS, wait)
 
     def stop(self) -> None:
+        """Start no more runs, and mark those under way as cancelled."""
         self._is_stopped = True
 
         def cancel() -> None:
@@ -113,6 +115,7 @@ def local_cluster(projects: int) -> Iterator[str]:
 
 
 def run_cluster(parent: Parent) -> None:
+    """In a child process, keep a local Dask cluster up until the parent is done."""
     with dask_cluster("local", lambda _: None, parent.receive()["projects"]) as cluster:
         parent.send(address=cluster.address)
         parent.receive()

@@ -38,9 +38,11 @@ class Child:
 
     @property
     def is_alive(self) -> bool:
+        """Whether the child process still runs."""
         return self._process.poll() is None
 
     def send(self, **message: Any) -> None:
+        """Send the child one message, as a line of JSON."""
         assert self._process.stdin
         with suppress(OSError):  # `receive` and `is_alive` tell of its end
             self._process.stdin.write(f"{json.dumps(message, default=str)}\n".encode())
@@ -56,6 +58,7 @@ class Child:
         raise FloorcycleError(f"A process of floorcycle has died, with exit status {self._process.wait()}.")
 
     def end(self, grace_seconds: float = 0.0) -> None:
+        """End the child and its own children, by force once the grace has passed."""
         if grace_seconds and self.is_alive and os.name == "posix":
             os.killpg(self._process.pid, signal.SIGTERM)
             with suppress(subprocess.TimeoutExpired):
@@ -79,9 +82,11 @@ class Parent:
         threading.Thread(target=self._listen, daemon=True).start()
 
     def send(self, **message: Any) -> None:
+        """Send the parent one message, as a line of JSON."""
         print(json.dumps(message), file=self._pipe, flush=True)
 
     def receive(self) -> Message:
+        """Wait for the parent's next message."""
         return self._messages.get()
 
     def _listen(self) -> None:

@@ -28,6 +28,7 @@ EVENTS = TypeAdapter(list[Event])
 
 
 def open_prefect_port(host: str, port: int, has_password: bool) -> Listener:
+    """Listen on Prefect's port. A host beyond this machine needs a password."""
     if not is_loopback(host) and not has_password:
         cause = (
             f'"{host}" is open to other machines, and whoever reaches Prefect can run code here. '

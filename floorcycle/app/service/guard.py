@@ -13,6 +13,7 @@ REMEDY = "To allow an address, put it in PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS
 
 
 def is_loopback(host: str) -> bool:
+    """Whether only this machine can reach the host."""
     try:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:

@@ -25,9 +25,11 @@ class Listener:
 
     @property
     def local_url(self) -> str:
+        """The URL by which this machine reaches the listener."""
         return self._url(EVERYWHERE.get(self.host, self.host))
 
     def serve(self, app: ASGIApp) -> threading.Thread:
+        """Serve a web application on this socket, in a thread."""
         # The access log would show each link's token.
         config = uvicorn.Config(app, access_log=False, log_config=None, lifespan="off")
         thread = threading.Thread(target=uvicorn.Server(config).run, args=([self._socket],), daemon=True)

@@ -78,13 +78,16 @@ class ProjectRunner:
 
     @property
     def is_running(self) -> bool:
+        """Whether a run of this project is under way."""
         return bool(self._runs)
 
     @property
     def out(self) -> Path:
+        """The project's output folder."""
         return self.info.out(self._context.out, self._context.has_several)
 
     def run_forever(self) -> None:
+        """Watch the project's inbox and schedule, start its runs, and carry on after errors."""
         while True:
             try:
                 with quick_client() as client:

@@ -49,6 +49,7 @@ class Server:
 
     @property
     def is_alive(self) -> bool:
+        """Whether the Prefect server's process still runs."""
         return bool(self._child and self._child.is_alive)
 
     def start(self) -> None:
@@ -61,6 +62,7 @@ class Server:
         self._child.send(arguments=["--host", LOOPBACK, "--port", str(self._port)])
 
     def wait_until_ready(self) -> None:
+        """Wait until the Prefect server answers, or raise an error that says why it does not."""
         give_up = time.monotonic() + START_SECONDS
         with httpx.Client(trust_env=False) as client:
             while self.is_alive and time.monotonic() < give_up:
@@ -76,6 +78,7 @@ class Server:
         )
 
     def stop(self, grace_seconds: float = 0.0) -> None:
+        """End the Prefect server, and delete a database that it left half built."""
         if self._child:
             self._child.end(grace_seconds)
         if self._builds_database:  # one that is left half built might never start again
@@ -86,6 +89,7 @@ class Server:
 
 
 def run_server(parent: Parent) -> None:
+    """In a child process, run `prefect server start` with the parent's arguments."""
     signal.signal(signal.SIGTERM, lambda *_: None)  # the server gets it too, and this process waits for its end
     command = [sys.executable, "-P", "-m", "prefect", "server", "start", *parent.receive()["arguments"]]
     subprocess.run(command, check=False)

@@ -12,6 +12,7 @@ SIGNAL_SECONDS = 2.0
 
 
 def report_event(project_name: str) -> dict[str, Any]:
+    """The Prefect event that says a report was filed for a project."""
     return {
         "id": str(uuid.uuid4()),
         "occurred": dt.datetime.now(dt.UTC).isoformat(),

@@ -29,6 +29,7 @@ def open_web_port(host: str, port: int | None, log: Callable[[str], None]) -> Li
 
 
 def serve_pages(listener: Listener, runners: Sequence[Runner], log: Callable[[str], None]) -> threading.Thread:
+    """Serve the projects' web pages in a thread, and say where they are."""
     thread = listener.serve(create_app(runners, log))
     for runner in runners:
         note_address(runner.info.folder, listener.url)

@@ -20,5 +20,6 @@ def price_apart(supposition: Supposition, progress: Callable[[str], None]) -> Pr
 
 
 def price_for_parent(parent: Parent) -> None:
+    """In a child process, price the parent's what-if and send the prices back."""
     supposition = codec.from_json(Supposition, parent.receive()["supposition"].encode())
     parent.send(prices=codec.to_json(price(supposition, lambda text: parent.send(progress=text))).decode())

@@ -11,6 +11,7 @@ from floorcycle.tower.records.advice import Advice, Choice, CrewSize
 
 
 def verdict(advice: Advice) -> str:
+    """The sentence that says whether the wanted date can be met, and at what cost."""
     (date, confidence), current = advice.target, advice.choices[0]
     wanted = f"{figure(100 * confidence)}%"
     if (chosen := advice.chosen) is None:
@@ -33,6 +34,7 @@ def verdict(advice: Advice) -> str:
 
 
 def scope(advice: Advice, names: FloorNames) -> str:
+    """The sentence that says which floors the advice covers, and how many plans were tried."""
     if advice.first_floor is None:
         return "Every floor has begun, so no other cycle or crew can be planned."
     floors = f" They change the site from {names.label(advice.first_floor)} on." * (advice.first_floor > 1)
@@ -63,6 +65,7 @@ def settings_lines(choice: Choice, site: str) -> list[str]:
 
 
 def chart_data(advice: Advice | None) -> dict[str, object]:
+    """The data for the chart of cost against the chance of finishing in time."""
     if advice is None:
         return {}
     points = [

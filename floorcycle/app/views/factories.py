@@ -29,6 +29,7 @@ class Factory(NamedTuple):
 
 
 def factories(revision: Revision) -> list[Factory]:
+    """What the report page shows of each supplier."""
     zones = floors_by_zone(revision.tower).items()
     return [_factory(revision, id, floors) for id, floors in zones if not floors[0].is_site]
 

@@ -33,6 +33,7 @@ MOST_ROWS = 200
 
 
 def render(run: Run) -> str:
+    """The HTML of a run's report page."""
     revision, today = run.revision, today_of(run)
     risk = page_risk.risk(revision, run.forecast) if run.forecast else None
     scripts, suppliers = _scripts(), factories(revision)

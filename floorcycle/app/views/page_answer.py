@@ -50,6 +50,7 @@ def proof(revision: Revision) -> tuple[str, str]:
 
 
 def cost_split(revision: Revision) -> CostSplit:
+    """A revision's cost, added up by kind and by firm."""
     by_kind: dict[str, Decimal] = {}
     by_firm: dict[str, Decimal] = {}
     for zone, _, kind, amount in revision.charges:

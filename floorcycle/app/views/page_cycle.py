@@ -19,6 +19,7 @@ class Mark(NamedTuple):
 
     @property
     def floor(self) -> str:
+        """The floor's label, counted from the floor that the chart shows: n, n+1 and so on."""
         return f"n{self.floors_up:+}".replace("-", "−") if self.floors_up else "n"
 
 
@@ -39,10 +40,12 @@ class CycleChart(NamedTuple):
 
     @property
     def has_other_floors(self) -> bool:
+        """Whether the chart also shows work of the floors above or below."""
         return any(mark.floors_up for line in (*self.work, *self.deliveries) for mark in line.marks)
 
 
 def cycle_chart(cycle: Cycle) -> CycleChart:
+    """The work, deliveries and crews of one site cycle, laid out for a chart."""
     typical, site = cycle.typical, cycle.typical.site
     period, starts = typical.period(site), cycle.starts[site.id]
     order = sorted(range(len(starts)), key=starts.__getitem__)

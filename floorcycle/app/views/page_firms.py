@@ -59,6 +59,7 @@ def activity_name(revision: Revision, zone: str | None, floor: int | None, activ
 
 
 def what_happened(revision: Revision, report: Report) -> str:
+    """A report in words, with full dates and the activity's name."""
     text = wording.what_happened(report, revision.project.floor_names)
     for date in filter(None, (report.date, report.started, report.finished, report.reported_on)):
         text = text.replace(str(date), long_date(date))
@@ -67,6 +68,7 @@ def what_happened(revision: Revision, report: Report) -> str:
 
 
 def moves(revision: Revision) -> Iterator[Moves]:
+    """For each firm, how much of its work the revision has moved."""
     by_firm = defaultdict(list)
     for change in revision.changes:
         by_firm[change.zone].append(change)
@@ -79,6 +81,7 @@ def moves(revision: Revision) -> Iterator[Moves]:
 
 
 def first_changes(revision: Revision, most: int) -> list[Change]:
+    """The changed activities that start soonest."""
     return heapq.nsmallest(most, revision.changes, key=lambda c: revision.stamps(c.zone).start(c.start).at)
 
 

@@ -33,6 +33,7 @@ class ProgressSummary(NamedTuple):
 
     @property
     def total(self) -> StateCounts:
+        """The counts of all firms together."""
         return StateCounts("", *map(sum, zip(*(firm[1:] for firm in self.firms), strict=True)))
 
 
@@ -46,10 +47,12 @@ class Week(NamedTuple):
 
     @property
     def share(self) -> float:
+        """The share of the week's planned work that was done."""
         return self.done / self.planned
 
 
 def standing(revision: Revision, today: dt.date) -> ProgressSummary:
+    """How much of each firm's work is done, under way or unconfirmed today."""
     firms, unconfirmed = [], list[PlannedWork]()
     for firm, floors in floors_by_zone(revision.tower).items():
         now, states = floors[0].time.step_on(today), Counter[str]()

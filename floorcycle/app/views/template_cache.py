@@ -17,10 +17,12 @@ class TemplateCache(FileSystemBytecodeCache):
         )
 
     def load_bytecode(self, bucket: Bucket) -> None:
+        """Load a compiled template. A missing or damaged one is compiled again."""
         with suppress(OSError, EOFError, UnpicklingError):  # a file that a crash cut short
             super().load_bytecode(bucket)
 
     def dump_bytecode(self, bucket: Bucket) -> None:
+        """Store a compiled template, if the folder can be written."""
         with suppress(OSError):  # the installation may be read-only
             Path(self.directory).mkdir(exist_ok=True)
             super().dump_bytecode(bucket)

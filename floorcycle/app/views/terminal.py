@@ -19,6 +19,7 @@ from floorcycle.tower.records.run import Run
 
 
 def show_run(console: Console, run: Run) -> None:
+    """Print what a run planned, what it costs, and its warnings."""
     revision = run.revision
     say(console, _headline(run), "bold")
     if len(run.made) > 1:

@@ -11,6 +11,7 @@ from floorcycle.tower.records.run import Run
 
 
 def show_advice(console: Console, run: Run, advice: Advice) -> None:
+    """Print the advice, and the lines of `project.toml` that follow it."""
     project, chosen = run.revision.project, advice.chosen
     say(console, f"{project.name}: advice on revision {advice.revision} as of {advice.as_of}", "bold")
     say(console, f"  {choices.verdict(advice)}", "" if chosen else "red")

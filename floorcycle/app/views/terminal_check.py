@@ -15,6 +15,7 @@ WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 def show_check(console: Console, inputs: Inputs) -> None:
+    """Print what `floorcycle check` read, and what it found wrong."""
     project, typical = inputs.project, inputs.project.typical
     floors = f"{count(project.floors, 'floor')} of {count(typical.cycle_days, 'day')} from {project.calendar.date(0)}"
     say(console, f"{project.name} is valid: {floors}", "bold")

@@ -12,6 +12,7 @@ from floorcycle.tower.records.run import Run
 
 
 def show_forecast(console: Console, run: Run, forecast: Forecast) -> None:
+    """Print a forecast of the finish."""
     revision, floors = run.revision, forecast.floors
     since = "" if forecast.as_of_day is None else f" as of {revision.calendar.date(forecast.as_of_day)}"
     say(console, f"{revision.project.name}: risk of revision {revision.number}{since}, {forecast.runs:,} runs", "bold")

@@ -37,6 +37,7 @@ class Caller:
     opens: tuple[Access, ...]
 
     def to(self, name: str) -> Access:
+        """What the caller may do in the named project."""
         return self._first(self._of(name))
 
     def to_zone(self, name: str, zone: str | None) -> Access:

@@ -146,6 +146,7 @@ def _newest(access: Access) -> Published:
     },
 )
 def file_reports(access: Opened, body: Annotated[bytes, Depends(_body)]) -> Acceptance:
+    """File the posted reports, all or none, and answer with their ids."""
     receipts, warnings = submit_json(access.project, Sender(access.grant.zone, access.grant.holder), body)
     accepted = [Accepted(row=r.row, report_id=r.report_id or None, action=action) for r, action in receipts]
     return Acceptance(reports=accepted, warnings=warnings)

@@ -38,6 +38,7 @@ UNAVAILABLE = "The planner has to mend something first, and the planner's page s
 
 
 def create_app(runners: Sequence[Runner], log: Callable[[str], None]) -> ASGIApp:
+    """The web application that serves the given projects."""
     # Windows takes these from its registry, where they may be plain text. A browser then refuses the file.
     mimetypes.add_type("text/javascript", ".js")
     mimetypes.add_type("text/css", ".css")

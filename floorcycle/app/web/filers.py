@@ -22,6 +22,7 @@ class Filers:
                     self._take(**json.loads(line))
 
     def note(self, by: str, files: Iterable[str], sending: str = "") -> None:
+        """Record who filed these files, and the id of their sending."""
         if not (files := list(files)) and not sending:
             return
         self._take(by, files, sending)

@@ -34,6 +34,7 @@ class FirmTold(NamedTuple):
 
 
 def firms_told(project: WebProject) -> list[FirmTold]:
+    """For each firm, its links and addresses, and whether it has seen the newest plan."""
     if not (published := project.published()):
         return []
     grants, book = [grant for grant in project.tokens.grants() if not grant.has_ended], AddressBook(project.folder)

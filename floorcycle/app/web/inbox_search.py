@@ -26,6 +26,7 @@ class InboxQuery:
     every: bool = False
 
     def on_page(self, page: int) -> dict[str, object]:
+        """The query parameters for another page of the same search."""
         return {name: value for name, value in (asdict(self) | {"page": page}).items() if value}
 
 
@@ -39,6 +40,7 @@ class ResultPage(NamedTuple):
 
 
 def search(project: WebProject, inbox: Inbox, query: InboxQuery) -> ResultPage:
+    """One page of the inbox's reports that match a search."""
     revision, words = project.revision(), query.q.casefold().split()
 
     def matches(outcome: ReportOutcome) -> bool:

@@ -20,6 +20,7 @@ class Seen(NamedTuple):
 
 
 def seen_by(project_folder: Path, grant: Grant, zone: str) -> Seen:
+    """What the holder of a link last saw and confirmed of a zone's plan."""
     with suppress(TypeError):
         return Seen(*read_note(project_folder, _file(grant, zone)))
     return Seen()

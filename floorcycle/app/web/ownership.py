@@ -27,6 +27,7 @@ def may_file(kind: str, about: str | None, zone: str, site: str) -> bool:
 
 
 def is_own(report: Report, zone: str, site: str) -> bool:
+    """Whether a zone may file this report."""
     return all(may_file(report.kind, about, zone, site) for about in (report.zone, *report.more_zones))
 
 
@@ -71,5 +72,6 @@ def as_filed_by(zone: str, reports: Sequence[Report], versions: Versions) -> lis
 
 
 def taken_id(file: str, row: int | None, zone: str) -> Fault:
+    """The fault of a report that takes the id of another firm's report."""
     cause = f'this id is not yours. For a new report take another, such as one that begins with "{zone}-".'
     return Fault(file, cause, row, "report_id")

@@ -49,6 +49,7 @@ class Desk:
 
     @property
     def what_if(self) -> WhatIf | None:
+        """The planner's current what-if, if any."""
         return self._all.get(self._key)
 
     @what_if.setter
@@ -61,6 +62,7 @@ AtDesk = Annotated[Desk, Depends(Desk)]
 
 @router.get("/")
 def projects_page(caller: Calling) -> Response:
+    """The list of the caller's projects, or a redirect to a firm's only page."""
     planned = list(dict.fromkeys(project for project, grant in caller.opens if grant.is_planner))
     firms = list(dict.fromkeys((project, grant.zone) for project, grant in caller.opens if project not in planned))
     if len(firms) == 1 and not planned:
@@ -70,6 +72,7 @@ def projects_page(caller: Calling) -> Response:
 
 @router.get("/projects/{name}")
 def project_page(desk: AtDesk, query: Annotated[InboxQuery, Depends()]) -> Response:
+    """The planner's page of one project."""
     project = desk.project
     overview, form, firms = overview_of(project), None, []
     if overview.can_file:
@@ -103,6 +106,7 @@ def live_report_page(access: Planner) -> Response:
 
 @router.get("/projects/{name}/report.html")
 def report_file(access: Planner) -> Response:
+    """The newest report page."""
     try:
         content = (access.project.store.latest / REPORT).read_bytes()
     except FileNotFoundError:
@@ -115,6 +119,7 @@ def report_file(access: Planner) -> Response:
 def file_sheet(
     access: Planner, content: Annotated[bytes, Depends(_sheet)], file: str, confirmed: bool = False
 ) -> dict[str, object]:
+    """File an uploaded sheet, or answer with its problems or a question."""
     try:
         upload = upload_sheet(access.project, access.grant.holder, file, content, confirmed)
     except InputError as error:
@@ -131,6 +136,7 @@ def file_sheet(
 
 @router.post("/projects/{name}/sheets/remove")
 def remove_from_inbox(access: Planner, file: str) -> dict[str, object]:
+    """Take a sheet out of the inbox."""
     was_there = take_back_sheet(access.project, file)
     return {"message": f"Removed {file}. The plan is about to follow." if was_there else f"The inbox has no {file}."}
 

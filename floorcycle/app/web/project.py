@@ -55,22 +55,27 @@ class WebProject:
 
     @property
     def name(self) -> str:
+        """The project's name."""
         return self.runner.info.name
 
     @property
     def label(self) -> str:
+        """The project's name, made safe for a path or a URL."""
         return self.runner.info.label
 
     @property
     def folder(self) -> Path:
+        """The project's folder."""
         return self.runner.info.folder
 
     @property
     def tokens(self) -> Tokens:
+        """The tokens that open this project."""
         return Tokens(self.folder, self.name)
 
     @property
     def store(self) -> Store:
+        """The store of the project's revisions."""
         return Store(self.runner.out)
 
     def published(self, number: int | None = None) -> Published | None:
@@ -80,6 +85,7 @@ class WebProject:
         return self._published(store, numbers[-1], Stamp.of(store.folder(numbers[-1]))) if numbers else None
 
     def revision(self) -> Revision | None:
+        """The newest published revision, if any."""
         return published.revision if (published := self.published()) else None
 
     def clock(self) -> dt.datetime:
@@ -89,6 +95,7 @@ class WebProject:
         return dt.datetime.now(dt.UTC)
 
     def today(self) -> dt.date:
+        """Today's date for this project, in its own time zone."""
         return today_for(revision) if (revision := self.revision()) else now(self.inputs().project).date()
 
     def state(self) -> object:
@@ -151,6 +158,7 @@ class WebProject:
         return [report for id, report in newest.items() if id and not report.withdraws]
 
     def report_readers(self) -> Callable[[], ReportReader]:
+        """A function that makes a fresh reader for this project's reports."""
         with self.lock:
             self.inputs()
             self._new_reader = self._new_reader or report_readers(self.folder)

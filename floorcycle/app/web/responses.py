@@ -31,10 +31,12 @@ def address_of(project: WebProject, zone: str | None = None, path: str = "", **q
 
 
 def feed_address(grant: Grant, zone: str | None) -> str:
+    """The path and key of a calendar feed."""
     return f"{FEED}?{urlencode({**({'zone': zone} if zone else {}), 'key': grant.feed_key(zone)})}"
 
 
 def page(template: str, status: int = 200, **context: Any) -> HTMLResponse:
+    """An HTML response made from a template."""
     return HTMLResponse(_environment().get_template(template).render(context).encode(errors="replace"), status)
 
 

@@ -28,10 +28,12 @@ class Runner(Protocol):
     last_result: RunResult | None
 
     @property
-    def out(self) -> Path: ...
+    def out(self) -> Path:
+        """The project's output folder."""
 
     @property
-    def is_running(self) -> bool: ...
+    def is_running(self) -> bool:
+        """Whether a run of this project is under way."""
 
     def price(self, supposed: Sequence[Report], progress: Callable[[str], None]) -> Prices:
         """Price the options as if these reports had been filed."""

@@ -15,6 +15,7 @@ ID_LENGTH = 10
 
 
 def new_token() -> str:
+    """A new secret token."""
     return f"fc_{secrets.token_urlsafe(32)}"
 
 
@@ -42,6 +43,7 @@ class Grant:
 
     @property
     def id(self) -> str:
+        """A short name for the token that does not give it away."""
         return self.hash[:ID_LENGTH]
 
     @property
@@ -52,6 +54,7 @@ class Grant:
 
     @property
     def has_ended(self) -> bool:
+        """Whether the token has expired."""
         return self.expires is not None and dt.datetime.fromisoformat(self.expires) <= dt.datetime.now(dt.UTC)
 
     def feed_key(self, zone: str | None) -> str:
@@ -60,6 +63,7 @@ class Grant:
 
     @property
     def is_planner(self) -> bool:
+        """Whether the token opens the whole project, and not one zone."""
         return self.zone is None
 
 
@@ -73,29 +77,36 @@ class Tokens:
     def add(
         self, token: str, zone: str | None, note: str = "", also_opens: tuple[str, ...] = (), expires: str | None = None
     ) -> Grant:
+        """Let a token open this project. Only its hash is stored."""
         made_for = self._name, str(self._project.resolve())
         grant = Grant(token_hash(token), zone, note, str(dt.date.today()), *made_for, list(also_opens))
         return self.save(replace(grant, expires=expires))
 
     def save(self, grant: Grant) -> Grant:
+        """Store a grant, in place of any other of the same token."""
         write_note(self._project, f"tokens/{grant.hash}.json", asdict(grant))
         return grant
 
     def find(self, token: str) -> Grant | None:
+        """The grant of a token, if it has one."""
         return self._read(self._folder / f"{token_hash(token)}.json")
 
     def find_feed(self, key: str, zone: str | None) -> Grant | None:
+        """The grant that a calendar feed's key belongs to, if any."""
         given, opening = key.encode(errors="replace"), (each for each in self.grants() if each.zone in (None, zone))
         return next((each for each in opening if hmac.compare_digest(each.feed_key(zone).encode(), given)), None)
 
     def grants(self) -> list[Grant]:
+        """All grants of the project, by zone and age."""
         found = filter(None, map(self._read, self._folder.glob("*.json")))
         return sorted(found, key=lambda grant: (grant.zone or "", grant.made_on, grant.id))
 
     def named(self, id_or_token: str) -> Grant | None:
+        """The grant with this id, or of this token."""
         return next((each for each in self.grants() if id_or_token == each.id), None) or self.find(id_or_token)
 
     def revoke(self, grant: Grant) -> None:
+        """Delete a grant, so that its token opens nothing."""
         durable.remove_file(self._folder / f"{grant.hash}.json")
 
     def _read(self, path: Path) -> Grant | None:

@@ -40,14 +40,17 @@ class WhatIf:
 
     @property
     def is_busy(self) -> bool:
+        """Whether the what-if is being priced or published."""
         return self.stage in ("pricing", "publishing")
 
     @property
     def is_stale(self) -> bool:
+        """Whether the plan or the inputs have changed since it was priced."""
         return self._priced_on != self._project.state()
 
     @property
     def seconds(self) -> int:
+        """The seconds since the what-if began."""
         return int(time.monotonic() - self._began)
 
     def publish(self, option: str, later_runs: LaterRuns, planner: str) -> None:

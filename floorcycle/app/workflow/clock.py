@@ -9,6 +9,7 @@ from floorcycle.tower.records.revision import Revision
 
 
 def now(project: Project) -> dt.datetime:
+    """The present moment in the project's time zone."""
     return _utc_now().astimezone(ZoneInfo(project.operation.timezone))
 
 

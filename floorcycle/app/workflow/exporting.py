@@ -12,6 +12,7 @@ ExportFormat = Literal["xlsx", "mspdi", "update"]
 
 
 def export(revision: Revision, kind: Literal["xlsx", "mspdi"], out: Path, path: Path | None = None) -> Path:
+    """Write a revision as a file of the given kind, and return its path."""
     if kind == "xlsx":
         from floorcycle.files.exports.workbook import workbook
 

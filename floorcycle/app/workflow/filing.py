@@ -133,6 +133,7 @@ def file_of(report: Report, names: FloorNames) -> tuple[str, bytes]:
 
 
 def put_into_inbox(folder: Path, contents: Mapping[str, bytes]) -> list[Path]:
+    """Write report files into a project's inbox, and return their paths."""
     inbox = inbox_of(folder)
     files = {inbox / Path(name).name: content for name, content in contents.items()}
     inbox.mkdir(exist_ok=True)

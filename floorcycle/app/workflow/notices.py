@@ -21,6 +21,7 @@ def news_warnings(made: Sequence[Revision]) -> Iterator[str]:
 
 
 def plan_warnings(revision: Revision, filed: Project) -> Iterator[str]:
+    """What a planner should be warned of in a revision."""
     yield from _missed_pins(revision)
     yield from _pile_ups(revision)
     yield from _too_early(revision)

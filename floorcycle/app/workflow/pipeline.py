@@ -212,6 +212,7 @@ class Pipeline:
 
     @property
     def has_mirror(self) -> bool:
+        """Whether this run copies the store to a mirror."""
         return bool(self._project.operation.mirror) and not self.request.dry_run
 
     def mirror(self) -> None:
@@ -221,6 +222,7 @@ class Pipeline:
 
     @property
     def has_addresses(self) -> bool:
+        """Whether this run may have messages to send."""
         return not self.request.dry_run and any(
             each.is_for(self.store.out) for each in AddressBook(self.request.folder)
         )

@@ -47,14 +47,17 @@ class PricedPlan:
 
     @cached_property
     def revisions(self) -> list[Revision]:
+        """The revisions that publishing this plan stores."""
         *baselines, last = (codec.from_state(state.encode()) for state in self.states)
         return [*baselines, replace(last, standing_option=self.standing_option, was_named=True)]
 
     @property
     def files(self) -> dict[str, bytes]:
+        """The supposed reports, as files for the inbox."""
         return dict(file_of(report, self.revisions[-1].project.floor_names) for report in self.supposed)
 
     def is_in(self, store: Store) -> bool:
+        """Whether the store already holds this plan."""
         last = self.revisions[-1]
         return last.number in store.numbers() and store.read(last.number) == last
 

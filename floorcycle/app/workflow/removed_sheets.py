@@ -22,6 +22,7 @@ KEPT_AS = re.compile(r"\d{4}-\d\d-\d\d_[0-9a-f]{8}_(.+)")
 
 
 def remove_sheet(path: Path, today: dt.date) -> None:
+    """Move a sheet out of the inbox, into the folder of removed sheets."""
     (path.parent / REMOVED).mkdir(exist_ok=True)
     durable.move_file(path, path.parent / REMOVED / f"{today}_{uuid.uuid4().hex[:8]}_{path.name}")
 

@@ -35,12 +35,14 @@ def solve_here(work: Callable[..., T], *arguments: Any, progress: Progress | Non
 
 
 def forecast(revision: Revision, runs: int, seed: int, today: int | None, operation: Operation) -> Forecast:
+    """Simulate the rest of the tower from a revision."""
     from floorcycle.tower import risk  # loads Numba, which most commands do not need
 
     return risk.forecast(revision, runs, seed, today, operation.learn, operation.confidence)
 
 
 def advise(run: Run, project: Project, as_of: dt.date, search: Search, progress: Progress) -> Advice:
+    """Search for the cheapest cycle and crews that meet the requested date."""
     from floorcycle.tower import advising  # loads Numba
 
     request = run.request

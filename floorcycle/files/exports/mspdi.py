@@ -37,6 +37,7 @@ FIELDS = (
 
 
 def mspdi(revision: Revision) -> bytes:
+    """A revision as a Microsoft Project XML file."""
     file = io.BytesIO()
     for part in _Writer(revision).project():
         file.write(f"{part}\n".encode())

@@ -23,6 +23,7 @@ class WorkingDay:
         self._step_seconds = 3600 * float(operation.hours_per_day) / steps_per_day
 
     def seconds(self, steps: int) -> int:
+        """The seconds of working time in so many steps."""
         return round(self._step_seconds * steps)
 
     def spells(self, day_before: Iterable[int], day: Iterable[int]) -> Spells:
@@ -37,6 +38,7 @@ class WorkingDay:
 
 
 def base_calendar(uid: int, name: str, time: WorkingTime, day: WorkingDay, stopped: frozenset[int]) -> str:
+    """The XML of a calendar, with its holidays and stopped days as exceptions."""
     calendar = time.calendar
 
     def usual(weekday: int) -> Spells:

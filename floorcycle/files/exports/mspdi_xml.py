@@ -20,10 +20,12 @@ def listed(tag: str, contents: Iterable[str]) -> Iterator[str]:
 
 
 def fields(**values: object) -> str:
+    """One XML element for each keyword. The values must be escaped already."""
     return "".join(f"<{tag}>{value}</{tag}>" for tag, value in values.items())
 
 
 def text(words: str) -> str:
+    """A user's text on one line, cut to Project's limit and escaped for XML."""
     return escape(re.sub(r"[\t\r\n]+", " ", clipped(words, NAME_LENGTH)))
 
 
@@ -33,4 +35,5 @@ def time_of_day(seconds: int) -> str:
 
 
 def duration(seconds: int) -> str:
+    """A length of time in Project's notation, such as PT8H0M0S."""
     return f"PT{seconds // 3600}H{seconds // 60 % 60}M{seconds % 60}S"

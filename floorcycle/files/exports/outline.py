@@ -20,6 +20,7 @@ class Span(NamedTuple):
 
     @classmethod
     def over(cls, spans: Iterable["Span"]) -> "Span":
+        """The span from the first start to the last finish."""
         starts, finishes = zip(*spans, strict=True)
         return cls(min(starts), max(finishes))
 
@@ -83,6 +84,7 @@ class Outline:
         self.span = Span.over(span for span, _ in self._spans.values())
 
     def rows(self) -> Iterator[OutlineRow]:
+        """The rows of the outline, in order: each zone, its floors, and their work."""
         for z, (zone, floors) in enumerate(self.zones.items(), start=1):
             spans = [self._spans[floor.place] for floor in floors]
             whole, agreed = map(Span.over, zip(*spans, strict=True))

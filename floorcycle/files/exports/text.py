@@ -23,6 +23,7 @@ class UniqueNames:
         self._taken = {name.casefold() for name in reserved}
 
     def take(self, wish: str) -> str:
+        """The wished name, or a numbered one if that is taken."""
         name, copy = clipped(wish, self._length), 1
         while name.casefold() in self._taken:
             copy += 1

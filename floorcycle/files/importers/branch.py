@@ -26,9 +26,11 @@ class Tree:
         return [*groups, *(key for key, task in self._tasks.items() if task.group in groups)]
 
     def path(self, group: Group) -> str:
+        """A group's names from the top of the tree down, joined by slashes."""
         return "/".join(each.name or each.code for each in reversed(list(self.lineage(group.key))))
 
     def choose(self, file: str, wanted: str | None) -> Group:
+        """The group that the user has named. An unknown or unclear name is an error."""
         groups = [group for group in self._groups.values() if self.work[group.key]]
         if not groups:
             raise refusal(file, "holds no activities")

@@ -123,6 +123,7 @@ class Exceptions:
         return found
 
     def count(self, days: int, calendar: WorkCalendar) -> None:
+        """Count a calendar's exception days, and refuse a file that has too many."""
         self._days += days
         if self._days > MOST_EXCEPTION_DAYS:
             cause = f'the exceptions of "{calendar.name}" and the other calendars span more than'

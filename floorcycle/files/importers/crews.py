@@ -30,6 +30,7 @@ class Crew:
     units: Mapping[str, Fraction]
 
     def need(self, key: str) -> int:
+        """The whole units of this crew that a task needs."""
         return rounded_up(self.units[key]) if key in self.units else 0
 
 

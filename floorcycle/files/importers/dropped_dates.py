@@ -13,6 +13,7 @@ from floorcycle.tower.model.project import Link
 
 
 def drop_dates(source: Source) -> ImportedWork:
+    """A programme's work by its durations and links alone, without its dates."""
     days = {task.key: duration_days(source, task) for task in source.tasks}
     waits = [lags.lag_days(source, relation) for relation in source.relations]
     per_day = source.steps_per_day(days, waits)
@@ -53,6 +54,7 @@ def duration_days(source: Source, task: ProgrammeTask) -> Fraction:
 
 
 def in_steps(source: Source, key: str, days: Fraction, per_day: int) -> int:
+    """A task's days as whole steps, with a note if they were rounded up."""
     steps = rounded_up(days * per_day)
     if not is_whole(days * per_day):
         change = f"from {figure(days)} to {figure(steps / per_day)}"

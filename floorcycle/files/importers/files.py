@@ -47,6 +47,7 @@ class ProjectDraft:
 
 
 def project_files(file: str, name: str, draft: ProjectDraft, notes: Notes) -> dict[str, bytes]:
+    """The settings and the activity table of an imported project, by file name."""
     activities, table = _activities_file(file, draft.zone, notes)
     return {SETTINGS: _settings_file(name, draft, activities), activities: table}
 

@@ -8,6 +8,7 @@ from floorcycle.files.programme.notes import figure
 
 
 def added(causes: Causes, cause: str, steps: int) -> Causes:
+    """The causes of a difference, with so many more steps put down to one of them."""
     return causes | {cause: causes.get(cause, 0) + steps} if steps else causes
 
 
@@ -22,6 +23,7 @@ def absorbed(causes: Causes, slack: int) -> Causes:
 
 
 def comparison(filed: dt.date | None, planned: dt.date, causes: Causes, steps_per_day: int) -> Iterator[str]:
+    """Lines that compare the file's finish with the plan's, and explain the difference."""
     if filed is None:
         yield f"The file gives no finish. The plan finishes on {planned}"
         return

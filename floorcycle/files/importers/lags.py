@@ -19,6 +19,7 @@ def stays_elapsed(source: Source, relation: Relation) -> bool:
 
 
 def elapsed_link(relation: Relation, steps: int) -> Link:
+    """A link whose lag also runs on days off."""
     return Link(relation.before, relation.kind, steps, elapsed=steps or None)
 
 
@@ -31,6 +32,7 @@ def lag_days(source: Source, relation: Relation) -> Fraction:
 
 
 def undated_link(source: Source, relation: Relation, per_day: int) -> Link:
+    """A link whose lag is taken from its length alone, rounded up to steps."""
     days = lag_days(source, relation)
     steps = rounded_up(days * per_day)
     if not is_whole(days * per_day):
@@ -41,6 +43,7 @@ def undated_link(source: Source, relation: Relation, per_day: int) -> Link:
 
 
 def working_link(source: Source, relation: Relation, steps: int, per_day: int) -> Link:
+    """A link whose lag counts working time, with a note if the file counted otherwise."""
     if relation.lag.days and source.is_elapsed(relation.lag):
         source.notes.add(Topic.LAG_ELAPSED, change(source, relation, steps / per_day))
     elif relation.lag.days and not source.timelines.is_the_projects(relation.lag.calendar):
@@ -50,6 +53,7 @@ def working_link(source: Source, relation: Relation, steps: int, per_day: int) -
 
 
 def change(source: Source, relation: Relation, days: float) -> str:
+    """A link and the change of its lag, in words."""
     return f"{source.programme.link_label(*relation[:3])}, from {figure(relation.lag.days)} to {figure(days)}"
 
 
@@ -83,5 +87,6 @@ class Waits:
         return [relation._replace(before=key, kind="FS") for key in self._follows[relation.before]]
 
     def note(self, relation: Relation) -> None:
+        """Note that a link was given a lag."""
         label = self._source.programme.link_label(*relation[:3])
         self._source.notes.add(Topic.LAG_ADDED, f"{label}, {figure(relation.lag.days)} days")

@@ -32,6 +32,7 @@ class Linker:
         self._lags: dict[Tie, Duration] = {}
 
     def relations(self) -> list[Relation]:
+        """The links between the imported tasks, with those through left-out tasks joined up."""
         programme, notes = self._programme, self._notes
         try:
             staying = [link for link in (*programme.relations, *self._around_inactive()) if self._stays(link)]

@@ -64,6 +64,7 @@ MSPDI = Vocabulary(
 
 
 def read_mspdi(root: FileRecord) -> Programme:
+    """The programme in a Microsoft Project XML file."""
     return _Reader(root).read()
 
 

@@ -37,6 +37,7 @@ def read_calendars(root: FileRecord) -> dict[str, WorkCalendar]:
 
 
 def project_calendar(root: FileRecord) -> str:
+    """The id of the project's calendar, or else of the file's first one."""
     return root.text("CalendarUID") or next((each.text("UID") for each in root.all("Calendars", "Calendar")), "")
 
 

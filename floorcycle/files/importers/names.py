@@ -19,6 +19,7 @@ LONGEST_NAME = 2000  # Project allows 255 characters, Primavera 120
 
 
 def days_text(steps: int, steps_per_day: int) -> str:
+    """Steps as a number of days, written without trailing zeros."""
     return f"{steps / steps_per_day:.6f}".rstrip("0").rstrip(".")
 
 
@@ -34,6 +35,7 @@ def predecessors_cell(links: Iterable[Link], steps_per_day: int) -> str:
 
 
 def with_ids(links: Iterable[Link], ids: Mapping[str, str]) -> tuple[Link, ...]:
+    """The links, with each predecessor under its new id."""
     return tuple(replace(link, predecessor=ids[link.predecessor]) for link in links)
 
 
@@ -53,6 +55,7 @@ def activity_ids(
 
 
 def activity_name(name: str) -> str:
+    """A task's name, cut to the longest that an activity may have."""
     return cells.text(name[:LONGEST_NAME])
 
 

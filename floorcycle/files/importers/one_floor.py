@@ -29,6 +29,7 @@ class ImportedProject:
 
 
 def one_floor(source: Source, work: ImportedWork, crews: Sequence[Crew]) -> ImportedProject:
+    """The project made by taking all the imported work as one typical floor."""
     notes, per_day, calendar = source.notes, work.time.steps_per_day, work.time.calendar
     ids = names.activity_ids({task.key: task.code for task in source.tasks}, work.links.values(), per_day, notes)
     rows = [

@@ -119,6 +119,7 @@ PMXML = Vocabulary(
 
 
 def read_pmxml(root: FileRecord) -> Programme:
+    """The programme in a Primavera P6 XML file."""
     tables: Tables = defaultdict(list)
     times = {}
     for name, element, project in _elements(root, ""):

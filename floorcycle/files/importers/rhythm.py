@@ -22,6 +22,7 @@ class Rhythm:
 
 
 def rhythm_of(work: ImportedWork, repeats: Repeats) -> Rhythm:
+    """The cycle of a repeated floor, measured from the dates of its repeats."""
     time = work.time
     begins = [time.day(min(work.starts[key] for key in floor.values())) for floor in repeats.floors]
     done = [time.day_up(max(map(work.finish, floor.values()))) for floor in repeats.floors]

@@ -10,10 +10,12 @@ NOISE = Fraction(1, 1000)  # files hold a third as 0.333333
 
 
 def is_whole(amount: Fraction) -> bool:
+    """Whether an amount is whole but for rounding noise. A tiny amount is not zero."""
     return abs(amount - round(amount)) < NOISE and (round(amount) != 0 or amount == 0)
 
 
 def rounded_up(amount: Fraction) -> int:
+    """An amount rounded up, unless it is whole but for rounding noise."""
     return round(amount) if is_whole(amount) else math.ceil(amount)
 
 

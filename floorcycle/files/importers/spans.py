@@ -24,10 +24,12 @@ class TaskSpan(NamedTuple):
 
     @property
     def last_date(self) -> dt.date:
+        """The last date that the task touches."""
         return max(self.start, self.finish - TICK).date()
 
 
 def span_of(source: Source, task: ProgrammeTask) -> TaskSpan | None:
+    """When a task starts and finishes in the file, if it has usable dates."""
     if not task.start or not source.is_dated(task):
         return None
     start, timelines = task.start, source.timelines

@@ -30,6 +30,7 @@ class StoreyWork:
 
     @property
     def starts(self) -> list[dt.datetime]:
+        """The starts of the storey's dated tasks, earliest first."""
         return sorted(task.start for task in self.work.values() if task.start)
 
 

@@ -23,6 +23,7 @@ class Timeline:
         self._before = list(accumulate((sum(n for _, n in shifts) for shifts in days.values()), initial=0))
 
     def works_on(self, date: dt.date) -> bool:
+        """Whether this date is a working day."""
         return date in self._days
 
     def minutes(self, moment: dt.datetime) -> int:
@@ -64,6 +65,7 @@ class Timelines:
         self.site = self.along(week)
 
     def sees(self, moment: dt.datetime) -> bool:
+        """Whether a moment lies within the dates that the timelines cover."""
         return self._start <= moment.date() <= self._closes - MARGIN
 
     def of(self, key: str) -> Timeline:
@@ -72,6 +74,7 @@ class Timelines:
         return self.along(self._week if self.is_the_projects(key) else calendar)
 
     def is_the_projects(self, key: str) -> bool:
+        """Whether a calendar has the same working week as the project's."""
         own, week = self._calendars.get(key, self._week), self._week
         return own is week or (own.hours, own.shifts, own.spells) == (week.hours, week.shifts, week.spells)
 
@@ -86,6 +89,7 @@ class Timelines:
         return own.moment(own.minutes(moment) + round(length.days * own.calendar.day_hours * 60))
 
     def along(self, calendar: WorkCalendar) -> Timeline:
+        """The timeline of a calendar, made once."""
         if id(calendar) not in self._known:
             self._exceptions.count(len(self._dates), calendar)
             ordinary = (each for each in calendar.shifts.values() if hours_of(each) == calendar.day_hours)

@@ -35,6 +35,7 @@ class Source:
 
     @cached_property
     def timelines(self) -> Timelines:
+        """The working time of each of the file's calendars."""
         return Timelines(self.file, self.programme, self.tasks, self.week, self.start)
 
     @cached_property
@@ -47,9 +48,11 @@ class Source:
         return found
 
     def is_dated(self, task: ProgrammeTask) -> bool:
+        """Whether a task has a start that can be used."""
         return bool(task.start and self.timelines.sees(task.start))
 
     def is_elapsed(self, length: Duration) -> bool:
+        """Whether a length of time also runs on days off."""
         return length.elapsed or runs_on(self.programme.calendars.get(length.calendar, self.week), self.week)
 
     def waits_for(self, task: ProgrammeTask) -> list[str]:
@@ -78,6 +81,7 @@ class Source:
         return steps
 
     def note_resource_calendars(self) -> None:
+        """Note each resource whose own calendar differs from the project's."""
         for key in dict.fromkeys(key for task in self.tasks if task.length.days for key in self.crews[task.key]):
             asset, week = self.programme.assets[key], self.week
             if self.timelines.is_the_projects(asset.calendar):
@@ -111,9 +115,11 @@ class ImportedWork:
     resumed: Collection[str] = ()
 
     def step(self, moment: dt.datetime) -> int:
+        """The step nearest to a moment."""
         return nearest_step(self.timeline.day(moment), self.time.steps_per_day)
 
     def finish(self, key: str) -> int:
+        """The step at which a task finishes."""
         return self.starts[key] + self.durations[key]
 
     @property
@@ -125,10 +131,12 @@ class ImportedWork:
 
 
 def activity(id: str, name: str, duration: int, needs: tuple[int, ...], links: tuple[Link, ...]) -> Activity:
+    """An activity with the default penalty."""
     return Activity(id, name, duration, Decimal(str(defaults()["activity"]["penalty"])), needs, links)
 
 
 def site(activities: Sequence[Activity], resources: tuple[ZoneResource, ...], steps_per_day: int) -> Zone:
+    """A site zone with the default id and end penalty."""
     standard = defaults()["site"]
     end_penalty = Decimal(str(standard["end_penalty"]))
     return Zone(standard["id"], tuple(activities), resources, end_penalty, steps_per_day=steps_per_day)

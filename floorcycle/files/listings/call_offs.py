@@ -24,17 +24,20 @@ class CallOff(NamedTuple):
 
     @property
     def timeliness(self) -> str:
+        """In words, whether the load arrives in its window, or how far outside it."""
         if not self.missed_days:
             return "in its window"
         return f"{count(abs(self.missed_days), 'day')} {'before' if self.missed_days < 0 else 'after'} its window"
 
 
 def call_offs(revision: Revision) -> list[CallOff]:
+    """The call-off of every delivery, in order of arrival."""
     deliveries = sorted(all_deliveries(revision.tower), key=lambda delivery: delivery.arrival(revision.plan))
     return [call_off(revision, delivery) for delivery in deliveries]
 
 
 def call_off(revision: Revision, delivery: Delivery) -> CallOff:
+    """When a delivery leaves, arrives and is used, against its window."""
     plan, stamp, days = revision.plan, revision.stamps().start, revision.time.days
     arrival, used, (opens, closes) = delivery.arrival(plan), delivery.first_use(plan), delivery.window(plan)
     agreed = agreed_arrival(revision, delivery)

@@ -19,6 +19,7 @@ class ContractDate(NamedTuple):
 
     @property
     def verdict(self) -> str:
+        """In words, by how many days the date is met or missed."""
         days = count(abs(self.late_days), "working day")
         return (
             f"missed by {days}" if self.late_days > 0 else f"met with {days if self.late_days else 'no day'} to spare"
@@ -26,6 +27,7 @@ class ContractDate(NamedTuple):
 
 
 def contract_dates(revision: Revision) -> list[ContractDate]:
+    """Each milestone, with the date on which the plan meets it."""
     time = revision.time
     return [
         ContractDate(

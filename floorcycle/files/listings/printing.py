@@ -21,10 +21,12 @@ def plain(text: object, style: str = "") -> Text:
 
 
 def say(console: Console, text: object = "", style: str = "") -> None:
+    """Print text as it is, with no markup read into it."""
     console.print(plain(text, style), soft_wrap=True)
 
 
 def table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> Table:
+    """A table for the terminal, whose cells are plain text."""
     grid = Table(title=plain(f"\n{title}", "bold") if title else None, title_justify="left", box=box.SIMPLE_HEAD)
     grid.min_width, grid.show_edge = len(title), not title
     for heading in headings:
@@ -36,14 +38,17 @@ def table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]])
 
 
 def marked(value: object, chosen: bool) -> str:
+    """A value, with a star if it is the chosen one."""
     return f"{value} *" if chosen else str(value)
 
 
 def shortened(lines: list[str], most: int) -> list[str]:
+    """The first lines of a long list, and a line that counts the rest."""
     return lines if len(lines) <= most + 1 else [*lines[:most], f"and {len(lines) - most} more"]
 
 
 def show_notes(console: Console, warnings: Sequence[str], rejected: Sequence[Fault] = ()) -> None:
+    """Print a run's warnings and rejected rows."""
     for line in shortened([f"Warning: {warning}" for warning in warnings], LONG_LIST):
         say(console, line, "yellow")
     if rejected:

@@ -16,6 +16,7 @@ WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 def money(amount: Decimal | float) -> str:
+    """An amount with thousands separators, and with cents only if it has any."""
     return f"{amount:,.2f}".removesuffix(".00")
 
 
@@ -25,10 +26,12 @@ def figure(number: float) -> str:
 
 
 def count(number: float, noun: str, plural: str = "") -> str:
+    """A number and its noun, such as "1 day" or "2 days"."""
     return f"{figure(number)} {noun if abs(number) == 1 else plural or noun + 's'}"
 
 
 def shift(days: float) -> str:
+    """A move in words, such as "2 days later"."""
     return f"{count(abs(days), 'day')} {'later' if days > 0 else 'earlier'}"
 
 
@@ -38,11 +41,13 @@ def clock(revision: Revision, stamp: StepDate) -> str:
 
 
 def firm(floor: ZoneFloor) -> str:
+    """The name of a floor's zone, marked if it is the site."""
     zone = floor.place.zone
     return f"{zone} (site)" if floor.is_site and zone.casefold() != "site" else zone
 
 
 def has_own_calendar(floor: ZoneFloor) -> bool:
+    """Whether a floor's zone works other days than the site."""
     return floor.time.plain != floor.site_time.plain
 
 
@@ -53,6 +58,7 @@ def load(delivery: Delivery) -> str:
 
 
 def week(calendar: Calendar) -> str:
+    """The names of a calendar's working weekdays."""
     return ", ".join(WEEKDAYS[day] for day in sorted(calendar.workdays))
 
 
@@ -69,6 +75,7 @@ def special_floors(revision: Revision) -> str:
 
 
 def proof(outcome: Outcome | PricedOption) -> str:
+    """In words, whether a result is optimal, or the bound that is proven."""
     return "optimal" if outcome.status == "optimal" else f"feasible, proven at least {money(outcome.bound)}"
 
 
@@ -94,6 +101,7 @@ def slip_since_first(revision: Revision) -> int | None:
 
 
 def distance(days: int) -> str:
+    """Words to put before a date, such as "2 working days after", or "on"."""
     return f"{count(abs(days), 'working day')} {'after' if days > 0 else 'before'}" if days else "on"
 
 
@@ -105,12 +113,14 @@ def recovery(option: PricedOption, names: FloorNames = NO_NAMES) -> str:
 
 
 def cycle(revision: Revision) -> str:
+    """The floor cycle of a revision, in words."""
     typical, span = revision.cycle.typical, revision.cycle.span_days
     overlap = f", each floor open for {span}" * (span > typical.cycle_days)
     return f"{count(typical.cycle_days, 'day')} a floor, {revision.cycle.static.work_days} of them work{overlap}"
 
 
 def what_happened(report: Report, names: FloorNames = NO_NAMES) -> str:
+    """What a report says, in words."""
     if report.withdraws:
         return "withdrawn"
     zones, days = ", ".join(map(str, (report.zone, *report.more_zones))), report.days or 0

@@ -23,18 +23,22 @@ class PlannedWork(NamedTuple):
 
     @property
     def label(self) -> str:
+        """The activity's id and name."""
         return label(self.activity)
 
     @property
     def starts(self) -> StepDate:
+        """The date and time at which the work starts."""
         return self.stamps.start(self.start)
 
     @property
     def finishes(self) -> StepDate:
+        """The date and time at which the work finishes."""
         return self.stamps.finish(self.start, self.finish)
 
     @property
     def baseline_starts(self) -> StepDate:
+        """The date and time at which the baseline starts the work."""
         return self.stamps.start(self.baseline_start)
 
     @property
@@ -47,10 +51,12 @@ class PlannedWork(NamedTuple):
 
     @property
     def late_days(self) -> float:
+        """The working days by which the work starts after its baseline."""
         return self.floor.time.days(self.start - self.baseline_start)
 
     @property
     def is_fact(self) -> bool:
+        """Whether a report says that the work has started or finished."""
         return self.state in ("started", "finished")
 
     @property
@@ -94,4 +100,5 @@ def by_start(revision: Revision, floor: ZoneFloor) -> list[PlannedWork]:
 
 
 def label(activity: Activity) -> str:
+    """An activity's id, followed by its name if that says more."""
     return activity.id if activity.name in ("", activity.id) else f"{activity.id} {activity.name}"

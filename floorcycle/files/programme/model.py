@@ -17,6 +17,7 @@ Shifts = tuple[tuple[int, int], ...]  # of one day: the minute at which each beg
 
 
 def hours_of(shifts: Shifts) -> Fraction:
+    """The working hours in a day's shifts."""
     return Fraction(sum(length for _, length in shifts), 60)
 
 
@@ -221,4 +222,5 @@ class Programme:
         return f'{found.code} "{found.name}"' if found else "an activity outside the file"
 
     def link_label(self, before: str, after: str, kind: LinkKind) -> str:
+        """A link in words: its two tasks and its kind."""
         return f"{self.label(before)} to {self.label(after)} ({kind})"

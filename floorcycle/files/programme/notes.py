@@ -87,6 +87,7 @@ class Notes:
         self._details: defaultdict[Topic, dict[str, None]] = defaultdict(dict)
 
     def add(self, topic: Topic, detail: str) -> None:
+        """Add a detail under a topic, unless it is there already."""
         self._details[topic][detail] = None
 
     def lines(self) -> tuple[str, ...]:
@@ -102,6 +103,7 @@ class Notes:
         return tuple(lines)
 
     def in_full(self) -> str:
+        """Every topic with all its details, as text."""
         return "".join(
             f"\n{topic.value}\n" + "".join(f"  - {detail}\n" for detail in details) for topic, details in self._topics()
         )
@@ -116,6 +118,7 @@ def figure(amount: Fraction | float) -> str:
 
 
 def counted(count: int, one: str, several: str = "") -> str:
+    """A whole number and its noun, such as "1 task" or "1,200 tasks"."""
     return f"{count:,} {one if count == 1 else several or f'{one}s'}"
 
 

@@ -18,6 +18,7 @@ YEARS = range(1900, 2500)
 
 
 def refusal(file: str, cause: str) -> InputError:
+    """The error that refuses a whole file."""
     return InputError([Fault(file, cause)])
 
 
@@ -37,9 +38,11 @@ class FileRecord:
     spelt: Mapping[str, str] | None = None
 
     def text(self, name: str) -> str:
+        """A field's tidied text, empty if it is missing."""
         return tidy(self.values.get(name, ""))
 
     def flag(self, name: str, default: bool = False) -> bool:
+        """A field as yes or no."""
         text = self.text(name)
         return text.lower() in ("1", "true", "y") if text else default
 
@@ -57,6 +60,7 @@ class FileRecord:
         return None if self.text(name).lower() in ("nan", "inf", "infinity") else self.number(name)
 
     def whole(self, name: str, default: int) -> int:
+        """A field as a whole number."""
         number = self.number(name)
         return default if number is None else int(number)
 
@@ -81,12 +85,14 @@ class FileRecord:
         return ((self._minutes(begin), (self._minutes(end) - self._minutes(begin) - 1) % (24 * 60) + 1),)
 
     def all(self, *path: str) -> list["FileRecord"]:
+        """The records found by following these tags down from this one."""
         found = [self]
         for name in path:
             found = [child for record in found for tag, child in record.children if tag == name]
         return found
 
     def fault(self, name: str, cause: str) -> InputError:
+        """The error for a field, with its file, row and value."""
         return InputError(
             [Fault(self.file, f'"{self.text(name)[:60]}" {cause}', self.row, (self.spelt or {}).get(name, name))]
         )

@@ -110,6 +110,7 @@ def _settle_rows(
 def build_activities(
     records: Sequence[Record], resources: Sequence[ZoneResource], risk: RiskSettings, steps_per_day: int
 ) -> tuple[Activity, ...]:
+    """A zone's activities from its checked rows, in order of id."""
     penalty = Decimal(str(defaults()["activity"]["penalty"]))
     return tuple(
         Activity(

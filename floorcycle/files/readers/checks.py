@@ -12,6 +12,7 @@ from floorcycle.tower.model.project import ZoneResource
 
 
 def ids_are_unique(records: Sequence[Record]) -> None:
+    """Give a fault to each row that repeats an activity's id."""
     first: dict[str, int] = {}
     for record in records:
         name = record["activity"]
@@ -33,6 +34,7 @@ def no_row_is_a_group_heading(records: Sequence[Record]) -> None:
 
 
 def needs_fit_the_crew(records: Sequence[Record], resources: Sequence[ZoneResource]) -> None:
+    """Give a fault to each row that needs more of a resource than there can be."""
     for resource in resources:
         key, most = ("max", resource.max) if resource.size is None else ("size", resource.size)
         for record in records:

@@ -14,6 +14,7 @@ from floorcycle.tower.model.project import Zone
 
 
 def read_components(table: Table, zones: Collection[str], conventions: Conventions) -> list[Record]:
+    """The checked rows of a table of components."""
     from floorcycle.schemas.inputs import COMPONENTS as SCHEMA
 
     quantities = [] if table.columns.keys() & {"pieces", "volume_m3"} else ["pieces"]
@@ -42,6 +43,7 @@ def read_components(table: Table, zones: Collection[str], conventions: Conventio
 
 
 def with_components(zone: Zone, records: list[Record]) -> Zone:
+    """The zone, with its components' pieces and volume added up."""
     own = [record for record in records if record["zone"] == zone.id]
     pieces, volumes = ([r[column] for r in own if r[column] is not None] for column in ("pieces", "volume_m3"))
     return replace(zone, pieces=sum(pieces) if pieces else None, volume_m3=float(sum(volumes)) if volumes else None)

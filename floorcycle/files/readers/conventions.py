@@ -24,6 +24,7 @@ class Conventions:
 
     @classmethod
     def of(cls, settings: Settings) -> "Conventions":
+        """How a project with these settings writes dates, times and floors."""
         calendar = settings.calendar
         hours = float(calendar.hours_per_day or Operation.hours_per_day)
         ends = dt.datetime.combine(dt.date.min, calendar.day_starts) + dt.timedelta(hours=hours)

@@ -27,9 +27,11 @@ class Findings:
     part_steps: dict[Fault, Decimal] = field(default_factory=dict)
 
     def fault(self, file: str, cause: str, row: int | None = None, column: str | None = None) -> None:
+        """Record a fault in the input."""
         self.faults.append(Fault(file, cause, row, column))
 
     def warn(self, file: str, cause: str, row: int | None = None, column: str | None = None) -> None:
+        """Record a warning about the input."""
         self.warnings.append(str(Fault(file, cause, row, column)))
 
     def in_order(self) -> tuple[Fault, ...]:
@@ -45,6 +47,7 @@ def quoted(value: object) -> str:
 
 
 def listed(values: Iterable[object], most: int = 8) -> str:
+    """The first few values in quotes, and a count of the rest."""
     names = list(values)
     return ", ".join(map(quoted, names[:most])) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 

@@ -41,6 +41,7 @@ def most_bytes(name: str) -> int:
 
 
 def check_size(size: int, most: int) -> None:
+    """Refuse a file that is larger than the limit."""
     if size > most:
         raise UnreadableError(f"is larger than the limit of {most // limits.MEGABYTE} MB")
 
@@ -51,6 +52,7 @@ def printable_name(name: str) -> str:
 
 
 def read_bytes(path: Path, most: int) -> bytes:
+    """The content of a plain file that is within the size limit."""
     try:
         # Opening a pipe or a device could block for ever.
         if not stat.S_ISREG(path.stat().st_mode):
@@ -81,6 +83,7 @@ class Folder:
         return self.files[self._keys[name]]
 
     def inbox(self) -> list[Path]:
+        """The paths in the project's inbox, sorted, without clutter."""
         try:
             with os.scandir(inbox_of(self.path)) as entries:
                 return sorted(Path(e.path) for e in entries if not is_clutter(e.name) and not e.is_dir())

@@ -18,7 +18,7 @@ IMPORTED_IDS = TableSpec(
 )
 
 
-class ImportedWork(NamedTuple):
+class ImportedActivity(NamedTuple):
     """The site's work that has an `id`. It has no `activity` if the import left it out."""
 
     id: str
@@ -30,24 +30,26 @@ class ImportedWork(NamedTuple):
 class ImportedIds:
     """`by_id` is keyed as written, and in lower case. Only Microsoft Project has a unique id beside its id."""
 
-    by_id: Mapping[str, ImportedWork] = field(default_factory=dict)
-    by_unique_id: Mapping[str, ImportedWork] = field(default_factory=dict)
+    by_id: Mapping[str, ImportedActivity] = field(default_factory=dict)
+    by_unique_id: Mapping[str, ImportedActivity] = field(default_factory=dict)
 
-    def find(self, cell: str, unique_id: str = "") -> ImportedWork | None:
+    def find(self, cell: str, unique_id: str = "") -> ImportedActivity | None:
+        """The work that a programme's id or unique id was imported as, if any."""
         if self.by_unique_id and (found := self.by_unique_id.get(cells.plain(unique_id))):
             return found
         return self.by_id.get(id := cells.plain(cell)) or self.by_id.get(id.casefold())
 
 
 def read_imported_ids(table: Table, names: FloorNames) -> ImportedIds:
+    """The table that maps a programme's ids to floors and activities."""
     if not has_columns(table, list(IMPORTED_IDS.required), IMPORTED_IDS):
         return ImportedIds()
     parsers = dict.fromkeys(("id", "unique_id", "activity"), cells.plain)
-    by_id: dict[str, ImportedWork] = {}
+    by_id: dict[str, ImportedActivity] = {}
     by_unique_id = {}
     for record in parse(table, {**parsers, "floor": lambda cell: floor_numbers(cell, names)}):
         floors = record["floor"] or (0,)
-        work = ImportedWork(record["id"] or "", floors[0], record["activity"] or "")
+        work = ImportedActivity(record["id"] or "", floors[0], record["activity"] or "")
         if len(floors) > 1 or (work.activity and not work.floor):
             record.fault("floor", "must be one floor")
         elif by_id.setdefault(work.id, work) != work:

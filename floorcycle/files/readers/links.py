@@ -64,6 +64,7 @@ class Ids:
             self._alike[_likeness(name)].append(name)
 
     def matches(self, name: str) -> list[str]:
+        """The ids that a name in a cell could mean."""
         alike = self._alike.get(_likeness(name), [])
         if isinstance(name, cells.Stored):
             return alike
@@ -95,6 +96,7 @@ class LinkReader:
         self._faults = self._entries = 0
 
     def read(self, cell: str) -> tuple[Link, ...]:
+        """The links written in a cell."""
         return tuple(self.link(*entry) for entry in self.entries(cell))
 
     def entries(self, cell: str) -> list[Entry]:
@@ -192,6 +194,7 @@ class LinkReader:
         return link
 
     def lag_text(self, link: Link) -> str:
+        """A link's lag as a planner writes it, in days."""
         return f"{self._units.in_days(link.lag):g}{'ed' * bool(link.elapsed)}"
 
     def _unknown(self, written: str, at: int) -> str:

@@ -46,6 +46,7 @@ class WrittenLinks:
     floors: str | None = None
 
     def fault(self, cause: str, heading: str | None = None) -> None:
+        """Record a fault at the cell where these links are written."""
         self.table.fault(cause, self.row, heading or self.heading)
 
 

@@ -13,7 +13,7 @@ from floorcycle.files.readers.formats.floors import possible_floors
 from floorcycle.files.readers.formats.storeys import SEPARATORS, floor_labels, storey_named
 from floorcycle.files.readers.formats.table_spec import fold
 from floorcycle.files.readers.formats.tables import Table
-from floorcycle.files.readers.imported_ids import ImportedWork
+from floorcycle.files.readers.imported_ids import ImportedActivity
 from floorcycle.files.readers.links import Ids
 from floorcycle.tower.model.floor_names import floors_cell
 from floorcycle.tower.model.project import Activity, Zone
@@ -66,6 +66,7 @@ class Places:
         return []
 
     def by_name(self, cell: str, zone: str) -> list[ActivityMatch]:
+        """The activities and floors that a task's name could mean."""
         for rest, floor in self._readings(cells.plain(cell)):
             named = self._names.get(fold(rest), ()) if fold(rest) else ()
             if found := [each._replace(floor=floor) for each in named if zone in ("", each.zone)]:
@@ -138,7 +139,7 @@ class Places:
                 failed.add(n)
         return failed
 
-    def imported(self, cell: str, zone: str, unique_id: str = "") -> ImportedWork | None:
+    def imported(self, cell: str, zone: str, unique_id: str = "") -> ImportedActivity | None:
         """The site's work that had this id in an imported programme, unless the row may be a supplier's."""
         if not self._imported.by_id or (zone and self.zone(zone) != self.site):
             return None
@@ -148,7 +149,7 @@ class Places:
             return None
         return work if work.activity or not self._ids[self.site].matches(work.id) else None
 
-    def use_imported(self, table: Table, n: int, work: ImportedWork, name: str = "", heading: str = "") -> bool:
+    def use_imported(self, table: Table, n: int, work: ImportedActivity, name: str = "", heading: str = "") -> bool:
         """Writes the work into a row, or faults the row. The row's `name`, and the `heading` above it, are checked."""
         row, id, label = table.rows[n], quoted(work.id), self._floor_names.label(work.floor)
         if not work.activity:

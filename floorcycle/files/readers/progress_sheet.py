@@ -14,7 +14,7 @@ from floorcycle.files.readers.formats.grid import Grid
 from floorcycle.files.readers.formats.table_spec import fold
 from floorcycle.files.readers.formats.tables import Table, header_of
 from floorcycle.files.readers.headings import PROGRESS_SHEET, REPORTS
-from floorcycle.files.readers.imported_ids import ImportedWork
+from floorcycle.files.readers.imported_ids import ImportedActivity
 from floorcycle.files.readers.progress_places import ActivityMatch, Places
 from floorcycle.files.readers.report_cells import FORECASTS, KINDS, PROGRESS
 
@@ -66,6 +66,7 @@ class ProgressSheet:
         self._find = lru_cache(None, typed=True)(self._find_activity)
 
     def adapt(self, sheet: str, headings: list[tuple[int, str]]) -> None:
+        """Turn the rows of a progress sheet into progress reports, and drop those with no news."""
         table = self._table
         self._settle_ids()
         self._settle_dates()
@@ -161,7 +162,7 @@ class ProgressSheet:
         named = self._places.zone(heading)
         return named or zone, floor if named else self._places.floor_within(heading) or floor
 
-    def _imported_work(self, n: int, zone: str) -> ImportedWork | None:
+    def _imported_work(self, n: int, zone: str) -> ImportedActivity | None:
         """Digits under a bare "ID" may only number the rows, so there a name that fits goes first."""
         written, number = self._table.columns["activity"][n], self._cell("number", n)
         if fold(self._cell("summary", n)) in YES:

@@ -47,17 +47,22 @@ class Numbers:
         self.marks = cells.decimal_marks((cell for name in columns for cell in table.column(name)), table.delimiter)
 
     def whole(self, cell: str) -> int | None:
+        """A cell as a whole number, or None if it is blank."""
         if cell.isascii() and cell.isdigit() and len(cell) < 10:
             return int(cell)
         return None if cells.is_blank(cell) else cells.whole(cells.number(cell, self.marks), cell)
 
     def real(self, cell: str) -> Decimal | None:
+        """A cell as a number, or None if it is blank."""
         return None if cells.is_blank(cell) else cells.number(cell, self.marks)
 
     def money(self, cell: str) -> Decimal | None:
+        """A cell as an amount of money, or None if it is blank."""
         return None if cells.is_blank(cell) else cells.money(cell, self.marks)
 
     def share(self, column: str) -> Parser:
+        """A parser for a column of shares, written as fractions or as percentages."""
+
         def parse(cell: str) -> Decimal | None:
             written = cells.plain(cell)
             value = self.real(written.removesuffix("%").strip() if "%" in written else cell)
@@ -66,6 +71,7 @@ class Numbers:
         return parse
 
     def days(self, column: str, whole: bool = True) -> Parser:
+        """A parser for a column of durations, which gives days."""
         unit, units = self._table.units.get(column), self._units
         read = units.whole_days if whole else units.days
         weeks = (cell for cell in self._table.column(column) if cell and (unit or not cell.isdigit()))
@@ -75,6 +81,7 @@ class Numbers:
 
 
 def parse(table: Table, parsers: Mapping[str, Parser]) -> list[Record]:
+    """A table's rows with each column parsed. A cell that cannot be parsed gets a fault."""
     records = [Record(table, row) for row in table.rows]
     for column, parser in parsers.items():
         for record, cell in zip(records, table.column(column), strict=True):

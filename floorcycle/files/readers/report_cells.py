@@ -37,6 +37,7 @@ FORECASTS = ("expected_finish", "resume_on")
 
 
 def read_cells(table: Table, conventions: Conventions) -> list[Record]:
+    """The rows of a table of reports, with their dates and numbers parsed."""
     dates = _dates_of(table, conventions.dates)
     numbers = Numbers(table, ["days", "remaining_days", "percent", "wait_days"], conventions.units)
 

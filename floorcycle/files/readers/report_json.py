@@ -19,6 +19,7 @@ class Pairs(list[tuple[str, Any]]):
 
 
 def json_table(file: str, text: str, findings: Findings) -> Table:
+    """The reports in a JSON file, as a table."""
     entries = _entries(text)
     if len(entries) > limits.ROWS:
         raise UnreadableError(f"has more than the limit of {limits.ROWS:,} reports")

@@ -57,6 +57,7 @@ class ReportReader:
         self._records: list[Record] = []
 
     def add(self, name: str, content: bytes) -> None:
+        """Read one file of reports. If it cannot be read, record that as a fault."""
         try:
             check_size(len(content), most_bytes(name))
             for table, issued in self._tables(name, content):
@@ -81,6 +82,7 @@ class ReportReader:
         return {record["report_id"] for record in self._records if record["report_id"]}
 
     def finish(self) -> tuple[tuple[Report, ...], tuple[Fault, ...]]:
+        """Check all rows read so far, and return the good reports and the faults of the others."""
         from floorcycle.schemas.inputs import REPORTS as SCHEMA
 
         for record in self._records:

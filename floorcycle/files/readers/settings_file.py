@@ -18,16 +18,20 @@ class SettingsFile:
     findings: Findings
 
     def fault(self, key: Key, cause: str) -> None:
+        """Record a fault at a setting's line."""
         self.findings.fault(SETTINGS, cause, *self._place(key))
 
     def warn(self, key: Key, cause: str) -> None:
+        """Record a warning at a setting's line."""
         self.findings.warn(SETTINGS, cause, *self._place(key))
 
     def is_faulty(self, key: Key) -> bool:
+        """Whether a setting has a fault already."""
         name = self._place(key)[1]
         return any((fault.file, fault.column) == (SETTINGS, name) for fault in self.findings.faults)
 
     def money(self, key: Key, amount: Decimal) -> Decimal:
+        """A setting's amount of money, with a warning if it had to be rounded."""
         if (rounded := cells.tidy_money(amount)) != amount:
             self.warn(key, f"{amount} was rounded to {rounded:f}")
         return rounded

@@ -27,6 +27,7 @@ def settings_text(content: bytes) -> str:
 
 
 def parse(text: str) -> dict[str, Any]:
+    """The settings in a TOML text. Bad TOML is an error that says where."""
     try:
         if re.search(rf"""(?m)^[ \t\[]*(?:[\w"' \t-]+\.){{{LONGEST_KEY}}}""", text):
             raise RecursionError

@@ -35,10 +35,12 @@ def blank_the_typical(table: Table) -> None:
 
 
 def is_typical(record: Record) -> bool:
+    """Whether a row holds for every floor, and not for named floors."""
     return not record["floors"] and "floors" not in record.faulty
 
 
 def above_the_top(floors: Sequence[int], top: int) -> str:
+    """The fault of naming floors that the tower does not have."""
     missing = floors_text(floor for floor in floors if floor > top)
     return f"there is no floor {missing}: the tower has floors = {top}. Name floors from 1 to {top}"
 

@@ -22,6 +22,7 @@ def read_special_floors(settings: Settings, file: SettingsFile) -> dict[int, int
 
 
 def read_milestones(settings: Settings, file: SettingsFile) -> tuple[Milestone, ...]:
+    """The project's milestones, checked, in order of floor and date."""
     found: dict[tuple[str, int], Milestone] = {}
     for n, entry in enumerate(settings.milestones):
         key, name = ("milestones", n), cells.text(entry.name)
@@ -43,6 +44,7 @@ def top_floor(settings: Settings, file: SettingsFile) -> int:
 
 
 def check_length(settings: Settings, special: dict[int, int], file: SettingsFile) -> None:
+    """Give a fault if the floors' cycles add up to more days than the limit."""
     too_long = f"are more than the limit of {limits.TOWER_DAYS:,} days in all"
     cycles = {("floors",): settings.cycle_days}
     paces = {("suppliers", n, "cycle_days"): s.cycle_days for n, s in enumerate(settings.suppliers) if s.cycle_days}

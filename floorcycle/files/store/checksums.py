@@ -9,6 +9,7 @@ LINE = re.compile(r"\\?([0-9a-f]{64})  (.+)")
 
 
 def sha256(content: bytes) -> str:
+    """The SHA-256 checksum of some bytes, in hex."""
     return hashlib.sha256(content).hexdigest()
 
 

@@ -31,12 +31,14 @@ TABLE_FILES = tuple(f"{name}.parquet" for name in rows.OF_A_REVISION)
 
 
 def to_files(revision: Revision, inputs: Mapping[str, bytes]) -> dict[str, bytes]:
+    """The files of a revision's folder, by name."""
     tables = {f"{name}.parquet": to_parquet(name, revision, of(revision)) for name, of in rows.OF_A_REVISION.items()}
     state = packing.compress(to_state(revision))
     return tables | {STATE: state} | {f"inputs/{name}": content for name, content in inputs.items()}
 
 
 def to_state(revision: Revision) -> bytes:
+    """A revision as the JSON that `from_state` reads back."""
     bare = replace(revision, plan={}, changes=(), baseline=replace(revision.baseline, plan={}))
     state = _stored(bare)
     state["content"]["ledger"] = packing.to_columns(state["content"]["ledger"])
@@ -45,10 +47,12 @@ def to_state(revision: Revision) -> bytes:
 
 
 def from_state(state: bytes) -> Revision:
+    """The revision that `to_state` wrote."""
     return _revision(json.loads(state))
 
 
 def from_folder(folder: Path) -> Revision:
+    """The revision stored in a folder, in any released format."""
     try:
         refuse_newer_format(folder)
         stored = _read_state(folder)
@@ -62,6 +66,7 @@ def from_folder(folder: Path) -> Revision:
 
 
 def refuse_newer_format(folder: Path) -> None:
+    """Raise an error if a later release of floorcycle wrote this folder."""
     _accept(format_version(folder), folder)
 
 
@@ -76,6 +81,7 @@ def to_json(value: object, **plain: object) -> bytes:
 
 
 def from_json(kind: type[T], text: bytes) -> T:
+    """The value of the given type that `to_json` wrote."""
     stored = json.loads(text)
     _accept(stored["format_version"], "The output folder")
     value: T = _adapter(kind).validate_python(stored["content"])

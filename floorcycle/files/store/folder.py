@@ -36,19 +36,24 @@ class Store:
 
     @property
     def latest(self) -> Path:
+        """The folder that holds the newest results."""
         return self.out / "latest"
 
     @property
     def latest_files(self) -> Latest:
+        """The files in `latest`, for reading and replacing."""
         return Latest(self.latest, self.out / ".staging")
 
     def folder(self, number: int) -> Path:
+        """The folder of a revision."""
         return self.out / "revisions" / f"{number:06d}"
 
     def files(self, number: int) -> RevisionFolder:
+        """The files of a revision."""
         return RevisionFolder(self.folder(number))
 
     def numbers(self) -> list[int]:
+        """The numbers of the stored revisions, in order."""
         return sorted(int(path.name) for path in (self.out / "revisions").glob("[0-9]" * 6))
 
     def next_number(self) -> int:
@@ -66,6 +71,7 @@ class Store:
         ]
 
     def newest(self) -> Revision | None:
+        """The newest revision, if there is one."""
         numbers = self.numbers()
         return self.read(numbers[-1]) if numbers else None
 
@@ -168,6 +174,7 @@ class Store:
         return self.latest_files.put({INDEX: index.to_json()} | tables) + self.latest_files.remove(sorted(stale))
 
     def put_rejected(self, revision: Revision, faults: Iterable[Fault]) -> list[str]:
+        """Write the table of rejected rows into `latest`. Returns the files that another program holds open."""
         return self._put("rejected.parquet", to_parquet("rejected", revision, rows.rejected(faults)))
 
     def put_settled(self, revision: Revision, settled: AppliedFiles) -> None:
@@ -176,9 +183,11 @@ class Store:
             self._put(SETTLED, codec.to_json(settled, revision=self.files(revision.number).identity()))
 
     def put_report(self, page: bytes) -> list[str]:
+        """Write the report page into `latest`. Returns the files that another program holds open."""
         return self._put("report.html", page)
 
     def put_forecast(self, revision: Revision, forecast: Forecast) -> list[str]:
+        """Write a forecast's tables into `latest`. Returns the files that another program holds open."""
         tables = rows.of_a_forecast(revision, forecast).items()
         files = {f"{name}.parquet": to_parquet(name, revision, table) for name, table in tables}
         files[FORECAST] = codec.to_json(forecast)
@@ -187,6 +196,7 @@ class Store:
         return self.latest_files.put(files | {INDEX: index.to_json()})
 
     def put_advice(self, revision: Revision, advice: Advice) -> list[str]:
+        """Write the advice into `latest`. Returns the files that another program holds open."""
         held = self._put(ADVICE_TABLE, to_parquet("advice", revision, rows.advice(advice)))
         return held + self._put(ADVICE, codec.to_json(advice, revision=self.files(revision.number).identity()))
 

@@ -26,6 +26,7 @@ class Index:
     others: dict[str, str] = field(default_factory=dict)
 
     def to_json(self) -> bytes:
+        """The index as JSON, with its own checksum."""
         content = asdict(self)
         return json.dumps({"content": content, "sha256": sha256(json.dumps(content).encode())}).encode()
 

@@ -56,6 +56,7 @@ class Remote:
             self._fs.retries = 1  # s3fs would repeat each of botocore's tries, long after the request was given up
 
     def is_within(self, folder: Path) -> bool:
+        """Whether the mirror lies inside a local folder."""
         return isinstance(self._fs, LocalFileSystem) and Path(self._root).resolve().is_relative_to(folder.resolve())
 
     def names(self, folder: str) -> set[str]:
@@ -74,6 +75,7 @@ class Remote:
         return {int(name) for name in folders if MARKER in self.names(f"revisions/{name}")}
 
     def read(self, name: str) -> bytes:
+        """The content of a file in the mirror."""
         return bytes(_in_time(lambda: self._fs.cat_file(f"{self._root}/{name}")))
 
     def write(self, name: str, content: bytes) -> None:
@@ -95,6 +97,7 @@ class Remote:
             _in_time(lambda: self._fs.mv(draft, path))
 
     def delete(self, name: str) -> None:
+        """Delete a file from the mirror."""
         _in_time(lambda: self._fs.rm_file(f"{self._root}/{name}"))
 
 

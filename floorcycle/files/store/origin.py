@@ -41,6 +41,7 @@ class Origin:
         return cls(stored["previous"], inbox)
 
     def to_file(self) -> dict[str, bytes]:
+        """The origin as a compressed file, by name."""
         inbox = {name: file._asdict() for name, file in self.inbox.items()}
         text = json.dumps({"previous": self.previous, "inbox": inbox}, separators=(",", ":"))
         return {ORIGIN: packing.compress(text.encode())}

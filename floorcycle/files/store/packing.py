@@ -9,6 +9,7 @@ ZSTD_LEVEL = 9
 
 
 def compress(content: bytes) -> bytes:
+    """The content, compressed with Zstandard."""
     return bytes(pyarrow.Codec("zstd", ZSTD_LEVEL).compress(content, asbytes=True))
 
 

@@ -19,6 +19,7 @@ _last_valid: dict[str, pyarrow.Table] = {}
 
 
 def to_parquet(name: str, revision: Revision, rows: Iterable[tuple[Any, ...]]) -> bytes:
+    """The rows of an output table, checked against its schema, as a Parquet file."""
     table = _table(arrow_schema(name), revision, rows)
     _validate(name, table)
     sink = pyarrow.BufferOutputStream()

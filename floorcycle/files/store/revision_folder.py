@@ -44,6 +44,7 @@ class RevisionFolder:
         return checksums.sha256((self.path / "runs.parquet").read_bytes())
 
     def origin(self) -> Origin:
+        """What this revision was made from."""
         return Origin.among(self.read())
 
     def read(self, with_inputs: bool = False) -> dict[str, bytes]:

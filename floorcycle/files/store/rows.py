@@ -18,6 +18,7 @@ Rows = Iterator[tuple[Any, ...]]
 
 
 def runs(revision: Revision) -> Rows:
+    """The one row of the `runs` table."""
     outcome, cycle, chosen = revision.outcome, revision.cycle, revision.chosen
     yield (
         *(revision.kind, revision.as_of, revision.today, FORMAT_VERSION),
@@ -31,6 +32,7 @@ def runs(revision: Revision) -> Rows:
 
 
 def schedule(revision: Revision) -> Rows:
+    """The rows of `schedule`: each activity of each floor, and each rework."""
     per_day = revision.time.steps_per_day
 
     def times(stamps: StepDates, first: int, stop: int, planned: int, buffer: int) -> tuple[Any, ...]:
@@ -50,6 +52,7 @@ def schedule(revision: Revision) -> Rows:
 
 
 def cycles(revision: Revision) -> Rows:
+    """The rows of `cycles`: each floor of each zone."""
     plan, stamps = revision.plan, revision.stamps()
     for floor in _by_zone(revision):
         end = stamps.end(plan[floor.place].end)
@@ -63,6 +66,8 @@ def cycles(revision: Revision) -> Rows:
 
 
 def deliveries(revision: Revision) -> Rows:
+    """The rows of `deliveries`: each load of each floor."""
+
     def row(delivery: Delivery) -> tuple[Any, ...]:
         steps = delivery.dispatch(revision.plan), delivery.arrival(revision.plan), *delivery.window(revision.plan)
         times = (revision.stamps().start(step).at for step in steps)
@@ -81,6 +86,7 @@ def deliveries(revision: Revision) -> Rows:
 
 
 def bookings(revision: Revision) -> Rows:
+    """The rows of `bookings`: hired crews and days of overtime."""
     for zone, resource, amount, first, stop in revision.bookings:
         time = revision.calendars.of(zone)
         yield zone, "crew", resource, amount, time.date(first), time.date(stop - 1)
@@ -89,6 +95,7 @@ def bookings(revision: Revision) -> Rows:
 
 
 def milestones(revision: Revision) -> Rows:
+    """The rows of `milestones`."""
     for floor in site_floors(revision.tower):
         end = revision.plan[floor.place].end
         for milestone in floor.milestones:
@@ -97,6 +104,7 @@ def milestones(revision: Revision) -> Rows:
 
 
 def zones(revision: Revision) -> Rows:
+    """The rows of `zones`."""
     typical = revision.cycle.typical
     for zone in typical.zones:
         plan = revision.cycle.static.zones[zone.id]
@@ -106,6 +114,7 @@ def zones(revision: Revision) -> Rows:
 
 
 def crews(revision: Revision) -> Rows:
+    """The rows of `crews`: each resource on each floor."""
     for floor in _by_zone(revision):
         hired = revision.plan[floor.place].extra
         for resource, size, extra in zip(floor.zone.resources, floor.crew, hired, strict=True):
@@ -113,6 +122,7 @@ def crews(revision: Revision) -> Rows:
 
 
 def costs(revision: Revision) -> Rows:
+    """The rows of `costs`."""
     if revision.kind == "baseline":
         typical, static = revision.cycle.typical, revision.cycle.static
         yield typical.site.id, None, "window", float(typical.rates.window_cost(static.work_days))
@@ -125,6 +135,7 @@ def costs(revision: Revision) -> Rows:
 
 
 def frontier(revision: Revision) -> Rows:
+    """The rows of `frontier`: the crews for each number of work days."""
     static = revision.cycle.static
     for point in static.frontier:
         verdict = float(point.objective), point.status, point.work_days == static.work_days
@@ -134,6 +145,7 @@ def frontier(revision: Revision) -> Rows:
 
 
 def options(revision: Revision) -> Rows:
+    """The rows of `options`: each priced way to recover."""
     for priced in revision.options:
         yield (
             *(priced.option, float(priced.cost), priced.finish_day, priced.recovered_by_floor, priced.chosen),
@@ -142,12 +154,14 @@ def options(revision: Revision) -> Rows:
 
 
 def changes(revision: Revision) -> Rows:
+    """The rows of `changes`: the work that this revision moves."""
     for zone, floor, activity, was, now in revision.changes:
         start = revision.stamps(zone).start
         yield zone, floor, activity, None if was is None else start(was).day, start(now).day
 
 
 def reports(revision: Revision) -> Rows:
+    """The rows of `reports`: the reports in force."""
     for entry in revision.in_force:
         for report in entry.report.parts:
             yield (
@@ -169,11 +183,13 @@ OF_A_REVISION: dict[str, Callable[[Revision], Rows]] = {
 
 
 def rejected(faults: Iterable[Fault]) -> Rows:
+    """The rows of `rejected`."""
     for fault in faults:
         yield fault.file, fault.row, f"{fault.column}: {fault.cause}" if fault.column else fault.cause
 
 
 def of_a_forecast(revision: Revision, forecast: Forecast) -> dict[str, list[tuple[Any, ...]]]:
+    """The rows of each table of a forecast, by table."""
     risk = []
     for floor in forecast.floors:
         days = floor.p50_day, floor.p80_day, floor.p95_day
@@ -193,6 +209,7 @@ def of_a_forecast(revision: Revision, forecast: Forecast) -> dict[str, list[tupl
 
 
 def advice(given: Advice) -> Rows:
+    """The rows of `advice`."""
     for number, choice in enumerate(given.choices):
         verdict = choice.chance, choice.total_cost, choice is given.chosen
         crews: list[tuple[Any, ...]] = [(crew.zone, crew.resource, crew.size) for crew in choice.crews]

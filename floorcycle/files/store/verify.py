@@ -29,6 +29,7 @@ class Verdict:
 
     @property
     def is_sound(self) -> bool:
+        """Whether no damage was found."""
         return not self.in_revisions and not self.in_latest
 
 

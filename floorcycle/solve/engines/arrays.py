@@ -79,6 +79,7 @@ class Crews(NamedTuple):
     biases: Ints
 
     def copy(self) -> "Crews":
+        """A copy that shares no array with this one."""
         return Crews(self.load.copy(), self.biases.copy())
 
 
@@ -152,9 +153,11 @@ class ArrayLayout:
         return self._worked[self._stops[task.stopped], first], self._worked[self._stops[task.stopped], stop]
 
     def new_times(self) -> Steps:
+        """An array of zeros, with a place for each event of each task."""
         return np.zeros(EVENTS * len(self.problem.tasks), WHOLE)
 
     def starts(self, times: Steps) -> list[int]:
+        """The tasks' starts in an array of event times, as steps of the problem."""
         starts: list[int] = (times[START::EVENTS].astype(np.int64) + self.origin).tolist()
         return starts
 

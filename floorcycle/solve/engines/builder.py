@@ -24,6 +24,7 @@ class Builder:
         self._blocked: dict[object, range] = {}
 
     def put(self, task: int, start: int) -> None:
+        """Place a task at a start, and book its crews."""
         work = self._problem.tasks[task]
         self.starts[task] = start
         self.finishes[task] = finish = work.finish(start)
@@ -31,6 +32,7 @@ class Builder:
             self.load.add(task, start, finish)
 
     def take_back(self, tasks: Iterable[int]) -> None:
+        """Free the crews that these tasks had booked."""
         self._blocked.clear()
         if self.load:
             for task in tasks:

@@ -62,6 +62,7 @@ def worked_until(p: Arrays, task: Any, first: int, duration: int) -> int:
 
 @inlined
 def finish_of(p: Arrays, task: Any, start: int, duration: int) -> int:
+    """The step at which a task ends, given its stoppages and slowdowns."""
     if duration == 0 or task.is_fact:
         return start + duration
     stop = worked_until(p, task, worked_before(p, task, start), duration)
@@ -164,6 +165,7 @@ def place(p: Arrays, crews: Crews, times: Steps, number: int, earliest: int, dur
 
 @inlined
 def shift_cost(task: Any, start: int) -> float:
+    """The penalty for starting a task away from its baseline."""
     return float(task.penalty * abs(start - task.baseline))
 
 

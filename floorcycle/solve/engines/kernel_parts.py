@@ -41,5 +41,6 @@ class _WithoutEngine:
 
 class PartCompiler(Compiler):
     def compile_extra(self, func: Any) -> Any:
+        """Compile a function into a library of its own."""
         self.state.library = _PartLibrary(self.state.targetctx.codegen(), func.__qualname__)
         return super().compile_extra(func)

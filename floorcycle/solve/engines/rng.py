@@ -12,6 +12,7 @@ Rng = NDArray[np.int64]
 
 
 def new_rng(seed: int) -> Rng:
+    """The state of a random number generator for compiled code."""
     return np.array([np.random.SeedSequence(seed).generate_state(1)[0], 0], np.int64)
 
 

@@ -31,13 +31,16 @@ class Deadline:
 
     @property
     def left(self) -> float:
+        """The seconds that remain."""
         return max(self._ends - time.monotonic(), 0.0)
 
     @property
     def elapsed(self) -> float:
+        """The seconds since the deadline was set."""
         return time.monotonic() - self._began
 
     def share(self, fraction: float) -> "Deadline":
+        """An earlier deadline, after this fraction of the time that remains."""
         return Deadline(self.left * fraction)
 
     def extend(self, seconds: float) -> None:
@@ -46,6 +49,7 @@ class Deadline:
 
 
 def cores() -> int:
+    """The number of cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

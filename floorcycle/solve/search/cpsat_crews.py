@@ -42,6 +42,7 @@ class CrewModel:
                 self._history.add(task, max(start, today[task]), finish)
 
     def keep_within_crews(self) -> None:
+        """Add the constraints that keep the work within every crew."""
         problem = self._problem
         users: defaultdict[int, dict[int, int]] = defaultdict(dict)
         rework: defaultdict[int, dict[int, int]] = defaultdict(dict)

@@ -56,9 +56,11 @@ class TowerModel:
         return task is None or task in self._starts
 
     def cost(self) -> cp_model.LinearExpr:
+        """The schedule's cost, as an expression."""
         return cp_model.LinearExpr.sum(self._costs)
 
     def moves(self) -> cp_model.LinearExpr:
+        """How far the schedule is from the previous one, as an expression."""
         previous = self._situation.previous.starts
         moved = [self._distance(start, previous[task]) for task, start in self.variables.items()]
         return cp_model.LinearExpr.sum([*moved, *self._hired.values()])
@@ -74,14 +76,17 @@ class TowerModel:
         return cp_model.LinearExpr.sum(off) + self._excess(self._starts[ends[-1]] - baseline[ends[-1]])
 
     def missed_steps(self) -> cp_model.LinearExpr:
+        """The steps by which pins are missed, as an expression."""
         pins = (pin for pin in self._problem.pins if self.holds(pin.later))
         return cp_model.LinearExpr.sum([self._excess(self._steps(pin)) for pin in pins])
 
     def end_shifts(self) -> cp_model.LinearExpr:
+        """How far the floors' ends are from their baseline, as an expression."""
         ends = (floor.end for floor in self._problem.floors if floor.end in self.variables)
         return cp_model.LinearExpr.sum([self._distance(self.variables[t], self._problem.baseline[t]) for t in ends])
 
     def hint(self, schedule: Schedule) -> None:
+        """Give the solver a schedule to start from."""
         for task, start in self.variables.items():
             self.model.add_hint(start, schedule.starts[task])
         for number, amount in self._hired.items():

@@ -49,6 +49,7 @@ class ExactSearch:
         self.inside = {number for number, floor in enumerate(self._problem.floors) if self._must_be_inside(floor)}
 
     def stop(self) -> None:
+        """Ask the solver to end soon."""
         self._stopped = True
         if self._solver:
             self._solver.stop_search()

@@ -27,6 +27,7 @@ class Goal:
 
 
 def lateness_of(problem: Problem, starts: Sequence[int]) -> int:
+    """The last floor that ends off its baseline, plus the steps by which the top floor is late."""
     ends, baseline = problem.site_ends, problem.baseline
     last_off = max((floor for floor, end in enumerate(ends, 1) if starts[end] != baseline[end]), default=0)
     return last_off + max(starts[ends[-1]] - baseline[ends[-1]], 0)

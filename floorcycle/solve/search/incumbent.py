@@ -26,6 +26,7 @@ class Ranked(NamedTuple):
 
     @property
     def key(self) -> tuple[int, int, Decimal, int]:
+        """What schedules are compared by: the least is the best."""
         return self.missed, self.lateness, self.cost, self.moves
 
 
@@ -54,18 +55,22 @@ class Incumbent:
 
     @property
     def is_optimal(self) -> bool:
+        """Whether the best schedule so far is proven to be the best there is."""
         return self.is_soonest and self.leader.cost <= self.bound
 
     def goal(self, lateness: int) -> Goal:
+        """The goal of a search that may be at most this late."""
         return Goal(may_hire=True, lateness=lateness) if self.may_hire else Goal()
 
     def rank(self, schedule: Schedule) -> Ranked:
+        """A schedule with the figures that it is compared by."""
         problem = self.situation.problem
         lateness = lateness_of(problem, schedule.starts) if self.may_hire else 0
         cost, moves = total_cost(problem, schedule), self.situation.moves(schedule)
         return Ranked(problem.missed_steps(schedule.starts), lateness, cost, moves, schedule)
 
     def offer(self, schedule: Schedule, wins_ties: bool = False) -> None:
+        """Keep a schedule if it beats the best so far."""
         ranked = self.rank(schedule)
         with self._lock:
             cost = self.leader.cost - pin_price(self.situation.problem, self.leader.schedule)

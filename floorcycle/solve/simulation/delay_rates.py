@@ -52,7 +52,8 @@ class DelayModel(Protocol):
     transport: Mapping[str, DelayRates]
     stoppages: Mapping[tuple[str, ...], DelayRates]
 
-    def of_work(self, zone: str, activity: str, risk: float, risk_steps: float) -> DelayRates: ...
+    def of_work(self, zone: str, activity: str, risk: float, risk_steps: float) -> DelayRates:
+        """The rates at which an activity is delayed."""
 
 
 class Chances(NamedTuple):

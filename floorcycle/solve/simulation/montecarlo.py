@@ -56,6 +56,7 @@ class Tally:
     total_cost: Fraction = field(default_factory=Fraction)
 
     def add(self, batch: RunBatch, layout: TrialLayout) -> None:
+        """Add a batch of simulated runs to the totals."""
         self.runs += len(batch.ends)
         self.total_cost += Fraction(batch.cost) + Fraction(layout.fixed_cost) * len(batch.ends)
         self.blame = [a + b for a, b in zip(self.blame, batch.blame.tolist(), strict=True)]
@@ -65,10 +66,12 @@ class Tally:
 
     @property
     def mean_cost(self) -> float:
+        """The mean cost of a run."""
         return float(self.total_cost / self.runs)
 
     @property
     def slip_steps(self) -> list[float]:
+        """The mean steps of slip that each cause is to blame for."""
         return [parts / (PARTS_PER_STEP * self.runs) for parts in self.blame]
 
     def percentile(self, floor: int, percent: float) -> int:
@@ -77,6 +80,7 @@ class Tally:
         return int(steps[np.searchsorted(np.cumsum(times) * 100, percent * self.runs)])
 
     def chance_by(self, floor: int, step: int) -> float:
+        """The share of runs in which a floor has ended by this step."""
         return sum(times for end, times in self.end_steps[floor - 1].items() if end <= step) / self.runs
 
 

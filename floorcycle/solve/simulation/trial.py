@@ -133,6 +133,7 @@ class TrialLayout:
         return TrialLayout(self.situation, 8 * self._spare_steps, self._delay_model, self._watched)
 
     def starts(self, times: Steps) -> list[int]:
+        """The tasks' starts in an array of event times."""
         return self._layout.starts(times)
 
     def _risks_and_traces(self, order: Numbers) -> tuple[Records, Records]:

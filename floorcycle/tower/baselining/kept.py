@@ -20,10 +20,12 @@ class Kept:
     floors: Mapping[str, int] = field(default_factory=dict)
 
     def holds(self, place: Place) -> bool:
+        """Whether a new baseline keeps this floor as it was."""
         return place.floor <= self.floors.get(place.zone, 0)
 
     @property
     def plan(self) -> dict[Place, Timing]:
+        """The timings of the kept floors."""
         return {place: timing for place, timing in self.baseline.plan.items() if self.holds(place)}
 
     def phases(self, cycle: Cycle, floors: int) -> Iterator[Phase]:

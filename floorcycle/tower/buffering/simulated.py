@@ -43,10 +43,12 @@ class Fitting:
     searches: int = 1
 
     def random(self, seed: int, stream: int) -> np.random.RandomState:
+        """A stream of random numbers that depends only on the seed, the zone and the stream's number."""
         # NumPy promises that RandomState's streams never change; it does not promise that of Generator's.
         return np.random.RandomState([seed % 2**32, zlib.crc32(self.zone.id.encode()), stream])
 
     def judging_draws(self, seed: int) -> Ints:
+        """Random durations on which to compare buffered floors. A larger floor gets fewer draws."""
         # Crews are booked day by day, so long work counts as several activities.
         size = sum(1 + int(a.duration + a.risk * a.risk_days) // 8 for a in self.zone.activities)
         draws = min(max(JUDGING_ACTIVITIES // size, FEWEST_JUDGING_DRAWS), MOST_JUDGING_DRAWS)
@@ -54,6 +56,7 @@ class Fitting:
 
     @property
     def ample_work(self) -> int:
+        """The amount of search that is enough for a floor of this size."""
         count = len(self.zone.activities)
         return WORK_PER_PAIR * count * max(count, SMALL_FLOOR)
 

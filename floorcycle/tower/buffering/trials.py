@@ -52,6 +52,7 @@ class Trials(NamedTuple):
 
 @inlined
 def vacate(crews: Crews, first: int, stop: int) -> None:
+    """Free every crew from step `first` up to `stop`."""
     for row in range(crews.load.shape[0]):
         for at in range(first, stop):
             crews.load[row, unsigned(at)] = 0

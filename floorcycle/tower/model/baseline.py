@@ -26,6 +26,7 @@ class Phase:
 
     @property
     def floors(self) -> range:
+        """The numbers of the phase's floors."""
         return range(self.first_floor, self.last_floor + 1)
 
 
@@ -38,6 +39,7 @@ class Baseline:
 
     @property
     def floors(self) -> int:
+        """The number of floors in the tower."""
         return self.phases[-1].last_floor
 
     @property
@@ -46,6 +48,7 @@ class Baseline:
         return [phase.cycle for phase in self.phases for _ in phase.floors]
 
     def phase(self, floor: int) -> Phase:
+        """The phase that a floor belongs to."""
         return next(phase for phase in self.phases if floor <= phase.last_floor)
 
     def tower(

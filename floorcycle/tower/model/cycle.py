@@ -56,6 +56,7 @@ class StaticPlan:
 
     @property
     def zones(self) -> Mapping[str, ZonePlan]:
+        """Each zone's plan at the chosen number of work days."""
         return next(point.zones for point in self.frontier if point.work_days == self.work_days)
 
 
@@ -68,6 +69,7 @@ class Cycle:
     starts: Mapping[str, tuple[int, ...]]
 
     def span(self, zone: Zone) -> int:
+        """How long one floor of a zone stays open."""
         return floor_span(self.typical, self.static.work_days, zone, self.static.zones[zone.id])
 
     @property

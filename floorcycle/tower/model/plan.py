@@ -97,10 +97,12 @@ class Fact(NamedTuple):
 
     @property
     def work(self) -> Work:
+        """The work that this fact is about."""
         return Work(self.zone, self.floor, self.activity)
 
     @property
     def state(self) -> Literal["inferred", "finished", "started"]:
+        """The fact's state, as the `schedule` table names it."""
         return "inferred" if self.is_inferred else "finished" if self.is_finished else "started"
 
 
@@ -166,10 +168,12 @@ class Delivery:
     leaves: range | None = None
 
     def dispatch(self, plan: Plan) -> int:
+        """The step at which the load leaves its supplier in this plan."""
         timing = plan[self.supplier]
         return timing.end if self.number is None else timing.dispatches[self.number]
 
     def arrival(self, plan: Plan) -> int:
+        """The step at which the load reaches the site in this plan."""
         return self.dispatch(plan) + self.transit
 
     def window(self, plan: Plan) -> tuple[int, int]:
@@ -217,6 +221,7 @@ class ZoneFloor:
 
     @property
     def crew(self) -> tuple[int, ...]:
+        """The planned size of each crew, without hires."""
         return self.static.crew
 
     def needs(self, activity: int) -> Needs:
@@ -228,6 +233,7 @@ class ZoneFloor:
         )
 
     def slowdowns(self, activity: int) -> tuple[Slowdown, ...]:
+        """The spells in which shortages slow an activity down."""
         return slowdowns_of(self.needs(activity), self.shortages) if self.shortages else ()
 
     def work_until(self, activity: int, start: int, steps: int) -> int:
@@ -237,14 +243,17 @@ class ZoneFloor:
         return finish_step(start, steps, self.stopped, self.slowdowns(activity))
 
     def finish(self, activity: int, start: int) -> int:
+        """When an activity finishes: as the facts say, or else as it would from this start."""
         if activity in self.facts:
             return self.facts[activity].finish
         return self.work_until(activity, start, self.durations[activity])
 
     def finishes(self, timing: Timing) -> list[int]:
+        """The finish of each activity under a timing."""
         return [self.finish(n, start) for n, start in enumerate(timing.starts)]
 
     def capacity(self, extra: Sequence[int]) -> tuple[int, ...]:
+        """The size of each crew with these hires added."""
         return tuple(size + more for size, more in zip(self.crew, extra, strict=True))
 
     def due(self, milestone: Milestone) -> int:
@@ -264,6 +273,7 @@ Tower = Mapping[Place, ZoneFloor]
 
 
 def site_floors(tower: Tower) -> list[ZoneFloor]:
+    """The site's floors, lowest first."""
     return [floor for floor in tower.values() if floor.is_site]
 
 
@@ -276,6 +286,7 @@ def floors_by_zone(tower: Tower) -> dict[str, list[ZoneFloor]]:
 
 
 def all_deliveries(tower: Tower) -> list[Delivery]:
+    """Every delivery to the site, floor by floor."""
     return [delivery for floor in site_floors(tower) for delivery in floor.deliveries]
 
 

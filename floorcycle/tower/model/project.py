@@ -138,10 +138,12 @@ class Zone:
 
     @cached_property
     def position(self) -> dict[str, int]:
+        """Each activity's place in `activities`, by id."""
         return {activity.id: n for n, activity in enumerate(self.activities)}
 
     @cached_property
     def durations(self) -> tuple[int, ...]:
+        """Each activity's duration, in steps."""
         return tuple(activity.duration for activity in self.activities)
 
     @cached_property
@@ -171,6 +173,7 @@ class Zone:
 
     @cached_property
     def incoming(self) -> tuple[list[Arc], ...]:
+        """For each activity, the links that it waits for."""
         arcs: tuple[list[Arc], ...] = tuple([] for _ in self.activities)
         for arc in self.arcs:
             arcs[arc.after].append(arc)
@@ -178,6 +181,7 @@ class Zone:
 
     @cached_property
     def outgoing(self) -> tuple[list[Arc], ...]:
+        """For each activity, the links that wait for it."""
         arcs: tuple[list[Arc], ...] = tuple([] for _ in self.activities)
         for arc in self.arcs:
             arcs[arc.before].append(arc)
@@ -207,6 +211,7 @@ class Zone:
         return arc.lag + arc.from_finish * self.durations[arc.before] - arc.to_finish * self.durations[arc.after]
 
     def steps(self, days: float) -> int:
+        """Days as the nearest whole number of steps."""
         return round(days * self.steps_per_day)
 
     def whole_days(self, steps: int) -> int:
@@ -214,6 +219,7 @@ class Zone:
         return -(-steps // self.steps_per_day)
 
     def crew_cost(self, crew: Sequence[int]) -> Decimal:
+        """What a crew of these sizes costs."""
         return sum((r.cost * size for r, size in zip(self.resources, crew, strict=True)), Decimal(0))
 
 
@@ -227,9 +233,11 @@ class Rates:
     supplier_weight: Decimal
 
     def window_days(self, work_days: int) -> int:
+        """The whole days of the delivery window, for a floor of so many work days."""
         return math.floor(self.window_ratio * work_days)
 
     def window_cost(self, work_days: int) -> Decimal:
+        """What the delivery window costs, for a floor of so many work days."""
         return self.window_ratio * work_days * self.window_per_day
 
 
@@ -245,10 +253,12 @@ class TypicalFloor:
 
     @property
     def zones(self) -> tuple[Zone, ...]:
+        """The site, followed by its suppliers."""
         return (self.site, *self.suppliers)
 
     @property
     def steps_per_day(self) -> int:
+        """The number of steps in a working day."""
         return self.site.steps_per_day
 
     def period(self, zone: Zone) -> int:
@@ -304,4 +314,5 @@ class Project:
 
     @cached_property
     def calendars(self) -> Calendars:
+        """The working time of the site and of each supplier."""
         return Calendars(self.calendar, self.supplier_calendars, self.typical.steps_per_day)

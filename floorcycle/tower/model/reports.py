@@ -74,10 +74,12 @@ class Report:
 
     @property
     def withdraws(self) -> bool:
+        """Whether this report takes back an earlier one with the same id."""
         return self.days == 0
 
     @property
     def says_not_begun(self) -> bool:
+        """Whether this report says that the work has not begun."""
         return self.percent == 0 and not self.started and not self.finished
 
     @property
@@ -88,6 +90,7 @@ class Report:
 
     @property
     def says_begun(self) -> bool:
+        """Whether this report shows that the work has begun."""
         has_amount = self.remaining_days is not None or self.percent is not None
         return bool(self.started or self.finished or has_amount) and not self.says_not_begun
 

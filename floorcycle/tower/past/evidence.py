@@ -46,6 +46,7 @@ class Begun(NamedTuple):
 
     @property
     def has_start(self) -> bool:
+        """Whether anything is known of when the work started."""
         return self.starts.start != ANY_TIME
 
     def finish_after(self, task: Task, start: int) -> int:

@@ -47,12 +47,15 @@ class CrewRange:
 
     @property
     def top_price(self) -> int:
+        """The price of the largest crew."""
         return self.price(self.most)
 
     def price(self, crew: Iterable[int]) -> int:
+        """What a crew costs above the least one, in whole units of price."""
         return sum(price * (size - low) for price, size, low in zip(self.prices, crew, self.least, strict=True))
 
     def cost_at_least(self, price: int) -> Decimal:
+        """The least that a crew of this price costs, in money."""
         return self.least_cost + price // self.prices_per_unit * self.unit
 
     def largest_for(self, price: int) -> tuple[int, ...]:

@@ -30,9 +30,11 @@ class Attempt(Protocol):
 
     seconds: float
 
-    def run(self) -> AttemptResult: ...
+    def run(self) -> AttemptResult:
+        """Search, and return what was found and proven."""
 
-    def stop(self) -> None: ...
+    def stop(self) -> None:
+        """Ask the attempt to end soon."""
 
 
 @dataclass
@@ -60,6 +62,7 @@ class EngineChoice:
         return Annealers(self._search.seed, self._deadline, self._progress)
 
     def seconds_on(self, question: Question) -> float:
+        """The seconds that both engines have spent on a question."""
         effort = self._efforts.get(question)
         return effort.annealed + effort.exact if effort else 0.0
 
@@ -80,6 +83,7 @@ class EngineChoice:
         return self._annealing(question)
 
     def ended(self, question: Question, attempt: Attempt, gained: bool) -> None:
+        """Record how long an attempt took, and whether it gained anything."""
         effort = self._efforts[question]
         if isinstance(attempt, ExactAttempt):
             effort.exact_running -= 1

@@ -31,10 +31,12 @@ class ExactAttempt:
         self._stopped = False
 
     def stop(self) -> None:
+        """Ask the solver to end soon."""
         self._stopped = True
         self._solver.stop_search()
 
     def run(self) -> AttemptResult:
+        """Solve with CP-SAT, and return the floors found and the limits proven."""
         model, floors = self._model()
         if self._stopped:
             return AttemptResult()

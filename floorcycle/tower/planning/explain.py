@@ -19,6 +19,7 @@ OPENINGS_TRIED = 4
 
 
 def refuse_oversized_needs(zones: Sequence[Zone]) -> None:
+    """Raise an error if any activity needs more of a resource than its zone can have."""
     lines = []
     for zone in zones:
         for k, resource in enumerate(zone.resources):

@@ -53,6 +53,7 @@ def _one_turn_at_a_time(staircase: Staircase, crew: Sequence[int]) -> FittingFlo
 
 
 def start_off(staircase: Staircase) -> None:
+    """Give a staircase its first floor, built with the largest crew."""
     staircase.offer(plain_floor(staircase, staircase.crews.most))
 
 

@@ -37,6 +37,7 @@ class Frontier:
         self._agreed_cost = sum((self.weight(s) * s.crews.least_cost for s in self.agreed), Decimal(0))
 
     def weight(self, staircase: Staircase) -> Decimal:
+        """The weight of a zone's crew cost in P."""
         return self.typical.rates.site_weight if staircase is self.zones[0] else self.typical.rates.supplier_weight
 
     def unfitted(self) -> list[Staircase]:
@@ -48,9 +49,11 @@ class Frontier:
         return any(staircase.days_bound(staircase.crews.top_price) > staircase.cycle_days for staircase in self.free)
 
     def first_found(self) -> int:
+        """The fewest work days for which every paced zone has a floor so far."""
         return max([self._fewest_days, *(staircase.floors[0].days for staircase in self.paced)])
 
     def first_possible(self) -> int:
+        """The fewest work days that no proof has ruled out."""
         return max([self._fewest_days, *(staircase.days_bound(staircase.crews.top_price) for staircase in self.paced)])
 
     def costs(self) -> Steps:

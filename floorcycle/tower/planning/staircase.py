@@ -81,11 +81,13 @@ class Staircase:
         return FittingFloor(days, self.crews.price(crew), crew, starts, fitted)
 
     def offer(self, floor: FittingFloor | None) -> None:
+        """Keep a floor unless another is as short and as cheap, and drop those that it beats."""
         if floor and ((rival := self.cheapest(floor.days)) is None or floor.price < rival.price):
             kept = [other for other in self.floors if other.days < floor.days or other.price < floor.price]
             self.floors = sorted([*kept, floor])
 
     def prove(self, limit: Limit) -> None:
+        """Record a proven least price for floors within so many days."""
         within = self.proven[0 if self.network.always_stretches else max(limit.days, 0) : max(limit.days + 1, 0)]
         np.maximum(within, limit.price if limit.price <= self.crews.top_price else IMPOSSIBLE, out=within)
 
@@ -97,16 +99,20 @@ class Staircase:
         return int(possible[len(possible) * 2 // 3 if seeks_shortest else -1])
 
     def cheapest(self, days: int) -> FittingFloor | None:
+        """The cheapest known floor that fits within so many days."""
         fitting = bisect_right(self.floors, days, key=lambda floor: floor.days)
         return self.floors[fitting - 1] if fitting else None
 
     def shortest(self, price: int) -> FittingFloor | None:
+        """The shortest known floor at this price or less."""
         return next((floor for floor in self.floors if floor.price <= price), None)
 
     def price_bound(self, days: int) -> int:
+        """The proven least price of a floor within so many days."""
         return int(self.price_bounds[min(days, self.longest_days)])
 
     def days_bound(self, price: int) -> int:
+        """The proven fewest days of a floor at this price."""
         return int(np.count_nonzero(self.price_bounds > price))
 
 
@@ -124,6 +130,7 @@ class Cheapest:
 
     @property
     def best(self) -> FittingFloor | None:
+        """The best answer so far."""
         return self.staircase.cheapest(self.days)
 
     @property
@@ -135,6 +142,7 @@ class Cheapest:
 
     @property
     def settled(self) -> bool:
+        """Whether the best answer is proven, or it is proven that there is none."""
         return self.staircase.price_bound(self.days) >= (self.best.price if self.best else IMPOSSIBLE)
 
 
@@ -147,6 +155,7 @@ class Shortest:
 
     @property
     def best(self) -> FittingFloor | None:
+        """The best answer so far."""
         return self.staircase.shortest(self.price)
 
     @property
@@ -156,6 +165,7 @@ class Shortest:
 
     @property
     def settled(self) -> bool:
+        """Whether the best answer is proven."""
         return self.best is not None and self.staircase.days_bound(self.price) >= self.best.days
 
 
@@ -170,10 +180,12 @@ class AttemptResult:
     limits: list[Limit] = field(default_factory=list)
 
     def add_floor(self, floor: FittingFloor | None) -> None:
+        """Add a floor to the result, if there is one."""
         if floor:
             self.floors.append(floor)
 
     def add_to(self, staircase: Staircase) -> None:
+        """Give a staircase the floors found and the limits proven."""
         for floor in self.floors:
             staircase.offer(floor)
         for limit in self.limits:

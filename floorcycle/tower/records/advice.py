@@ -41,6 +41,7 @@ class Choice:
 
     @property
     def total_cost(self) -> float:
+        """The cost of the crews plus the expected cost of delay."""
         return self.crew_cost + self.delay_cost
 
 
@@ -69,4 +70,5 @@ class Advice:
 
     @property
     def earliest(self) -> Choice:
+        """The choice with the earliest safe date, and the cheapest of those."""
         return min(self.choices, key=lambda choice: (choice.safe_date, choice.total_cost))

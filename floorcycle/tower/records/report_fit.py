@@ -36,6 +36,7 @@ class _Place(NamedTuple):
 
 
 def is_for_good(report: Report) -> bool:
+    """Whether a report is of a shortage that never ends."""
     return report.kind == "shortage" and report.days is None
 
 

@@ -187,6 +187,7 @@ class Revision:
 
     @property
     def in_force(self) -> tuple[Entry, ...]:
+        """The ledger's reports, without the withdrawals."""
         return tuple(entry for entry in self.ledger if not entry.report.withdraws)
 
     @property
@@ -196,10 +197,12 @@ class Revision:
 
     @property
     def chosen(self) -> PricedOption | None:
+        """The option that this revision follows, if it is a reschedule."""
         return next((option for option in self.options if option.chosen), None)
 
     @cached_property
     def calendars(self) -> Calendars:
+        """Each zone's working time, with the booked overtime."""
         suppliers = (zone.id for phase in self.baseline.phases for zone in phase.cycle.typical.suppliers)
         overtime: dict[str | None, list[dt.date]] = {zone: [] for zone in (*suppliers, None)}
         for zone, date in (*reported_overtime(self.reports), *((day.zone, day.date) for day in self.days_off)):
@@ -229,10 +232,12 @@ class Revision:
 
     @cached_property
     def delays(self) -> Delays:
+        """The delays that the reports in force describe."""
         return Delays.of(self.reports, self.calendars, self.project.operation)
 
     @cached_property
     def tower(self) -> Tower:
+        """Every floor of every zone, with the delays and facts applied."""
         return self.baseline.tower(self.calendars, self.delays, self.project.milestones, self.facts)
 
     @cached_property
@@ -242,10 +247,12 @@ class Revision:
 
     @property
     def terms(self) -> FormulationOptions:
+        """The bookings and rework under which this revision's problem is formulated."""
         return FormulationOptions(self.bookings, self.days_off, self.project.hiring_suppliers, dict(self.rework))
 
     @property
     def retains_links(self) -> bool:
+        """Whether work begun out of sequence must still wait for its links before it goes on."""
         return self.project.operation.out_of_sequence == "retain"
 
     @cached_property
@@ -341,6 +348,7 @@ class Revision:
 
     @cached_property
     def rework_rows(self) -> list[ReworkRow]:
+        """Each piece of rework, with its times and state."""
         pieces = [(floor, rework) for floor in self.tower.values() for rework in floor.rework]
         tasks = [floor.work.start for floor in self.problem.rework_floors]
         rows = []
@@ -376,6 +384,7 @@ class Revision:
 
     @property
     def baseline_finish_day(self) -> int:
+        """The working day on which the baseline ends the top floor."""
         return self.time.plain.day_up(self.baseline.plan[self._top].end)
 
     @property
@@ -384,10 +393,12 @@ class Revision:
         return self.stamps().end(self._finish).date
 
     def finish_date_of(self, option: PricedOption) -> dt.date:
+        """The date on which an option finishes the tower."""
         return option.finish_date or self.end_date(option.finish_day)
 
     @property
     def first_baseline_finish_date(self) -> dt.date:
+        """The date on which the project's first baseline finished the tower."""
         return self.first_finish_date or self.end_date(self.baseline_finish_day)
 
     def end_date(self, end_day: int) -> dt.date:

@@ -66,4 +66,5 @@ class Run:
 
     @property
     def exit_status(self) -> int:
+        """The command's exit status: 4 if it read the inbox and rejected rows, otherwise 0."""
         return 4 if self.rejected and self.request.follow == "everything" else 0

@@ -71,6 +71,7 @@ class Learnt:
         }
 
     def of_work(self, zone: str, activity: str, risk: float, risk_steps: float) -> DelayRates:
+        """The rates at which an activity is delayed, learnt from its own record and its zone's."""
         if zone not in self._zones:
             self._zones[zone] = _Pools((), WORK_STRENGTHS)
         if (key := (zone, activity, risk, risk_steps)) not in self._delay_model:
@@ -79,6 +80,7 @@ class Learnt:
         return self._delay_model[key]
 
     def lessons(self) -> Iterator[Lesson]:
+        """What the record teaches of each activity, delivery and zone."""
         record = self._record
         for (zone, id), activity in record.activities.items():
             delay_rates = self.of_work(zone, id, *self._stated(activity))

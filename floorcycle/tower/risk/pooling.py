@@ -37,6 +37,7 @@ class Doubt(NamedTuple):
     cases: int
 
     def weights(self, seen: float = 0) -> Reals:
+        """How likely each level is beforehand. The levels spread wider as more cases are seen."""
         scale = self.first + (self.last - self.first) * seen / (seen + self.cases)
         weights: Reals = (1 + (LEVELS / scale) ** 2 / 4) ** -2.5
         return weights / float(weights.sum())
@@ -68,6 +69,7 @@ class Pool:
         self.level: Reals = weights / weights.sum()
 
     def rate(self, count: Count) -> Rate:
+        """The learnt rate of one member of the pool."""
         return Rate(self.level, self._prior(count.stated), count.yes, count.no)
 
     def _weights(self, counts: Sequence[Count]) -> Reals:
@@ -95,6 +97,7 @@ class LengthPool(Pool):
 
 
 def mean_chance(rate: Rate) -> float:
+    """The expected chance under a learnt rate."""
     return float(rate.level @ ((rate.prior[:, 0] + rate.yes) / (rate.prior.sum(axis=1) + rate.yes + rate.no)))
 
 

@@ -33,6 +33,7 @@ class Outcomes(NamedTuple):
 
     @classmethod
     def of(cls, shares: Shares) -> "Outcomes":
+        """Count how often work was late, early or on time, and by how much."""
         late = further = early = gained = stopped = on_time = 0.0
         for (lost, room), times in shares.items():
             if lost > 0:

@@ -33,6 +33,7 @@ class CrewPools:
             yield index
 
     def book(self, bookings: Iterable[Booking]) -> None:
+        """Add each booking as a hire of its crew."""
         self.hires += (Hire(self._pools[b.zone, b.resource, True], None, range(b.first, b.stop)) for b in bookings)
 
     def _resized(self, old: Resource, new: Resource, floor: ZoneFloor) -> Resource:

@@ -65,6 +65,7 @@ def is_blank(cell: str) -> bool:
 
 
 def check_formula(cell: str) -> None:
+    """Refuse a cell that holds a spreadsheet error, or a formula with no saved result."""
     if isinstance(cell, Unsaved):
         raise ValueError("holds a formula with no saved result. Open the workbook in Excel and save it")
     if FORMULA_ERROR.fullmatch(cell):
@@ -72,6 +73,7 @@ def check_formula(cell: str) -> None:
 
 
 def identifier(cell: str) -> str:
+    """A cell as an id, still marked if the spreadsheet stored it as a number."""
     name = plain(cell)
     return Stored(name) if isinstance(cell, Stored) else name
 
@@ -129,6 +131,7 @@ def whole(value: Decimal, cell: str, unit: str = "") -> int:
 
 
 def money(cell: str, marks: str) -> Decimal:
+    """A cell as an amount of money, with any currency sign taken off."""
     return number(cell if isinstance(cell, Stored) else CURRENCY.sub("", plain(cell)) or cell, marks)
 
 

@@ -45,6 +45,7 @@ SIGNS = set("\xa0–—‘’“”„…•·€£¥°±×÷²³½¼¾§©®™
 
 
 def local_page(country: str | None, timezone: str | None) -> str | None:
+    """The old Windows code page that is usual in the project's country or time zone."""
     code = (country or "").partition("-")[0].upper()
     if len(code) != 2 and code not in COUNTRIES["gb18030"].split():
         code = _country_of((timezone or "").lower())
@@ -64,6 +65,7 @@ def unusual_words(text: str) -> list[str]:
 
 
 def looks_written(words: list[str], page: str) -> bool:
+    """Whether words decoded with a code page look like real writing."""
     if page not in EVERYDAY:
         return sum(map(_is_word, words)) >= 0.9 * len(words)
     characters = [c for word in words for c in word if not c.isascii()]
@@ -85,6 +87,7 @@ def is_korean(text: str) -> bool:
 
 
 def in_one_alphabet(words: list[str]) -> bool:
+    """Whether the words' letters beyond ASCII all belong to one language's alphabet."""
     letters = {c.lower() for word in words for c in word if c.isalpha() and not c.isascii() and c not in SIGNS}
     return bool(letters) and any(letters <= set(alphabet) for alphabet in ALPHABETS)
 

@@ -33,6 +33,7 @@ class Dates:
     year: int | None = None
 
     def read(self, cell: str) -> dt.date:
+        """A cell as a date. One that can be read in two ways is an error, unless the order is known."""
         readings = self.readings(cell)
         if ANY_ORDER in readings:
             return readings[ANY_ORDER]
@@ -73,6 +74,7 @@ class Dates:
         return shown
 
     def is_ambiguous(self, cell: str) -> bool:
+        """Whether a cell can be read as two different dates."""
         try:
             return len(set(self.readings(cell).values())) > 1
         except ValueError:

@@ -44,6 +44,7 @@ ISO = re.compile(r"(-?)P(-?)(?:(\d+)W)?(?:(\d+)D)?(?:T(?:([\d.]+)H)?(?:(\d+)M)?(
 
 
 def unit_named(word: str) -> str | None:
+    """The unit of time that a word names, if any."""
     return UNITS.get(re.sub(r"[ .]|\(s\)", "", word.lower()))
 
 
@@ -155,6 +156,7 @@ class Units:
         return self.in_days(self.steps(cell, marks, unit))
 
     def in_days(self, steps: int) -> int | float:
+        """Steps as days, a whole number where they are whole."""
         return steps / self.steps_per_day if steps % self.steps_per_day else steps // self.steps_per_day
 
     @classmethod
@@ -167,6 +169,7 @@ class Units:
 
     @staticmethod
     def split(cell: str, unit: str | None = None) -> tuple[str, str]:
+        """A duration's number and its unit, which is days if none is given."""
         # Microsoft Project marks an estimate with "?", and Primavera a computed value with "*".
         written = _as_decimal(cells.plain(cell).rstrip("?* "))
         parts = re.fullmatch(r"([-+−–\d., ]*\d(?:[eE][-+]?\d+)?) ?(\D+)", written[:80])

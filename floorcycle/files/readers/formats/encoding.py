@@ -30,6 +30,7 @@ class Locale:
 
 
 def decode(content: bytes, locale: Locale) -> str:
+    """A text file's content, in the encoding that its bytes or the project's settings show."""
     marked = next((name for mark, name in MARKS.items() if content.startswith(mark)), None) or _bare_utf16(content)
     text = (_strictly(content, marked) if marked else _unmarked(content, locale)).lstrip("\ufeff")
     if "\0" in text:

@@ -41,6 +41,7 @@ class TableSpec:
     resources: Mapping[str, str] = field(default_factory=dict)
 
     def with_resources(self, names: Iterable[str]) -> "TableSpec":
+        """This spec, with a column for each of the named resources."""
         return replace(self, resources={fold(name) or name: NEED + name for name in names})
 
     @cached_property
@@ -68,6 +69,7 @@ class TableSpec:
         return Heading(named[0].column, named[0].rank + 100, unit_of(cell))
 
     def count(self, cells: list[str]) -> int:
+        """How many of the spec's columns these headings name."""
         return len({found.column for cell in cells if (found := self.heading(cell))})
 
 

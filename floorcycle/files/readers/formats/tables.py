@@ -44,12 +44,15 @@ class Table:
     left_out: list[str] = field(default_factory=list)
 
     def fault(self, cause: str, row: int | None = None, column: str | None = None) -> None:
+        """Record a fault in this table, under the column's own heading."""
         self.findings.fault(self.file, self._on_sheet(cause), row, self._heading(column))
 
     def warn(self, cause: str, row: int | None = None, column: str | None = None) -> None:
+        """Record a warning about this table, under the column's own heading."""
         self.findings.warn(self.file, self._on_sheet(cause), row, self._heading(column))
 
     def column(self, name: str) -> list[str]:
+        """A column's cells, all blank if the table lacks it."""
         return self.columns.get(name) or [""] * len(self.rows)
 
     def drop(self, indices: Collection[int]) -> None:
@@ -85,6 +88,7 @@ def header_of(grid: Grid, spec: TableSpec) -> Row | None:
 
 
 def fits(grid: Grid, spec: TableSpec) -> bool:
+    """Whether a sheet has the columns that the spec requires."""
     header = header_of(grid, spec)
     named = {found.column for cell in (header.cells if header else ()) if (found := spec.heading(cell))}
     return len(named) > 1 and named >= set(spec.required)
@@ -108,6 +112,8 @@ def one_table(file: str, grids: list[Grid], spec: TableSpec, findings: Findings,
 
 
 def likeliest(grids: list[Grid], spec: TableSpec) -> Grid:
+    """The sheet whose headings name the most of the spec's columns."""
+
     def score(grid: Grid) -> int:
         header = header_of(grid, spec)
         return spec.count(header.cells) + 1 if header else bool(grid.rows)
@@ -116,6 +122,7 @@ def likeliest(grids: list[Grid], spec: TableSpec) -> Grid:
 
 
 def read_table(file: str, grid: Grid, spec: TableSpec, findings: Findings, name_sheet: bool = False) -> Table:
+    """A sheet as a table, with its columns found by their headings."""
     table = Table(file, findings, delimiter=grid.delimiter, sheet=grid.sheet if name_sheet else None)
     if not grid.rows:
         raise UnreadableError("is empty")

@@ -83,6 +83,7 @@ class Scan:
         self.string_lengths = self._string_lengths()
 
     def sheet(self, name: str) -> SheetNotes:
+        """What a sheet's XML says beyond the values of its cells."""
         target = self._sheets[name]
         path = target.lstrip("/") if target.startswith(("/", "xl/")) else posixpath.normpath(f"xl/{target}")
         if path.lower() not in self._parts:

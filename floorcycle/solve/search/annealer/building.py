@@ -27,11 +27,13 @@ class Booked(NamedTuple):
 
 @inlined
 def start_of(s: State, task: int) -> int:
+    """A task's start in this state."""
     return int(s.times[task * EVENTS + START])
 
 
 @inlined
 def finish_of(s: State, task: int) -> int:
+    """A task's finish in this state."""
     return int(s.times[task * EVENTS + FINISH])
 
 

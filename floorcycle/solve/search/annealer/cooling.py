@@ -49,6 +49,7 @@ class Cooling:
         self._taken, self._per_call = 0, max(min(steps // CALLS_PER_ROUND, MOST_STEPS_PER_CALL), 10)
 
     def all_at_once(self, hot: float) -> State:
+        """Anneal the whole tower together until the time is up, and return the result."""
         last, calls = len(self._tower.blocks) - 1, 0
         for progress in self._until(1):
             temperature = FROZEN if progress > 0.95 else hot * (COLD / hot) ** progress
@@ -58,6 +59,7 @@ class Cooling:
         return self.state
 
     def in_sweeps(self, hot: float) -> State:
+        """Anneal in two sweeps up the tower, then all of it together."""
         self._sweep(hot, 0.55)
         self._sweep(min(hot, SECOND_SWEEP), 0.8)
         return self.all_at_once(AFTER_SWEEPS)

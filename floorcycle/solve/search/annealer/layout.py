@@ -115,6 +115,7 @@ class State(NamedTuple):
     crews: Crews
 
     def copy(self) -> "State":
+        """A copy that shares no array with this one."""
         return State._make(part.copy() for part in self)
 
 
@@ -179,6 +180,7 @@ class TowerLayout:
         return State(np.array(order, WHOLE), targets, np.zeros_like(targets), stays, hired, times, blocks, crews)
 
     def schedule(self, state: State) -> Schedule:
+        """The schedule that an annealer's state stands for."""
         hired = self._situation.previous.hired.copy()
         for number, amount in zip(self._hires, state.hired.tolist(), strict=True):
             hired[number] = amount

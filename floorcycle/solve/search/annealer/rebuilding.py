@@ -41,6 +41,7 @@ class Scratch(NamedTuple):
 
     @classmethod
     def of(cls, t: Tower, s: State, seed: int) -> "Scratch":
+        """Fresh working arrays for annealing from a state."""
         count = len(t.blocks)
         stale, is_touched, touched, asked, is_booked = np.zeros((5, count), WHOLE)
         rehired, busy = np.zeros(len(t.hires), WHOLE), np.zeros(MOST_WEIGHT * count, WHOLE)
@@ -53,6 +54,7 @@ class Scratch(NamedTuple):
 
 @compiled
 def copy_block(t: Tower, source: State, s: State, number: int) -> None:
+    """Copy what one block holds from one state to another."""
     s.blocks[number] = source.blocks[number]
     for rank in range(t.blocks[number].ranks.first, t.blocks[number].ranks.stop):
         n = s.order[rank] = source.order[rank]

@@ -54,9 +54,11 @@ class Annealing:
         run_together([lambda: [kernel.compile(tuple(map(typeof, values))) for kernel, values in kernels]], self.stop)
 
     def stop(self) -> None:
+        """Ask the search to end soon."""
         self._stopped.set()
 
     def search(self, deadline: Deadline, chains: int, rounds: int | None = None) -> None:
+        """Anneal until the deadline, and offer what is found as the best schedule."""
         best = self._best
         if not best.is_soonest:
             self._rounds(Goal(may_hire=True), deadline if rounds else deadline.share(0.3), chains, rounds)

@@ -120,6 +120,7 @@ def decode(
 
 @compiled
 def note(space: Workspace, finds: Finds, slot: int, days: int, price: int, starts: Array, direction: int) -> None:
+    """Keep a floor among the finds, and update the least price known for each length."""
     finds.days[slot], finds.prices[slot] = days, price
     for n in range(len(starts)):
         finds.starts[slot, n] = days - starts[n] - space.durations[n] if direction == BACKWARDS else starts[n]

@@ -86,6 +86,7 @@ class PopulationCooling:
 
     @property
     def built(self) -> int:
+        """How many floors have been built so far."""
         return int(self._population.counts[BUILDS])
 
     def advance(self, builds: int, record: Array) -> list[Find]:

@@ -50,9 +50,11 @@ class AnnealingAttempt:
         island.attempt = self
 
     def stop(self) -> None:
+        """Ask the attempt to end soon."""
         self._stopped = True
 
     def run(self) -> AttemptResult:
+        """Anneal for a while, and return the floors that beat those known."""
         island, staircase = self._island, self._question.staircase
         cooling = island.cooling = island.cooling or _cooling(self._question, self._floors, island)
         record = np.full(staircase.network.serial_steps + 1, IMPOSSIBLE)
@@ -93,6 +95,7 @@ class Annealers:
         return AnnealingAttempt(question, island, still_to_come) if island else None
 
     def release(self, question: Question, attempt: object) -> None:
+        """Free the island that an ended attempt was using."""
         for island in self._islands.get(question, []):
             if island.attempt is attempt:
                 island.attempt = None

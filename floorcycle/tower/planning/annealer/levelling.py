@@ -51,10 +51,12 @@ class LevellingCooling:
 
     @property
     def is_over(self) -> bool:
+        """Whether a fitting floor was found, or the moves are used up."""
         return self._made >= self._moves or self.found is not None
 
     @property
     def found(self) -> list[int] | None:
+        """The starts of a floor that fits its crews, if one was found."""
         return None if self._floor.counts[ENERGY] else self._floor.starts.tolist()
 
     def advance(self) -> int:
@@ -147,9 +149,11 @@ class LevellingAttempt:
         self._least_days = staircase.days_bound(question.to_beat[1])
 
     def stop(self) -> None:
+        """Ask the attempt to end soon."""
         self._stopped = True
 
     def run(self) -> AttemptResult:
+        """Search for a floor that fits a smaller crew, and return what was found."""
         return self._island.search(self._floors, self._least_days, self._moves, lambda: self._stopped)
 
 

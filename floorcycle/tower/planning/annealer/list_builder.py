@@ -44,6 +44,7 @@ class Workspace(NamedTuple):
 
     @classmethod
     def of(cls, network: Network, largest_crew: Sequence[int]) -> "Workspace":
+        """Fresh working arrays for building floors of this network."""
         durations, count = network.zone.durations, len(network.durations)
         links = [(after, before, gap) for before, after, gap in network.gaps]
         links += [(count + b, a, gap + durations[a] - durations[b]) for b, a, gap in network.gaps]

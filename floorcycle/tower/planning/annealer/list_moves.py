@@ -26,6 +26,7 @@ def random_below(rng: Array, count: int) -> int:
 
 @compiled
 def copy(source: Array, target: Array) -> None:
+    """Copy one array into another."""
     for n in range(len(source)):
         target[n] = source[n]
 
@@ -71,6 +72,7 @@ def crossover(father: Array, mother: Array, order: Array, marks: Array, rng: Arr
 
 @compiled
 def price_of(limits: CrewLimits, crew: Array) -> int:
+    """What a crew costs above the least one."""
     price = 0
     for k in range(len(crew)):
         price += limits.prices[k] * (crew[k] - limits.least[k])
@@ -92,6 +94,7 @@ def resize(limits: CrewLimits, crew: Array, sign: int, rng: Array) -> None:
 
 @compiled
 def spend_budget(limits: CrewLimits, crew: Array, rng: Array) -> None:
+    """Shrink a crew until it is within the budget, then spend what is left."""
     while price_of(limits, crew) > limits.budget:
         resize(limits, crew, np.int64(-1), rng)  # type: ignore[arg-type]
     first = random_below(rng, len(crew))

@@ -68,6 +68,7 @@ def adapt_day_price(population: Population, target_days: int) -> None:
 
 @compiled
 def distance(population: Population, member: int, centres: Array) -> float:
+    """How far a member's timing is from the given one, added up over the activities."""
     total = np.int32(0)
     for n in range(len(centres)):
         total = np.int32(total + np.int32(abs(np.int16(centres[n] - population.centres[member, n]))))
@@ -76,6 +77,7 @@ def distance(population: Population, member: int, centres: Array) -> float:
 
 @compiled
 def worst_member(population: Population) -> int:
+    """The member with the highest energy."""
     energies, worst = population.energies, random_below(population.rng, len(population.energies))
     for member in range(len(energies)):
         if energies[member] > energies[worst]:
@@ -98,6 +100,7 @@ def make_room(population: Population, centres: Array, bar: float, apart: float, 
 
 @compiled
 def admit(space: Workspace, population: Population, member: int, child: Offspring, direction: int) -> None:
+    """Put a child into the population, in a member's place."""
     copy(child.crew, population.crews[member])
     copy(child.centres, population.centres[member])
     copy(child.other_order, population.orders[member, direction])
