@@ -168,7 +168,7 @@ def test_latest_is_replaced_where_a_move_replaces_no_file(planned, copy, monkeyp
     assert (copy / "latest/runs.parquet").read_bytes() == (planned / "out/latest/runs.parquet").read_bytes()
 
 
-@pytest.mark.parametrize(("seconds", "most_tries"), [(60, 2), (0.01, 1)])
+@pytest.mark.parametrize(("seconds", "most_tries"), [(4, 2), (0.01, 1)])
 def test_s3_sends_no_put_after_it_was_given_up(s3_port, monkeypatch, seconds, most_tries):
     monkeypatch.setitem(mirror.S3_CONFIG, "read_timeout", 0.1)
     remote, tries = mirror.Remote("s3://plans/north"), 0

@@ -142,8 +142,9 @@ def test_facts_assumptions_and_rework_look_different(show):
     page = show(run_of(reported()))
     assert "Reported as finished" in marks(page, "finished")["hovertext"][0]
     assert len(marks(page, "started")["x"]) == 1
-    assert any("unconfirmed" in note for note in marks(page, "note")["text"])
+    assert "Inferred: later work had to wait for it" in marks(page, "inferred")["hovertext"][0]
     page.click("#floor-up")
+    assert any("unconfirmed" in note for note in marks(page, "note")["text"])
     assert "cast#W Rework" in marks(page, "rework")["hovertext"][0]
     assert 1 in page.evaluate("document.querySelector('#loads .chart').data.at(-1).y")
 
