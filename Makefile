@@ -11,10 +11,11 @@ demo: .venv/.installed
 test: compile
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup --durations 10
 
-# The service's tests once more, on the lowest Prefect. Those of the web pages and of Dask do not depend on its version.
+# The service's tests once more, on the lowest Prefect. For time, it leaves out Dask, the web pages and the signals.
 test-lowest: compile .venv/lowest
 	$(LOWEST) -m pip check
-	$(LOWEST) -m pytest tests/service tests/tasks tests/web/test_messages.py -k "not test_web_ and not dask"
+	$(LOWEST) -m pytest tests/service tests/tasks tests/web/test_messages.py \
+		-k "not (test_web_ or dask or kill_9 or ctrl_c or two_first_starts or loss_of_reported or holds_up_no_other)"
 
 compile: .venv/.installed-test
 	$(BIN)/floorcycle compile

@@ -67,7 +67,9 @@ def drop(folder, name, *rows):
 
 def table(out, name):
     with suppress(FileNotFoundError):
-        return pyarrow.parquet.read_table(out / "latest" / f"{name}.parquet").to_pylist()
+        # Given a path, pyarrow opens the file twice, and a run may replace it in between.
+        content = (out / "latest" / f"{name}.parquet").read_bytes()
+        return pyarrow.parquet.read_table(pyarrow.BufferReader(content)).to_pylist()
     return []
 
 
