@@ -10,14 +10,14 @@ from pathlib import Path
 from floorcycle.app.firms.addresses import AddressBook
 from floorcycle.app.workflow import priced_plans, steps
 from floorcycle.app.workflow.clock import as_of_date
-from floorcycle.app.workflow.losses import refuse_loss
 from floorcycle.app.workflow.notices import news_warnings, plan_warnings, starts_in_the_past
 from floorcycle.app.workflow.priced_plans import PricedPlan
+from floorcycle.app.workflow.refused_changes import refuse_impossible_change, refuse_loss
 from floorcycle.app.workflow.removed_sheets import files_to_forget, forget, removed_sheets, with_forgotten
 from floorcycle.app.workflow.steps import Progress, Solver
 from floorcycle.config import defaults, limits
 from floorcycle.core.calendar import Calendars
-from floorcycle.errors import Fault, InputError, StoreError
+from floorcycle.errors import Fault, StoreError
 from floorcycle.files.readers import read_project
 from floorcycle.files.store.folder import Store
 from floorcycle.files.store.weeks import planned_weeks
@@ -197,7 +197,7 @@ class Pipeline:
     def advise(self) -> None:
         """Seek the cycle and crews that would meet the date that was asked for."""
         if (planned := self._standing).project != self._project:
-            _refuse_impossible_change(self.request, planned.project, self._project, begun_floors(planned, self._as_of))
+            refuse_impossible_change(self.request, planned.project, self._project, begun_floors(planned, self._as_of))
         advice = steps.advise(self.result, self._project, self._final_as_of, self._search, self._progress)
         self._result = replace(self.result, advice=advice)
 
@@ -286,7 +286,7 @@ class Pipeline:
             self._starts_afresh = self.needs_cycle = True
         elif previous.project != project and self.request.follow != "nothing":
             kept = begun_floors(previous, self._as_of)
-            _refuse_impossible_change(self.request, previous.project, project, kept)
+            refuse_impossible_change(self.request, previous.project, project, kept)
             if not self.request.accept_loss:
                 refuse_loss(previous, project, self._inbox)
             self._starts_afresh = not kept and not previous.in_force
@@ -397,16 +397,3 @@ def _default_runs(revision: Revision) -> int:
     """The default number of runs, and fewer on a tower so large that they would hold up the next report."""
     activities = sum(len(floor.durations) for floor in revision.tower.values())
     return min(int(defaults()["forecast"]["runs"]), max(MOST_DRAWS // activities, 100))
-
-
-def _refuse_impossible_change(request: Request, old: Project, new: Project, begun: int) -> None:
-    is_own_folder = request.out.resolve().is_relative_to(request.folder.resolve())
-    if old.name != new.name and old.typical != new.typical and not is_own_folder:
-        cause = f'it holds the plans of "{old.name}", not of "{new.name}". Give each project its own output folder.'
-        raise InputError([Fault(str(request.out), cause)])
-    if new.floors < begun:
-        cause = f"work has begun on {old.floor_names.label(begun)}, so the tower cannot have only {new.floors} floors."
-        raise InputError([Fault("project.toml", cause, column="floors")])
-    if begun and (was := old.typical.steps_per_day) != new.typical.steps_per_day:
-        cause = f"work has begun with steps_per_day = {was}. Keep that, or plan afresh into a new output folder."
-        raise InputError([Fault("project.toml", cause, column="calendar.steps_per_day")])
